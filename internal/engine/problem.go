@@ -31,7 +31,7 @@ type Problem struct {
 	Window               *Window
 	Field
 	Tune          *bool
-	Solver        string // auto, dense, sparse or low_rank
+	Solver        string // auto, dense, sparse, low_rank or iterative
 	Rank          int
 	MaxIterations int
 

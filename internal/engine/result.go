@@ -55,13 +55,14 @@ type Hyperparameters struct {
 
 // Diagnostics says what ran. Zero and nil fields do not apply.
 type Diagnostics struct {
-	Solver      string // closed_form, dense, sparse, low_rank or tiles
+	Solver      string // closed_form, dense, sparse, low_rank or iterative
 	Iterations  int
 	LogEvidence *float64
 	Rank        int
 	Tiles       int
-	// ErrorEstimate is the largest estimated error of an approximate solver, in posterior sd.
-	ErrorEstimate *float64
+	// An approximate solver's largest estimated errors: of an estimate, in posterior sd, and of an
+	// interval's width, as a fraction of it.
+	ErrorEstimate, WidthErrorEstimate *float64
 	// EffectiveParameters is edf = ΣWσ², summed over the latent fields.
 	EffectiveParameters *float64
 	// Dispersion is the variance of the counts about the fit over the Poisson variance.
