@@ -1,0 +1,128 @@
+package dist
+
+import "math"
+
+// Coverage is the probability that an interval holds, and its kind.
+type Coverage struct {
+	level       float64
+	equalTailed bool
+	z           float64 // the half-width of the standard normal's interval
+}
+
+// LevelAdvice says what IsLevel accepts.
+const LevelAdvice = "a probability of at least 1e-6 and below 1, such as 0.95"
+
+// IsLevel reports whether an interval can be found for this probability.
+func IsLevel(level float64) bool { return level >= 1e-6 && level < 1 }
+
+// NewCoverage describes equal-tailed intervals, or else shortest ones.
+func NewCoverage(level float64, equalTailed bool) Coverage {
+	return Coverage{level: level, equalTailed: equalTailed, z: -normalScore((1 - level) / 2)}
+}
+
+// equalTails returns the equal-tailed interval in v.
+func equalTails(law logLaw, c Coverage) (lo, hi float64) {
+	tail := (1 - c.level) / 2
+	return quantileFrom(law, law.guess(-c.z), tail, false), quantileFrom(law, law.guess(c.z), tail, true)
+}
+
+// shortestAround returns the shortest interval, in v, of a view whose only peak is at mode.
+func (w view) shortestAround(mode float64, c Coverage) (lo, hi float64) {
+	switch {
+	case math.IsInf(mode, -1):
+		return mode, quantile(w.law, c.level, false)
+	case math.IsInf(mode, 1):
+		return quantile(w.law, c.level, true), mode
+	}
+	lo, hi = w.startAround(mode, c)
+	if lo, hi, ok := w.levelEnds(lo, hi, mode, c.level); ok {
+		return lo, hi
+	}
+	return w.slide(c.level, -maxShare, maxShare)
+}
+
+// startAround guesses two points of equal height that hold the level.
+func (w view) startAround(mode float64, c Coverage) (lo, hi float64) {
+	l, ok := w.law.(*logitBeta)
+	if !ok {
+		lo, hi = w.law.guess(-c.z), w.law.guess(c.z)
+		offset := mode - w.law.guess(0)
+		return lo + offset, hi + offset
+	}
+	// Near the mode the height is that of a logitBeta with tilted shapes, whose level sets are at ±η.
+	_, k := w.stretch(mode)
+	a, b := l.a-k, l.b+k
+	x0, y0 := a/(a+b), b/(a+b)
+	nu, skew, kappa := a*y0, y0-x0, x0*y0
+	// In η the law is about normal, with this mean in sd and this relative excess of variance.
+	tilt := k - skew/3
+	excess := (skew*skew/18 + kappa/2 - k*skew/3) / nu
+	widening := tilt*tilt/nu + excess
+	eta := c.z * math.Sqrt((1+widening/math.Sqrt(1+math.Abs(widening)))/nu)
+	return mode + fromEta(-eta, skew, kappa), mode + fromEta(eta, skew, kappa)
+}
+
+// levelEnds moves both ends at once, by Newton's method, until they have equal height and hold the level.
+func (w view) levelEnds(lo, hi, mode, level float64) (_, _ float64, ok bool) {
+	for range 20 {
+		if !(lo < mode && mode < hi) {
+			break
+		}
+		left, right := w.law.at(lo), w.law.at(hi)
+		leftStretch, leftRate := w.stretch(lo)
+		rightStretch, rightRate := w.stretch(hi)
+		rise, fall := left.slope-leftRate, right.slope-rightRate
+		if !(rise > 0 && fall < 0) {
+			break
+		}
+		gap := (left.logPDF - leftStretch) - (right.logPDF - rightStretch)
+		outside := left.lower + right.upper
+		missing := outside * math.Log(outside/(1-level))
+		// rise·dLo − fall·dHi = −gap, and right.pdf·dHi − left.pdf·dLo = missing.
+		determinant := rise*right.pdf - fall*left.pdf
+		dLo := (fall*missing - gap*right.pdf) / determinant
+		dHi := (rise*missing - gap*left.pdf) / determinant
+		if size := max(math.Abs(dLo), math.Abs(dHi)); size < 1e-6*min(hi-lo, 4) {
+			return lo + dLo, hi + dHi, true
+		}
+		lo = min(lo+dLo, mode-(mode-lo)/4)
+		hi = max(hi+dHi, mode+(hi-mode)/4)
+	}
+	return 0, 0, false
+}
+
+// maxShare bounds the log odds with which the two tails share the probability left out.
+const maxShare = 600
+
+// sharing returns the interval whose lower and upper tails are in the ratio e^share.
+func (w view) sharing(level, share float64) (lo, hi float64) {
+	return quantile(w.law, (1-level)*logistic(share), false), quantile(w.law, (1-level)*logistic(-share), true)
+}
+
+// imbalance is the height at the lower end of that interval, less that at the upper end.
+// While it is negative, a larger share shortens the interval.
+func (w view) imbalance(level, share float64) float64 {
+	lo, hi := w.sharing(level, share)
+	left, _ := w.height(lo)
+	right, _ := w.height(hi)
+	return left - right
+}
+
+// slide finds the shortest interval with a share between from and to. It is slow and sure.
+func (w view) slide(level, from, to float64) (lo, hi float64) {
+	f := func(share float64) float64 { return w.imbalance(level, share) }
+	share := min(max(0, from), to)
+	value := f(share)
+	for step := math.Copysign(1, -value); value != 0 && !math.IsNaN(value); step *= 3 {
+		next := min(max(share+step, from), to)
+		if next == share {
+			break
+		}
+		nextValue := f(next)
+		if (nextValue > 0) != (value > 0) {
+			return w.sharing(level, findRoot(f, share, next, value, nextValue, 1e-11))
+		}
+		share, value = next, nextValue
+	}
+	return w.sharing(level, share)
+}

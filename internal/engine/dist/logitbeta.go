@@ -1,0 +1,245 @@
+package dist
+
+import "math"
+
+// logitBeta is the law of v = log((Ga/a) / (Gb/b)) for independent Ga ~ Gamma(a) and Gb ~ Gamma(b).
+// Its cdf is the incomplete beta I(x; a, b) at logit x = v + log(a/b), and its mode is 0.
+type logitBeta struct {
+	a, b    float64
+	x0, y0  float64 // a/(a+b) and b/(a+b)
+	nu      float64 // ab/(a+b), the curvature of the log density at the mode
+	logPeak float64
+
+	// series[:terms] is the polynomial P of expand. There is none below seriesCurvature.
+	series [maxTerms]float64
+	terms  int
+}
+
+const (
+	maxTerms        = 22
+	seriesCurvature = 12
+	seriesDrop      = 6 // the series serves where the log density is within this of its peak
+)
+
+func newLogitBeta(a, b float64) *logitBeta {
+	l := new(logitBeta)
+	l.set(a, b)
+	return l
+}
+
+func (l *logitBeta) set(a, b float64) {
+	l.setDensity(a, b)
+	if l.nu >= seriesCurvature {
+		l.expand()
+	}
+}
+
+// setDensity is set without the series, which only makes the tails quicker near the mode.
+func (l *logitBeta) setDensity(a, b float64) {
+	l.a, l.b, l.x0, l.y0, l.terms = a, b, a/(a+b), b/(a+b), 0
+	l.nu = a * l.y0
+	l.logPeak = 0.5*math.Log(l.nu) - halfLog2Pi + stirlingError(a+b) - stirlingError(a) - stirlingError(b)
+}
+
+// expand prepares Temme's uniform expansion. With the log density written logPeak − νη²/2,
+//
+//	upper tail = ½·erfc(η·√(ν/2)) + density·P(η)/ν,  where dv/dη = constant + ηP − P′/ν.
+//
+// w = η·dη/dv obeys w·dw/dη = η(1 + (y0−x0)w − x0·y0·w²), which gives its Taylor series term by term.
+func (l *logitBeta) expand() {
+	n := maxTerms
+	switch {
+	case l.nu > 1e5:
+		n = 5
+	case l.nu > 2000:
+		n = 8
+	case l.nu > 200:
+		n = 11
+	case l.nu > 40:
+		n = 16
+	}
+	// w/η, its square, and its reciprocal dv/dη.
+	var w, square, c [maxTerms + 1]float64
+	w[0], square[0], c[0] = 1, 1, 1
+	skew, kappa, older := l.y0-l.x0, l.x0*l.y0, 0.0
+	for k := 1; k <= n; k++ {
+		square[k] = (skew*w[k-1] - kappa*older) * (2 / float64(k+2))
+		older = square[k-1]
+		cross, product := 0.0, 0.0
+		for i := 1; i < k; i++ {
+			cross += w[i] * w[k-i]
+			product += c[i] * w[k-i]
+		}
+		w[k] = (square[k] - cross) / 2
+		c[k] = -product - w[k]
+	}
+	inverse := 1 / l.nu
+	for k := n; k >= 1; k-- {
+		l.series[k-1] = c[k]
+		if k+1 < n {
+			l.series[k-1] += float64(k+1) * inverse * l.series[k+1]
+		}
+	}
+	l.terms = n
+}
+
+// position is a value of v in the terms that the density and the tails need.
+type position struct {
+	x, y  float64 // the beta variable and 1 − x
+	drop  float64 // logPeak − log density
+	slope float64 // of the log density: a − (a+b)x
+}
+
+func (l *logitBeta) locate(v float64) position {
+	if v <= 0 {
+		return locateBelow(l.a, l.b, l.x0, l.y0, v)
+	}
+	p := locateBelow(l.b, l.a, l.y0, l.x0, -v)
+	return position{x: p.y, y: p.x, drop: p.drop, slope: -p.slope}
+}
+
+// locateBelow writes x = x0(1 + ex) and y = y0(1 + ey), so that the drop is a sum of two positive terms.
+func locateBelow(a, b, x0, y0, v float64) position {
+	var growth, change float64
+	if v > -0.25 {
+		change = math.Expm1(v)
+		growth = 1 + change
+	} else {
+		growth = math.Exp(v)
+		change = growth - 1
+	}
+	inverse := 1 / (y0 + x0*growth)
+	ex, ey := y0*change*inverse, -x0*change*inverse
+	var gap float64
+	if ex > -0.25 {
+		gap = logGap(ex)
+	} else {
+		gap = ex - v - math.Log(inverse)
+	}
+	return position{x: x0 * growth * inverse, y: y0 * inverse, drop: a*gap + b*logGap(ey), slope: -a * ex}
+}
+
+func (l *logitBeta) density(v float64) (logPDF, slope float64) {
+	p := l.locate(v)
+	return l.logPeak - p.drop, p.slope
+}
+
+func (l *logitBeta) at(v float64) point {
+	p := l.locate(v)
+	out := point{logPDF: l.logPeak - p.drop, slope: p.slope}
+	out.pdf = math.Exp(out.logPDF)
+	switch {
+	case l.terms > 0 && p.drop < seriesDrop:
+		eta, sum := math.Copysign(math.Sqrt(2*p.drop/l.nu), v), 0.0
+		for k := l.terms - 1; k >= 0; k-- {
+			sum = sum*eta + l.series[k]
+		}
+		normal, correction := 0.5*math.Erfc(math.Sqrt(p.drop)), out.pdf*sum/l.nu
+		if math.Signbit(v) {
+			out.setLower(normal - correction)
+		} else {
+			out.setUpper(normal + correction)
+		}
+	case p.isLow():
+		out.setLower(out.pdf / betaFraction(l.a, l.b, p.x, p.y, p.slope))
+	default:
+		out.setUpper(out.pdf / betaFraction(l.b, l.a, p.y, p.x, -p.slope))
+	}
+	return out
+}
+
+// isLow reports x < (a+1)/(a+b+2), where the lower tail's continued fraction is the quicker one.
+func (p position) isLow() bool { return p.slope > p.x-p.y }
+
+// logTail is the logarithm of a tail, also where the tail itself underflows.
+func (l *logitBeta) logTail(v float64, upper bool) float64 {
+	at := l.at(v)
+	tail, rest := at.lower, at.upper
+	if upper {
+		tail, rest = rest, tail
+	}
+	switch p := l.locate(v); {
+	case rest < 0.5:
+		return math.Log1p(-rest)
+	case tail > 1e-290:
+		return math.Log(tail)
+	case upper:
+		return at.logPDF - math.Log(betaFraction(l.b, l.a, p.y, p.x, -p.slope))
+	default:
+		return at.logPDF - math.Log(betaFraction(l.a, l.b, p.x, p.y, p.slope))
+	}
+}
+
+// betaFraction is x^a·y^b / (B(a,b)·I(x; a, b)) by the even part of the classical continued fraction.
+// Written in λ = a − (a+b)x, as DiDonato and Morris do, it has no cancellation at lopsided shapes.
+func betaFraction(a, b, x, y, lambda float64) float64 {
+	below := 1 / (a + 1) // 1/(a + 2n − 1)
+	value := a * below * (lambda + 1)
+	var ratio, change float64 // of successive denominators, and of successive values
+	for n := 1.0; n < 2000; n++ {
+		above := 1 / (a + 2*n + 1)
+		shared := n * (b - n) * x * below
+		numerator := (a + (n - 1)) * below * (a + b + (n - 1)) * x * shared
+		denominator := n + shared + (a+n)*above*(lambda+1+n*(1+y))
+		next := 1 / (denominator + numerator*ratio)
+		if n == 1 {
+			change = numerator * next
+		} else {
+			change *= -numerator * ratio * next
+		}
+		value += change
+		if !(math.Abs(change) > 1e-15*value) {
+			return value
+		}
+		ratio, below = next, above
+	}
+	return math.NaN()
+}
+
+// guess approximates the quantile at normal score z.
+func (l *logitBeta) guess(z float64) float64 {
+	skew, kappa := l.y0-l.x0, l.x0*l.y0
+	if l.nu < 0.5 {
+		return z / math.Sqrt(l.nu)
+	}
+	// Temme's inversion, to first order in 1/ν.
+	eta := z / math.Sqrt(l.nu)
+	eta += (-skew/3 + eta*(skew*skew/36+kappa/4)) / l.nu
+	return fromEta(eta, skew, kappa)
+}
+
+// fromEta is the start of the Taylor series of v in η. Far out, where that fails, it is merely monotone.
+func fromEta(eta, skew, kappa float64) float64 {
+	if math.Abs(eta) > 3 {
+		return eta / 3 * fromEta(math.Copysign(3, eta), skew, kappa) * math.Copysign(1, eta)
+	}
+	return eta * (1 + eta*(-skew/6+eta*(skew*skew/36+kappa/12-eta*skew*(skew*skew/270+kappa/60))))
+}
+
+func (l *logitBeta) width() float64 { return max(1/math.Sqrt(l.nu), 1/l.nu) }
+
+func (l *logitBeta) decay() (left, right float64) { return l.a, l.b }
+
+// exponential returns the mean and sd of e^(kv), which are +Inf where they diverge.
+func (l *logitBeta) exponential(k float64) (mean, sd float64) {
+	a, b := l.a, l.b
+	if a+k <= 0 || b-k <= 0 {
+		return math.Inf(1), math.Inf(1)
+	}
+	if k == 1 {
+		mean = b / (b - 1)
+	} else {
+		mean = math.Exp(logRise(a, k) + logRise(b, -k))
+	}
+	switch {
+	case a+2*k <= 0 || b-2*k <= 0:
+		return mean, math.Inf(1)
+	case k == 1:
+		return mean, mean * math.Sqrt((a+b-1)/(a*(b-2)))
+	}
+	return mean, mean * math.Sqrt(math.Expm1(logSpread(a, k)+logSpread(b, -k)))
+}
+
+func (l *logitBeta) moments() (mean, sd float64) {
+	return digammaGap(l.a) - digammaGap(l.b), math.Sqrt(trigamma(l.a) + trigamma(l.b))
+}

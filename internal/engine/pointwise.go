@@ -1,0 +1,87 @@
+package engine
+
+import (
+	"cmp"
+	"math"
+)
+
+func (p *Plan) preparePointwise() error {
+	problem := p.problem
+	if err := refuseSpatialFields(problem); err != nil {
+		return err
+	}
+	p.outputs = len(p.data[0].a)
+	for i, channel := range problem.channels() {
+		if err := channel.Prior.check(problem.channelField(i)+"/prior", p.outputs); err != nil {
+			return err
+		}
+		if channel.Background != nil {
+			return invalid(problem.channelField(i)+"/background", "is not supported yet")
+		}
+	}
+	// Each channel has its totals, shape, rate and mode, and the ratio its four parameters.
+	p.Cost.Memory = int64(p.outputs) * 8 * int64(5*len(p.data)+4)
+	return nil
+}
+
+func (g *GammaPrior) check(field string, bins int) error {
+	if g == nil {
+		return nil
+	}
+	return cmp.Or(g.Shape.check(field+"/shape", bins, allowedShape), g.Rate.check(field+"/rate", bins, allowedRate))
+}
+
+// at is bin i's prior. What was left out is Gamma(defaultShape, 0).
+func (g *GammaPrior) at(i int, defaultShape float64) (shape, rate float64) {
+	if g == nil {
+		return defaultShape, 0
+	}
+	return g.Shape.or(defaultShape).At(i), g.Rate.or(0).At(i)
+}
+
+const flatShape = 1
+
+// fitPointwise returns the laws to summarize, as a spatial fit does.
+func (p *Plan) fitPointwise() *Result {
+	result := &Result{Model: Pointwise, Bins: p.outputs, Diagnostics: Diagnostics{Solver: "closed_form"}}
+	numerator := conjugateIntensity(p.problem.Numerator.Prior, p.data[0])
+	if p.problem.Denominator == nil {
+		result.Intensity = &numerator
+		return result
+	}
+	denominator := conjugateIntensity(p.problem.Denominator.Prior, p.data[1])
+	if p.problem.Include.Intensities {
+		result.Intensities = &Intensities{Numerator: numerator, Denominator: denominator}
+	}
+	n := p.outputs
+	law := &Posterior{Alpha: nanColumn(n), Beta: nanColumn(n), P: nanColumn(n), Q: nanColumn(n)}
+	for i := range n {
+		if q := denominator.Rate[i] / numerator.Rate[i]; !math.IsNaN(q) {
+			law.Alpha[i], law.Beta[i], law.P[i], law.Q[i] = numerator.Shape[i], denominator.Shape[i], 1, q
+		}
+	}
+	result.Ratio = &Summary{Posterior: law}
+	return result
+}
+
+// conjugateIntensity is Λ ~ Gamma(shape + a, rate + E), and NaN where that is improper.
+func conjugateIntensity(prior *GammaPrior, data totals) Intensity {
+	n := len(data.a)
+	out := Intensity{MAP: nanColumn(n), Shape: nanColumn(n), Rate: nanColumn(n)}
+	for i := range n {
+		shape, rate := prior.at(i, flatShape)
+		if shape, rate = shape+data.a[i], rate+data.e[i]; rate > 0 {
+			out.MAP[i], out.Shape[i], out.Rate[i] = max(shape-1, 0)/rate, shape, rate
+		}
+	}
+	return out
+}
+
+// nanColumn is a column of n nulls.
+func nanColumn(n int) []float64 {
+	column := make([]float64, n)
+	for i := range column {
+		column[i] = math.NaN()
+	}
+	return column
+}
