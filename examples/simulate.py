@@ -1,0 +1,67 @@
+#!/usr/bin/env python3
+"""Write the simulated tables in this folder. Standard library only; the seeds are fixed."""
+import csv
+import math
+import pathlib
+import random
+from collections.abc import Iterator, Sequence
+
+Row = Sequence[float | str]
+
+
+def poisson(rng: random.Random, mean: float) -> int:
+    """The number of unit-rate arrivals before time `mean`."""
+    count, time = 0, rng.expovariate(1)
+    while time < mean:
+        count, time = count + 1, time + rng.expovariate(1)
+    return count
+
+
+def paper_means(x: float) -> tuple[float, float]:
+    """The two Poisson means in LeDuc and Matsuo's first demonstration."""
+    return 25 * math.sin(math.pi * x / 2) ** 2 + 10, 8 * math.cos(math.pi * x / 2) ** 2 + 10
+
+
+def counts(rng: random.Random) -> Iterator[Row]:
+    yield "x", "numerator", "denominator"
+    for i in range(50):
+        x = round(-1 + (2 * i + 1) / 50, 2)
+        yield x, *(poisson(rng, mean) for mean in paper_means(x))
+
+
+def image(rng: random.Random) -> Iterator[Row]:
+    """A soft ring round a hard core, on a faint sky."""
+    yield "x", "y", "hard", "soft"
+    for y in range(32):
+        for x in range(32):
+            r = math.hypot(x - 15, y - 17)
+            core, ring = math.exp(-(r / 3) ** 2), math.exp(-((r - 10) / 3) ** 2)
+            yield x, y, poisson(rng, 3 + 40 * core + 4 * ring), poisson(rng, 4 + 10 * core + 20 * ring)
+
+
+def catalogue(rng: random.Random) -> Iterator[Row]:
+    """Faint sources, each with an off-source region of 10 to 40 times its area."""
+    yield "source", "hard", "soft", "hard_background", "soft_background", "area_ratio"
+    for i in range(16):
+        total, share, area = math.exp(rng.uniform(2, 5.5)), rng.uniform(0.15, 0.8), rng.randrange(10, 41, 5)
+        on = poisson(rng, total * share + 1.5), poisson(rng, total * (1 - share) + 0.8)
+        yield f"SIM {i + 1:02}", *on, poisson(rng, 1.5 * area), poisson(rng, 0.8 * area), area
+
+
+def events(rng: random.Random) -> Iterator[Row]:
+    """Photons over 100 s with a hard flare at 40 s, by thinning a steady stream."""
+    yield "x", "band", "energy"
+    ceiling, time = 30, 0.0
+    while (time := time + rng.expovariate(ceiling)) < 100:
+        flare = math.exp(-((time - 40) / 9) ** 2)
+        hard, soft, draw = 3 + 14 * flare, 6 + 3 * flare, rng.uniform(0, ceiling)
+        if draw < hard:
+            yield round(time, 3), "hard", round(rng.uniform(2, 7.99), 2)
+        elif draw < hard + soft:
+            yield round(time, 3), "soft", round(rng.uniform(0.5, 1.99), 2)
+
+
+if __name__ == "__main__":
+    for table in counts, image, catalogue, events:
+        with open(pathlib.Path(__file__).with_name(f"{table.__name__}.csv"), "w", newline="") as file:
+            csv.writer(file, lineterminator="\n").writerows(table(random.Random(1)))
