@@ -1,0 +1,103 @@
+package table
+
+import "strings"
+
+// evidence is what a column's cells say about its decimal mark.
+type evidence struct {
+	mark      byte // from the first cell that can be read in one way only; 0 if there is none
+	doubt     int  // the first row like 1,234 or 1.234, which can be read in both; -1 if there is none
+	doubtMark byte
+	whole     bool // some cell has no mark
+	words     bool // some cell is not a number
+}
+
+func (t *Table) setDecimal(option string) error {
+	body := t.text[t.starts[0]:]
+	switch {
+	case option == "point":
+		t.decimal = '.'
+	case option == "comma":
+		t.decimal = ','
+	case option != "":
+		return &Error{Parameter: "decimal", Detail: "use point or comma"}
+	case t.splitter.delimiter == ',' && !strings.Contains(body, `"`),
+		t.splitter.delimiter != ';' && !strings.Contains(body, ","):
+		t.decimal = '.'
+	}
+	return nil
+}
+
+// decimalMark finds a column's decimal mark from its own cells, or else from the other columns'.
+func (t *Table) decimalMark(column int) (byte, error) {
+	if t.decimal != 0 {
+		return t.decimal, nil
+	}
+	own := t.examine(column)
+	if own.mark != 0 {
+		return own.mark, nil
+	}
+	if own.doubt < 0 {
+		return '.', nil
+	}
+	points, commas := t.otherMarks()
+	semicolons := t.splitter.delimiter == ';'
+	switch {
+	case points && !commas, !commas && !semicolons && own.doubtMark == '.':
+		return '.', nil
+	// Semicolons are there to free the comma. But 950 beside 1,200 may well be a count of over a thousand.
+	case commas && !points, !points && semicolons && own.doubtMark == ',' && !own.whole:
+		return ',', nil
+	}
+	fault := t.Fault(own.doubt, column, "%q may have a decimal mark or a thousands mark; say which with decimal=point or decimal=comma",
+		t.Row(own.doubt, nil)[column])
+	fault.Parameter = "decimal"
+	return 0, fault
+}
+
+// otherMarks reports which decimal marks the numeric columns show, within a bounded amount of work.
+func (t *Table) otherMarks() (points, commas bool) {
+	for column := range min(len(t.Columns), 64) {
+		if e := t.examine(column); !e.words {
+			points, commas = points || e.mark == '.', commas || e.mark == ','
+		}
+	}
+	return points, commas
+}
+
+func (t *Table) examine(column int) evidence {
+	if e, ok := t.evidence[column]; ok {
+		return e
+	}
+	e := evidence{doubt: -1}
+	for row, cell := range t.Cells(column) {
+		if e.mark != 0 && row >= sampleRows {
+			break
+		}
+		if cell != "" && skipDigits(cell, 0) == len(cell) {
+			e.whole = true
+			continue
+		}
+		if t.IsMissing(column, cell) {
+			continue
+		}
+		withPoint, pointOK := parseNumber(cell, '.')
+		withComma, commaOK := parseNumber(cell, ',')
+		switch {
+		case !pointOK && !commaOK:
+			e.words = true
+		case pointOK != commaOK:
+			if e.mark == 0 {
+				e.mark = ",."[count(pointOK)]
+			}
+		case withPoint == withComma:
+			e.whole = true
+		case e.doubt < 0:
+			e.doubt, e.doubtMark = row, ",."[count(strings.Contains(cell, "."))]
+		}
+		if e.words && row >= sampleRows {
+			break
+		}
+	}
+	t.evidence[column] = e
+	return e
+}
