@@ -148,6 +148,14 @@ func (p *Problem) channels() []*Channel {
 	return []*Channel{p.Numerator, p.Denominator}
 }
 
+// channel is channels()[i].
+func (p *Problem) channel(i int) *Channel {
+	if i == 0 {
+		return p.Numerator
+	}
+	return p.Denominator
+}
+
 // channelField is the path of channel i in the request. A single channel's fields stand at the top level.
 func (p *Problem) channelField(i int) string {
 	switch {

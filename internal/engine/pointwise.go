@@ -15,12 +15,18 @@ func (p *Plan) preparePointwise() error {
 		if err := channel.Prior.check(problem.channelField(i)+"/prior", p.outputs); err != nil {
 			return err
 		}
-		if channel.Background != nil {
-			return invalid(problem.channelField(i)+"/background", "is not supported yet")
+		if channel.Background == nil {
+			continue
+		}
+		if err := channel.Background.check(problem.channelField(i)+"/background", p.outputs); err != nil {
+			return err
 		}
 	}
 	// Each channel has its totals, shape, rate and mode, and the ratio its four parameters.
 	p.Cost.Memory = int64(p.outputs) * 8 * int64(5*len(p.data)+4)
+	if problem.hasBackground() {
+		return p.prepareBackground()
+	}
 	return nil
 }
 
@@ -41,17 +47,21 @@ func (g *GammaPrior) at(i int, defaultShape float64) (shape, rate float64) {
 
 const flatShape = 1
 
-// fitPointwise returns the laws to summarize, as a spatial fit does.
+// fitPointwise returns the laws to summarize, as a spatial fit does. A mixture has no parameters to report.
 func (p *Plan) fitPointwise() *Result {
 	result := &Result{Model: Pointwise, Bins: p.outputs, Diagnostics: Diagnostics{Solver: "closed_form"}}
-	numerator := conjugateIntensity(p.problem.Numerator.Prior, p.data[0])
+	numerator := p.conjugateIntensity(0)
 	if p.problem.Denominator == nil {
 		result.Intensity = &numerator
 		return result
 	}
-	denominator := conjugateIntensity(p.problem.Denominator.Prior, p.data[1])
+	denominator := p.conjugateIntensity(1)
 	if p.problem.Include.Intensities {
 		result.Intensities = &Intensities{Numerator: numerator, Denominator: denominator}
+	}
+	if p.problem.hasBackground() {
+		result.Ratio = &Summary{}
+		return result
 	}
 	n := p.outputs
 	law := &Posterior{Alpha: nanColumn(n), Beta: nanColumn(n), P: nanColumn(n), Q: nanColumn(n)}
@@ -65,13 +75,17 @@ func (p *Plan) fitPointwise() *Result {
 }
 
 // conjugateIntensity is Λ ~ Gamma(shape + a, rate + E), and NaN where that is improper.
-func conjugateIntensity(prior *GammaPrior, data totals) Intensity {
-	n := len(data.a)
-	out := Intensity{MAP: nanColumn(n), Shape: nanColumn(n), Rate: nanColumn(n)}
+func (p *Plan) conjugateIntensity(channel int) Intensity {
+	n := p.outputs
+	out := Intensity{MAP: nanColumn(n)}
+	if p.problem.channel(channel).Background != nil {
+		return out
+	}
+	out.Shape, out.Rate = nanColumn(n), nanColumn(n)
 	for i := range n {
-		shape, rate := prior.at(i, flatShape)
-		if shape, rate = shape+data.a[i], rate+data.e[i]; rate > 0 {
-			out.MAP[i], out.Shape[i], out.Rate[i] = max(shape-1, 0)/rate, shape, rate
+		if s, ok := p.source(channel, i); ok {
+			out.Shape[i], out.Rate[i] = s.Shape+s.Counts, s.Rate+s.Exposure
+			out.MAP[i] = max(s.Shape-1+s.Counts, 0) / out.Rate[i]
 		}
 	}
 	return out

@@ -1,6 +1,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"sync"
@@ -33,6 +34,9 @@ type summarizer struct {
 	result   *Result
 	coverage dist.Coverage
 	notes    []binNote
+	truth    Truth
+	// intensities lists those that the result reports, in the order of the channels.
+	intensities []*Intensity
 }
 
 func (p *Plan) summarize(ctx context.Context, result *Result, coverage dist.Coverage, progress Progress) error {
@@ -43,11 +47,18 @@ func (p *Plan) summarize(ctx context.Context, result *Result, coverage dist.Cove
 		done  int
 	)
 	n, size := result.Bins, 256
+	if p.problem.hasBackground() {
+		size = min(1+n/256, 16)
+	}
+	workspaces := sync.Pool{New: func() any { return new(workspace) }}
 	err := parallel.Try(ctx, (n+size-1)/size, func(chunk int) error {
-		var ratio dist.Ratio
+		work := workspaces.Get().(*workspace)
+		defer workspaces.Put(work)
 		from, to := chunk*size, min((chunk+1)*size, n)
 		for i := from; i < to; i++ {
-			s.fill(&ratio, i)
+			if err := s.fill(ctx, work, i); err != nil {
+				return err
+			}
 		}
 		mutex.Lock()
 		defer mutex.Unlock()
@@ -59,12 +70,25 @@ func (p *Plan) summarize(ctx context.Context, result *Result, coverage dist.Cove
 		return err
 	}
 	result.Warnings = append(result.Warnings, noteWarnings(s.notes, result.Model)...)
+	s.finishScores(result.RatioScores, result.Ratio, "ratio", s.truth.Ratio)
+	s.finishScores(result.QuantityScores, result.Quantity, "quantity", s.truth.Quantity)
 	return nil
+}
+
+// workspace holds the laws of the bin in hand.
+type workspace struct {
+	ratio    dist.Ratio
+	mixtures [2]dist.Mixture
 }
 
 func (s *summarizer) allocate() {
 	p, r, n := s.plan.problem, s.result, s.result.Bins
-	for _, intensity := range s.intensities() {
+	if r.Intensity != nil {
+		s.intensities = []*Intensity{r.Intensity}
+	} else if r.Intensities != nil {
+		s.intensities = []*Intensity{&r.Intensities.Numerator, &r.Intensities.Denominator}
+	}
+	for _, intensity := range s.intensities {
 		intensity.Lower, intensity.Upper = nanColumn(n), nanColumn(n)
 	}
 	if r.Ratio == nil {
@@ -74,20 +98,16 @@ func (s *summarizer) allocate() {
 	if p.Quantity != nil {
 		r.Quantity = newSummary(n, quantityPosterior(r.Ratio.Posterior, p.Quantity))
 	}
+	if p.Include.Hardness {
+		r.Hardness = newSummary(n, nil)
+	}
 	if p.Include.LogRatio {
 		r.LogRatio = newSummary(n, nil)
 	}
-}
-
-// intensities lists the intensities that the result reports, in the order of the channels.
-func (s *summarizer) intensities() []*Intensity {
-	switch r := s.result; {
-	case r.Intensity != nil:
-		return []*Intensity{r.Intensity}
-	case r.Intensities != nil:
-		return []*Intensity{&r.Intensities.Numerator, &r.Intensities.Denominator}
+	if p.Truth != nil {
+		s.truth = *p.Truth
 	}
-	return nil
+	r.RatioScores, r.QuantityScores = newScores(n, s.truth.Ratio), newScores(n, s.truth.Quantity)
 }
 
 func newSummary(n int, law *Posterior) *Summary {
@@ -98,6 +118,9 @@ func newSummary(n int, law *Posterior) *Summary {
 // quantityPosterior is the law of T where Z = (mT + z0)^p: −z0/m + sign(m)·BP(α, β, |p|, q^(1/p)/|m|),
 // with α and β swapped when p < 0.
 func quantityPosterior(ratio *Posterior, quantity *Quantity) *Posterior {
+	if ratio == nil {
+		return nil
+	}
 	n := len(ratio.Q)
 	law := &Posterior{Alpha: nanColumn(n), Beta: nanColumn(n), P: nanColumn(n), Q: nanColumn(n), Shift: nanColumn(n), Sign: nanColumn(n)}
 	for i, q := range ratio.Q {
@@ -125,31 +148,65 @@ func isPositive(parameters ...float64) bool {
 	return true
 }
 
-func (s *summarizer) fill(ratio *dist.Ratio, i int) {
-	for _, intensity := range s.intensities() {
+func (s *summarizer) fill(ctx context.Context, work *workspace, i int) error {
+	if s.plan.problem.hasBackground() {
+		return cmp.Or(s.fillMixed(work, i), ctx.Err())
+	}
+	for _, intensity := range s.intensities {
 		if isPositive(intensity.Shape[i], intensity.Rate[i]) {
-			intensity.Lower[i], intensity.Upper[i] = dist.GammaInterval(intensity.Shape[i], intensity.Rate[i], s.coverage)
+			interval := work.ratio.Gamma(intensity.Shape[i], intensity.Rate[i], s.coverage)
+			intensity.Lower[i], intensity.Upper[i] = interval.Lower, interval.Upper
 		} else {
 			s.notes[i] |= noteMissing
 		}
 	}
 	if s.result.Ratio == nil {
-		return
+		return nil
 	}
-	law := s.result.Ratio.Posterior
-	if !isPositive(law.Alpha[i], law.Beta[i], law.Q[i]) {
+	if law := s.result.Ratio.Posterior; isPositive(law.Alpha[i], law.Beta[i], law.Q[i]) {
+		work.ratio.SetBetaPrime(law.Alpha[i], law.Beta[i], law.Q[i])
+		s.fillRatio(&work.ratio, i)
+	} else {
 		s.notes[i] |= noteMissing
-		return
 	}
-	ratio.SetBetaPrime(law.Alpha[i], law.Beta[i], law.Q[i])
-	s.fillRatio(ratio, i)
+	return nil
+}
+
+// fillMixed is fill for the pointwise model with a background.
+func (s *summarizer) fillMixed(work *workspace, i int) error {
+	for channel := range s.plan.data {
+		source, ok := s.plan.source(channel, i)
+		if !ok {
+			s.notes[i] |= noteMissing
+			continue
+		}
+		if err := work.mixtures[channel].Set(source); err != nil {
+			return s.plan.tooWide(channel, i)
+		}
+		if s.intensities != nil {
+			to, from := s.intensities[channel], work.ratio.Intensity(&work.mixtures[channel], s.coverage)
+			to.MAP[i], to.Lower[i], to.Upper[i] = from.Mode, from.Lower, from.Upper
+			s.note(i, from, noteSplitIntensity)
+		}
+	}
+	if s.result.Ratio != nil && s.notes[i]&noteMissing == 0 {
+		work.ratio.SetMixtures(&work.mixtures[0], &work.mixtures[1])
+		s.fillRatio(&work.ratio, i)
+	}
+	return nil
 }
 
 func (s *summarizer) fillRatio(ratio *dist.Ratio, i int) {
-	p, r := s.plan.problem, s.result
+	r := s.result
 	s.store(r.Ratio, i, ratio.Quantity(dist.Identity, s.coverage), noteSplitRatio)
+	s.score(r.RatioScores, i, ratio, dist.Identity, s.truth.Ratio)
 	if r.Quantity != nil {
-		s.store(r.Quantity, i, ratio.Quantity(p.Quantity.at(i), s.coverage), noteSplitQuantity)
+		transform := s.plan.problem.Quantity.at(i)
+		s.store(r.Quantity, i, ratio.Quantity(transform, s.coverage), noteSplitQuantity)
+		s.score(r.QuantityScores, i, ratio, transform, s.truth.Quantity)
+	}
+	if r.Hardness != nil {
+		s.store(r.Hardness, i, ratio.Hardness(s.coverage), noteSplitHardness)
 	}
 	if r.LogRatio != nil {
 		s.store(r.LogRatio, i, ratio.LogRatio(s.coverage), noteSplitLogRatio)
@@ -159,6 +216,10 @@ func (s *summarizer) fillRatio(ratio *dist.Ratio, i int) {
 func (s *summarizer) store(to *Summary, i int, from dist.Summary, split binNote) {
 	to.Mode[i], to.Median[i], to.Mean[i], to.SD[i] = from.Mode, from.Median, from.Mean, from.SD
 	to.Lower[i], to.Upper[i] = from.Lower, from.Upper
+	s.note(i, from, split)
+}
+
+func (s *summarizer) note(i int, from dist.Summary, split binNote) {
 	if from.Split {
 		s.notes[i] |= split
 	}

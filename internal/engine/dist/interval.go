@@ -26,29 +26,23 @@ func equalTails(law logLaw, c Coverage) (lo, hi float64) {
 	return quantileFrom(law, law.guess(-c.z), tail, false), quantileFrom(law, law.guess(c.z), tail, true)
 }
 
-// shortestAround returns the shortest interval, in v, of a view whose only peak is at mode.
-func (w view) shortestAround(mode float64, c Coverage) (lo, hi float64) {
+// shortestAround returns the shortest interval, in v, of a view of l whose only peak is at mode.
+func (w view) shortestAround(l *logitBeta, mode float64, c Coverage) (lo, hi float64) {
 	switch {
 	case math.IsInf(mode, -1):
-		return mode, quantile(w.law, c.level, false)
+		return mode, quantile(l, c.level, false)
 	case math.IsInf(mode, 1):
-		return quantile(w.law, c.level, true), mode
+		return quantile(l, c.level, true), mode
 	}
-	lo, hi = w.startAround(mode, c)
+	lo, hi = w.startAround(l, mode, c)
 	if lo, hi, ok := w.levelEnds(lo, hi, mode, c.level); ok {
 		return lo, hi
 	}
-	return w.slide(c.level, -maxShare, maxShare)
+	return w.slide(c.level, 0)
 }
 
 // startAround guesses two points of equal height that hold the level.
-func (w view) startAround(mode float64, c Coverage) (lo, hi float64) {
-	l, ok := w.law.(*logitBeta)
-	if !ok {
-		lo, hi = w.law.guess(-c.z), w.law.guess(c.z)
-		offset := mode - w.law.guess(0)
-		return lo + offset, hi + offset
-	}
+func (w view) startAround(l *logitBeta, mode float64, c Coverage) (lo, hi float64) {
 	// Near the mode the height is that of a logitBeta with tilted shapes, whose level sets are at ±η.
 	_, k := w.stretch(mode)
 	a, b := l.a-k, l.b+k
@@ -63,8 +57,13 @@ func (w view) startAround(mode float64, c Coverage) (lo, hi float64) {
 }
 
 // levelEnds moves both ends at once, by Newton's method, until they have equal height and hold the level.
+// No step takes an end more than three quarters of the way to mode or, if that is NaN, to the middle.
 func (w view) levelEnds(lo, hi, mode, level float64) (_, _ float64, ok bool) {
+	centred := math.IsNaN(mode)
 	for range 20 {
+		if centred {
+			mode = (lo + hi) / 2
+		}
 		if !(lo < mode && mode < hi) {
 			break
 		}
@@ -108,13 +107,12 @@ func (w view) imbalance(level, share float64) float64 {
 	return left - right
 }
 
-// slide finds the shortest interval with a share between from and to. It is slow and sure.
-func (w view) slide(level, from, to float64) (lo, hi float64) {
+// slide moves an interval from the given share until it stops getting shorter. It is slow and sure.
+func (w view) slide(level, share float64) (lo, hi float64) {
 	f := func(share float64) float64 { return w.imbalance(level, share) }
-	share := min(max(0, from), to)
 	value := f(share)
-	for step := math.Copysign(1, -value); value != 0 && !math.IsNaN(value); step *= 3 {
-		next := min(max(share+step, from), to)
+	for step := math.Copysign(0.25, -value); value != 0 && !math.IsNaN(value); step *= 3 {
+		next := min(max(share+step, -maxShare), maxShare)
 		if next == share {
 			break
 		}

@@ -141,9 +141,11 @@ func (l *logitBeta) at(v float64) point {
 			out.setUpper(normal + correction)
 		}
 	case p.isLow():
-		out.setLower(out.pdf / betaFraction(l.a, l.b, p.x, p.y, p.slope))
+		out.hazard = betaFraction(l.a, l.b, p.x, p.y, p.slope)
+		out.setLower(out.pdf / out.hazard)
 	default:
-		out.setUpper(out.pdf / betaFraction(l.b, l.a, p.y, p.x, -p.slope))
+		out.hazard = betaFraction(l.b, l.a, p.y, p.x, -p.slope)
+		out.setUpper(out.pdf / out.hazard)
 	}
 	return out
 }
@@ -151,23 +153,9 @@ func (l *logitBeta) at(v float64) point {
 // isLow reports x < (a+1)/(a+b+2), where the lower tail's continued fraction is the quicker one.
 func (p position) isLow() bool { return p.slope > p.x-p.y }
 
-// logTail is the logarithm of a tail, also where the tail itself underflows.
-func (l *logitBeta) logTail(v float64, upper bool) float64 {
-	at := l.at(v)
-	tail, rest := at.lower, at.upper
-	if upper {
-		tail, rest = rest, tail
-	}
-	switch p := l.locate(v); {
-	case rest < 0.5:
-		return math.Log1p(-rest)
-	case tail > 1e-290:
-		return math.Log(tail)
-	case upper:
-		return at.logPDF - math.Log(betaFraction(l.b, l.a, p.y, p.x, -p.slope))
-	default:
-		return at.logPDF - math.Log(betaFraction(l.a, l.b, p.x, p.y, p.slope))
-	}
+// logBeta is log B(a, b).
+func (l *logitBeta) logBeta() float64 {
+	return -l.a*math.Log1p(l.b/l.a) - l.b*math.Log1p(l.a/l.b) - l.logPeak
 }
 
 // betaFraction is x^a·y^b / (B(a,b)·I(x; a, b)) by the even part of the classical continued fraction.
@@ -211,16 +199,15 @@ func (l *logitBeta) guess(z float64) float64 {
 // fromEta is the start of the Taylor series of v in η. Far out, where that fails, it is merely monotone.
 func fromEta(eta, skew, kappa float64) float64 {
 	if math.Abs(eta) > 3 {
-		return eta / 3 * fromEta(math.Copysign(3, eta), skew, kappa) * math.Copysign(1, eta)
+		return math.Abs(eta) / 3 * fromEta(math.Copysign(3, eta), skew, kappa)
 	}
 	return eta * (1 + eta*(-skew/6+eta*(skew*skew/36+kappa/12-eta*skew*(skew*skew/270+kappa/60))))
 }
 
-func (l *logitBeta) width() float64 { return max(1/math.Sqrt(l.nu), 1/l.nu) }
+func (l *logitBeta) width() float64 { return 1 / math.Sqrt(l.nu) }
 
 func (l *logitBeta) decay() (left, right float64) { return l.a, l.b }
 
-// exponential returns the mean and sd of e^(kv), which are +Inf where they diverge.
 func (l *logitBeta) exponential(k float64) (mean, sd float64) {
 	a, b := l.a, l.b
 	if a+k <= 0 || b-k <= 0 {

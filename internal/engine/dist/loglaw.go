@@ -1,6 +1,9 @@
 package dist
 
-import "math"
+import (
+	"cmp"
+	"math"
+)
 
 // logLaw is the law of a centred log ratio v.
 type logLaw interface {
@@ -8,11 +11,14 @@ type logLaw interface {
 	density(v float64) (logPDF, slope float64)
 	// guess approximates the quantile at normal score z.
 	guess(z float64) float64
-	// width is the order of the law's spread.
+	// width is the order of the spread of the law's bulk, which lies near 0.
 	width() float64
 	// decay gives the rates of the tails: the density goes as e^(left·v) and e^(−right·v).
 	decay() (left, right float64)
-	// moments is the mean and sd of v, and exponential those of e^(kv).
+}
+
+// momentLaw gives the mean and sd of v, and those of e^(kv), which are +Inf where they diverge.
+type momentLaw interface {
 	moments() (mean, sd float64)
 	exponential(k float64) (mean, sd float64)
 }
@@ -22,6 +28,25 @@ type point struct {
 	lower, upper float64
 	pdf, logPDF  float64
 	slope        float64 // of logPDF
+	hazard       float64 // pdf over the smaller tail, where that may underflow; 0 if unknown
+}
+
+func (p *point) tail(upper bool) float64 {
+	if upper {
+		return p.upper
+	}
+	return p.lower
+}
+
+// logTail is the logarithm of a tail, also where the tail itself underflows.
+func (p *point) logTail(upper bool) float64 {
+	switch tail := p.tail(upper); {
+	case tail > 0.5:
+		return math.Log1p(0 - p.tail(!upper))
+	case tail > 1e-290:
+		return math.Log(tail)
+	}
+	return p.logPDF - math.Log(cmp.Or(p.hazard, math.Abs(p.slope)))
 }
 
 func (p *point) setLower(tail float64) { p.lower = min(tail, 1); p.upper = 1 - p.lower }
@@ -45,21 +70,25 @@ func quantile(law logLaw, probability float64, upper bool) float64 {
 // quantileFrom is Halley's method on the logarithm of the tail, which is nearly linear far out, kept in a bracket.
 func quantileFrom(law logLaw, v, probability float64, upper bool) float64 {
 	lo, hi, reach := math.Inf(-1), math.Inf(1), law.width()
+	logProbability := safeLog(probability)
 	for i := range 300 {
 		at := law.at(v)
-		tail, sign := at.lower, 1.0
-		if upper {
-			tail, sign = at.upper, -1
-		}
-		if math.IsNaN(tail) {
+		logTail := at.logTail(upper)
+		if math.IsNaN(logTail) {
 			break
 		}
-		if (tail > probability) != upper {
+		excess, rate := logTail-logProbability, at.pdf/at.tail(upper)
+		if logTail < -600 {
+			rate = math.Exp(at.logPDF - logTail)
+		}
+		if upper {
+			rate = -rate
+		}
+		if (excess > 0) != upper {
 			hi = v
 		} else {
 			lo = v
 		}
-		excess, rate := math.Log(tail/probability), sign*at.pdf/tail
 		step := -excess / rate
 		bend := step * (at.slope - rate) / 2
 		if math.Abs(bend) < 0.5 {
@@ -73,8 +102,8 @@ func quantileFrom(law logLaw, v, probability float64, upper bool) float64 {
 		case bracketed && (!(next > lo && next < hi) || i%4 == 3 && i > 4):
 			next = lo + (hi-lo)/2
 		case !bracketed && !(math.Abs(step) < 8*reach):
-			next = v + math.Copysign(2*reach, hi+lo)
-			reach *= 4
+			next = v + math.Copysign(8*reach, hi+lo)
+			reach *= 8
 		}
 		if next == v {
 			return v

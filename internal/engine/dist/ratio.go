@@ -12,21 +12,46 @@ type Summary struct {
 // Ratio is the posterior of Z = Λa/Λb in one bin. Set it before use; one Ratio serves many bins in turn.
 // It is not safe for concurrent use, and must not be copied.
 type Ratio struct {
-	law    logLaw
-	unit   float64 // Z = unit·e^v
-	median float64 // of v
-	single logitBeta
+	law     logLaw
+	moments momentLaw
+	unit    float64 // Z = unit·e^v
+	median  float64 // of v
+
+	single   logitBeta
+	pair     mixturePair
+	mixture  betaMixture
+	survey   survey
+	surveyed bool
 }
 
 // SetBetaPrime makes Z ~ BP(alpha, beta, 1, q).
 func (r *Ratio) SetBetaPrime(alpha, beta, q float64) {
 	r.single.set(alpha, beta)
-	r.setLaw(&r.single, q*(alpha/beta))
+	r.law, r.moments, r.unit, r.surveyed = &r.single, &r.single, q*(alpha/beta), false
+	r.median = quantileFrom(r.law, r.law.guess(0), 0.5, false)
 }
 
-func (r *Ratio) setLaw(law logLaw, unit float64) {
-	r.law, r.unit = law, unit
-	r.median = quantileFrom(law, law.guess(0), 0.5, false)
+// exactComponents is the number of components up to which a betaMixture is quicker than a convolution.
+const exactComponents = 2500
+
+// SetMixtures makes Z the ratio of two mixtures, which must not change while r describes them.
+func (r *Ratio) SetMixtures(top, bottom *Mixture) {
+	switch components := len(top.weights) + len(bottom.weights); {
+	case components == 2:
+		r.SetBetaPrime(top.shape, bottom.shape, bottom.rate/top.rate)
+	case components <= exactComponents:
+		r.mixture.setRatio(top, bottom)
+		r.setMixed(&r.mixture, top, bottom)
+	default:
+		r.setMixed(convolvedRatio(top, bottom), top, bottom)
+	}
+}
+
+func (r *Ratio) setMixed(law logLaw, top, bottom *Mixture) {
+	r.pair, r.unit = mixturePair{top, bottom}, top.meanShape/bottom.meanShape*(bottom.rate/top.rate)
+	r.survey.set(law, r.unit)
+	r.law, r.moments, r.surveyed = &r.survey, &r.pair, true
+	r.median = quantile(r.law, 0.5, false)
 }
 
 // Transform defines T by Z = (M·T + Z0)^P.
@@ -36,69 +61,85 @@ type Transform struct{ M, Z0, P float64 }
 var Identity = Transform{M: 1, P: 1}
 
 func (r *Ratio) viewOf(t Transform) view {
-	k := 1 / t.P
-	return view{r.law, scale{kind: power, k: k, factor: math.Pow(r.unit, k) / t.M, shift: 0 - t.Z0/t.M}}
+	return view{r.law, powerScale(r.unit, 1/t.P, 1/t.M, 0-t.Z0/t.M)}
 }
 
 // Quantity summarizes T.
 func (r *Ratio) Quantity(t Transform, c Coverage) Summary {
 	w := r.viewOf(t)
 	s := r.locate(w, c)
-	mean, sd := r.law.exponential(w.k)
+	mean, sd := r.moments.exponential(w.k)
 	s.Mean, s.SD = w.shift+w.factor*mean, math.Abs(w.factor)*sd
 	return s
 }
+
+// CRPS scores the posterior of T against an observed value. It is +Inf where the tail is too heavy.
+func (r *Ratio) CRPS(t Transform, observed float64) float64 { return r.viewOf(t).crps(observed) }
 
 // LogRatio summarizes log₁₀ Z.
 func (r *Ratio) LogRatio(c Coverage) Summary {
 	w := view{r.law, scale{kind: log10, centre: math.Log(r.unit)}}
 	s := r.locate(w, c)
-	mean, sd := r.law.moments()
+	mean, sd := r.moments.moments()
 	s.Mean, s.SD = w.value(mean), sd/math.Ln10
+	return s
+}
+
+// Hardness summarizes (Z − 1)/(Z + 1).
+func (r *Ratio) Hardness(c Coverage) Summary {
+	if !r.surveyed {
+		r.survey.set(r.law, r.unit)
+		r.surveyed = true
+	}
+	s := r.locate(view{r.law, scale{kind: hardness, centre: math.Log(r.unit)}}, c)
+	s.Mean, s.SD = r.survey.hardnessMoments()
 	return s
 }
 
 // locate fills in all but the moments.
 func (r *Ratio) locate(w view, c Coverage) Summary {
-	var lo, hi float64
-	mode := r.single.tiltedMode(w.k)
-	if c.equalTailed {
-		lo, hi = equalTails(r.law, c)
-	} else {
-		lo, hi = w.shortestAround(mode, c)
+	var at location
+	switch l, single := r.law.(*logitBeta); {
+	case single && w.kind != hardness:
+		at = w.locateSingle(l, l.tiltedMode(w.k), c)
+	case single && min(l.a, l.b) > 1:
+		at = w.locateSingle(l, l.hardnessMode(r.unit), c)
+	default:
+		at = w.locateSurveyed(&r.survey, c)
 	}
-	lo, hi = w.value(lo), w.value(hi)
-	return Summary{Mode: w.value(mode), Median: w.value(r.median), Lower: min(lo, hi), Upper: max(lo, hi)}
+	s := at.on(w.scale)
+	s.Median = w.value(r.median)
+	return s
 }
 
-// tiltedMode is the v at which the density of e^(kv) peaks: the mode of the law with shapes a − k and b + k.
-func (l *logitBeta) tiltedMode(k float64) float64 {
-	switch {
-	case l.a <= k:
-		return math.Inf(-1)
-	case l.b <= -k:
-		return math.Inf(1)
+// Intensity returns the mode and interval of a mixture, using r as scratch. The other fields are left 0.
+func (r *Ratio) Intensity(m *Mixture, c Coverage) Summary {
+	if len(m.weights) == 1 {
+		return r.Gamma(m.shape, m.rate, c)
 	}
-	return math.Log1p(-k/l.a) - math.Log1p(k/l.b)
+	r.mixture.setSingle(m)
+	r.survey.set(&r.mixture, 1)
+	w := view{&r.survey, powerScale(m.meanShape/m.rate, 1, 1, 0)}
+	return w.locateSurveyed(&r.survey, c).on(w.scale)
 }
 
 // gammaLimit is a second shape so large that Gb/b = 1, which makes a beta prime a gamma law.
 const gammaLimit = 1e40
 
-// GammaInterval returns the interval of Gamma(shape, rate).
-func GammaInterval(shape, rate float64, c Coverage) (lower, upper float64) {
-	law := newLogitBeta(shape, gammaLimit)
-	w := view{law, scale{kind: power, k: 1, factor: shape / rate}}
-	if c.equalTailed {
-		lower, upper = equalTails(law, c)
-	} else {
-		lower, upper = w.shortestAround(law.tiltedMode(1), c)
-	}
-	return w.value(lower), w.value(upper)
+// Gamma is Intensity for Gamma(shape, rate).
+func (r *Ratio) Gamma(shape, rate float64, c Coverage) Summary {
+	l := &r.single
+	l.set(shape, gammaLimit)
+	w := view{l, powerScale(shape/rate, 1, 1, 0)}
+	return w.locateSingle(l, l.tiltedMode(1), c).on(w.scale)
 }
 
-// The shapes that requests may hold. Outside them the tails lose their precision.
-const (
-	MinShape = 1e-6
-	MaxShape = 1e18
-)
+// MixtureCost estimates the seconds of one core, and the bytes, that summaries of mixtures of these sizes take.
+func MixtureCost(top, bottom float64) (seconds, bytes float64) {
+	n := top + bottom
+	bytes = 1e5 + 120*n
+	if n <= exactComponents {
+		return 2e-4 + 5e-7*n + 1e-9*n*n, bytes
+	}
+	return 5e-3 + 5e-7*n, bytes
+}

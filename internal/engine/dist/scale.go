@@ -7,7 +7,26 @@ type scale struct {
 	kind scaleKind
 	// A power is shift + factor·e^(kv). The other kinds are functions of log Z = centre + v, and have k = 0.
 	k, factor, shift float64
+	logFactor        float64 // log |factor|, which holds where factor overflows
 	centre           float64
+}
+
+// powerScale is shift + multiplier·(unit·e^v)^k.
+func powerScale(unit, k, multiplier, shift float64) scale {
+	s := scale{kind: power, k: k, factor: math.Pow(unit, k) * multiplier, shift: shift}
+	s.logFactor = k*math.Log(unit) + safeLog(math.Abs(multiplier))
+	if !(math.Abs(s.logFactor) < 300 && math.Abs(multiplier) < 1e150 && math.Abs(multiplier) > 1e-150) {
+		s.factor = math.Copysign(math.Exp(s.logFactor), multiplier)
+	}
+	return s
+}
+
+// offset is value(v) − shift, on a power scale.
+func (s scale) offset(v float64) float64 {
+	if math.Abs(s.k*v) > 300 || math.Abs(s.logFactor) > 300 {
+		return math.Copysign(math.Exp(s.k*v+s.logFactor), s.factor)
+	}
+	return s.factor * math.Exp(s.k*v)
 }
 
 type scaleKind int
@@ -25,10 +44,7 @@ func (s scale) value(v float64) float64 {
 	case hardness:
 		return math.Tanh((s.centre + v) / 2)
 	}
-	if exponent := s.k * v; math.Abs(exponent) > 700 {
-		return s.shift + math.Copysign(math.Exp(exponent+safeLog(math.Abs(s.factor))), s.factor)
-	}
-	return s.shift + s.factor*math.Exp(s.k*v)
+	return s.shift + s.offset(v)
 }
 
 // stretch returns log |d value/dv| up to a constant, and its derivative.

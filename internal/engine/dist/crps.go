@@ -1,0 +1,90 @@
+package dist
+
+import "math"
+
+// crpsTolerance is the relative size of the part of a CRPS that is left to an estimate.
+const crpsTolerance = 1e-9
+
+// crps is ∫(F − 1[x ≥ observed])² dx on a power scale, integrated over v. It is +Inf where that diverges.
+func (w view) crps(observed float64) float64 {
+	left, right := w.law.decay()
+	if 2*left+w.k <= 0 || 2*right-w.k <= 0 {
+		return math.Inf(1)
+	}
+	// at is the observation's v; outside is its distance from the support.
+	offset := (observed - w.shift) * math.Copysign(1, w.factor)
+	if math.IsInf(offset, 0) {
+		return math.Inf(1)
+	}
+	at, outside := math.Inf(-1)*w.k, max(-offset, 0)
+	if offset > 0 {
+		at = (safeLog(offset) - w.logFactor) / w.k
+	}
+	total := outside + w.crpsBetween(at, max(offset, 0))
+	total += w.crpsBeyond(min(at, 0), false, total)
+	return total + w.crpsBeyond(max(at, 0), true, total)
+}
+
+// squaredTail is the integrand of the CRPS: tail²·|dx/dv|.
+func (w view) squaredTail(upper bool) func(float64) float64 {
+	logK := math.Log(math.Abs(w.k)) + w.logFactor
+	return func(v float64) float64 {
+		at := w.law.at(v)
+		if tail, exponent := at.tail(upper), w.k*v+logK; tail > 1e-100 && exponent < 600 {
+			return tail * tail * math.Exp(exponent)
+		}
+		return math.Exp(2*at.logTail(upper) + w.k*v + logK)
+	}
+}
+
+// crpsBetween integrates from 0 to the observation, where the tail that counts rises towards 1.
+func (w view) crpsBetween(end, endOffset float64) float64 {
+	upper := end < 0
+	f := w.squaredTail(upper)
+	v, sum, step := 0.0, 0.0, w.crpsPanel()
+	for range maxPanels {
+		if math.Abs(end-v) < 1.25*step {
+			return sum + integrate(f, v, end, sum)
+		}
+		next := v + math.Copysign(step, end)
+		sum += integrate(f, v, next, sum)
+		v, step = next, 2*step
+		at, rest := w.law.at(v), math.Abs(endOffset-math.Abs(w.offset(v)))
+		if !(at.tail(!upper)*rest > crpsTolerance*(sum+rest)) {
+			return sum + rest
+		}
+	}
+	return math.NaN()
+}
+
+// crpsBeyond integrates a tail from start outwards. It ends when the rest is negligible or purely exponential.
+func (w view) crpsBeyond(start float64, upper bool, total float64) float64 {
+	if math.IsInf(start, 0) {
+		return 0
+	}
+	f := w.squaredTail(upper)
+	decay, right := w.law.decay()
+	direction := -1.0
+	if upper {
+		decay, direction = right, 1
+	}
+	finalRate := 2*decay - direction*w.k
+	v, sum, step := start, 0.0, w.crpsPanel()
+	for range maxPanels {
+		at := w.law.at(v)
+		hazard := math.Exp(at.logPDF - at.logTail(upper))
+		rate, value := 2*hazard-direction*w.k, f(v)
+		if at.logPDF < -1e9 || math.IsInf(sum, 0) {
+			return sum
+		}
+		if rest := value / min(rate, finalRate); rate > 0 &&
+			(rest <= crpsTolerance*(total+sum) || math.Abs(at.slope+direction*decay) < crpsTolerance*min(decay, 1)) {
+			return sum + rest
+		}
+		sum += integrate(f, v, v+direction*step, total+sum)
+		v, step = v+direction*step, 2*step
+	}
+	return math.NaN()
+}
+
+func (w view) crpsPanel() float64 { return min(firstPanel(w.law), 8/math.Abs(w.k)) }

@@ -1,0 +1,165 @@
+package dist
+
+import "math"
+
+// peak is a local maximum of a view's density. Its v is infinite at an end of the scale.
+type peak struct {
+	v, height float64
+	mass      float64 // between the valleys on either side
+}
+
+// flatSlope is a slope of the log density that counts as none.
+const flatSlope = 1e-9
+
+// peaks lists the maxima in order. A flat density has none.
+func (w view) peaks(s *survey) []peak {
+	var (
+		found    []peak
+		previous = math.Inf(-1) // the last v with a slope
+		sign     float64        // of that slope
+		mass     float64        // since the last valley
+	)
+	for i := range s.nodes {
+		n := &s.nodes[i]
+		if slope := n.slope - w.stretchRate(s, n); math.Abs(slope) > flatSlope {
+			if slope < 0 && sign >= 0 {
+				found = append(found, w.peakBetween(previous, n.v))
+			} else if slope > 0 && sign < 0 {
+				found[len(found)-1].mass, mass = mass, 0
+			}
+			previous, sign = n.v, slope
+		}
+		mass += n.mass
+	}
+	if sign > 0 {
+		found = append(found, w.peakBetween(previous, math.Inf(1)))
+	}
+	if len(found) > 0 {
+		found[len(found)-1].mass = mass
+	}
+	return found
+}
+
+// stretchRate is the derivative of stretch at a node.
+func (w view) stretchRate(s *survey, n *node) float64 {
+	if w.kind != hardness {
+		return w.k
+	}
+	return -(s.hardness + n.hardness)
+}
+
+// peakBetween finds the maximum between a rise at lo and a fall at hi. One of them may be an end of the scale.
+func (w view) peakBetween(lo, hi float64) peak {
+	slope := func(v float64) float64 {
+		_, slope := w.height(v)
+		return slope
+	}
+	left, right := w.endSlopes()
+	switch {
+	case math.IsInf(lo, -1) && left <= 0:
+		return w.endPeak(lo, hi, left)
+	case math.IsInf(hi, 1) && right >= 0:
+		return w.endPeak(hi, lo, right)
+	}
+	for step := firstPanel(w.law); math.IsInf(hi-lo, 0) && step < 1e9; step *= 2 {
+		next := lo + step
+		if math.IsInf(lo, -1) {
+			next = hi - step
+		}
+		if slope(next) > 0 {
+			lo = next
+		} else {
+			hi = next
+		}
+	}
+	v := findRoot(slope, lo, hi, slope(lo), slope(hi), 1e-11*min(w.law.width(), 1))
+	height, _ := w.height(v)
+	return peak{v: v, height: height}
+}
+
+// endPeak is a maximum at an end of the scale: a pole, unless the height levels off, as it has by near.
+func (w view) endPeak(end, near, slope float64) peak {
+	if slope != 0 {
+		return peak{v: end, height: math.Inf(1)}
+	}
+	height, _ := w.height(near)
+	return peak{v: end, height: height}
+}
+
+// highest picks the mode. A pole is infinitely high however little probability it holds, so it is weighed by mass.
+func highest(peaks []peak) float64 {
+	best, pole := peak{height: math.Inf(-1), mass: -1}, peak{mass: -1}
+	for _, p := range peaks {
+		if math.IsInf(p.height, 1) {
+			if p.mass > pole.mass+1e-6 {
+				pole = p
+			}
+		} else if p.height > best.height {
+			best = p
+		}
+	}
+	if pole.mass > best.mass {
+		return pole.v
+	}
+	return best.v
+}
+
+// shortestOf returns the shortest interval of a view with any number of peaks. It slides a rough interval
+// across the survey, and refines each place where that stops getting shorter.
+func (w view) shortestOf(s *survey, peaks []peak, level float64) (lo, hi float64) {
+	lo, hi, least := math.NaN(), math.NaN(), math.Inf(1)
+	consider := func(from, to float64) {
+		if length := w.logLength(from, to); length < least-1e-9 {
+			lo, hi, least = from, to, length
+		}
+	}
+	leftEnd, rightEnd := math.IsInf(peaks[0].v, -1), math.IsInf(peaks[len(peaks)-1].v, 1)
+	if leftEnd {
+		consider(math.Inf(-1), quantile(s, level, false))
+	}
+	const steps = 32
+	shortening := !leftEnd
+	for i := -steps; i <= steps; i++ {
+		share := 2 * math.Sinh(float64(i)/10)
+		from, left := s.rough((1-level)*logistic(share), false)
+		to, right := s.rough((1-level)*logistic(-share), true)
+		leftStretch, _ := w.stretch(from)
+		rightStretch, _ := w.stretch(to)
+		stopped := left-leftStretch > right-rightStretch
+		if shortening && (stopped || i == steps && !rightEnd) {
+			consider(w.refine(from, to, share, level))
+		}
+		shortening = !stopped
+	}
+	if rightEnd {
+		consider(quantile(s, level, true), math.Inf(1))
+	}
+	return lo, hi
+}
+
+func (w view) refine(lo, hi, share, level float64) (_, _ float64) {
+	if lo, hi, ok := w.levelEnds(lo, hi, math.NaN(), level); ok {
+		return lo, hi
+	}
+	return w.slide(level, share)
+}
+
+// splitMass is how much probability must lie on the wrong side of an interval's ends before it is not the HPD set.
+const splitMass = 1e-3
+
+// isSplit reports whether the region of highest density differs from the shortest interval.
+func (w view) isSplit(s *survey, lo, hi float64) bool {
+	end := lo
+	if math.IsInf(lo, -1) {
+		end = hi
+	}
+	threshold, _ := w.height(end)
+	misplaced := 0.0
+	for _, n := range s.nodes {
+		stretch, _ := w.stretch(n.v)
+		if excess, inside := n.logPDF-stretch-threshold, n.v > lo && n.v < hi; math.Abs(excess) > 1e-7 && (excess > 0) != inside {
+			misplaced += n.mass
+		}
+	}
+	return misplaced > splitMass
+}
