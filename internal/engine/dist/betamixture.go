@@ -97,7 +97,8 @@ type betaSums struct{ weight, offset, lower, upper float64 }
 
 // sum adds the terms outwards from the densest, until they vanish.
 func (l *betaMixture) sum(v float64) (sums betaSums, densest position, logPDF float64) {
-	n, odds := len(l.terms)-1, l.odds*math.Exp(v)
+	// Beyond these odds only the term at the end counts, to any precision.
+	n, odds := len(l.terms)-1, min(max(l.odds*math.Exp(v), 1e-200), 1e200)
 	start := 0
 	if m := (l.a+l.b+float64(n-1))/(1+1/odds) - l.a + 1; m > 0 {
 		start = int(min(m, float64(n)))
@@ -113,15 +114,15 @@ func (l *betaMixture) sum(v float64) (sums betaSums, densest position, logPDF fl
 		density *= t.up * odds
 		steps++
 	}
-	inverse := 1 / odds
-	for m, steps, density := start-1, -1.0, l.terms[start].down*inverse; m >= 0 && density > 1e-16*weight; m-- {
+	inverse, negligible := 1/odds, 1e-16/(1+odds)
+	for m, steps, density := start-1, -1.0, l.terms[start].down*inverse; m >= 0 && density > negligible*weight; m-- {
 		t := &l.terms[m]
 		part := t.weight * density
 		weight, offset, lower, upper = weight+part, offset+steps*part, lower+t.lower*density, upper+t.upper*density
 		density *= t.down * inverse
 		steps--
 	}
-	return betaSums{weight, offset, lower, upper}, densest, term.logPeak - densest.drop
+	return betaSums{weight, offset, lower * (1 + odds), upper * (1 + odds)}, densest, term.logPeak - densest.drop
 }
 
 func (l *betaMixture) density(v float64) (logPDF, slope float64) {
@@ -134,7 +135,7 @@ func (l *betaMixture) at(v float64) point {
 	sums, densest, logPDF := l.sum(v)
 	out := point{logPDF: logPDF + math.Log(sums.weight), slope: densest.slope + sums.offset/sums.weight}
 	out.pdf = math.Exp(out.logPDF)
-	unit := math.Exp(logPDF) / max(densest.y, 1e-300)
+	unit := math.Exp(logPDF)
 	if lower := unit*sums.lower + l.end(&l.last, v).lower; lower <= 0.5 {
 		out.setLower(lower)
 	} else {

@@ -72,9 +72,8 @@ func (w view) crpsBeyond(start float64, upper bool, total float64) float64 {
 	v, sum, step := start, 0.0, w.crpsPanel()
 	for range maxPanels {
 		at := w.law.at(v)
-		hazard := math.Exp(at.logPDF - at.logTail(upper))
-		rate, value := 2*hazard-direction*w.k, f(v)
-		if at.logPDF < -1e9 || math.IsInf(sum, 0) {
+		rate, value := 2*at.rate(upper)-direction*w.k, f(v)
+		if math.IsInf(sum, 0) {
 			return sum
 		}
 		if rest := value / min(rate, finalRate); rate > 0 &&

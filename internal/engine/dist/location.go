@@ -54,6 +54,8 @@ func (l *logitBeta) tiltedMode(k float64) float64 {
 	return math.Log((l.a - k) / l.a * (l.b / (l.b + k)))
 }
 
+func (l *logitBeta) hasOneHardnessMode() bool { return l.a > 1 && l.b > 1 }
+
 // hardnessMode is the v at which the density of the hardness peaks, for Z = unit·e^v and shapes above 1.
 // With t = Z/q, the slope (a − 1) − (a + b)t/(1 + t) + 2qt/(1 + qt) vanishes at the positive root of a quadratic.
 func (l *logitBeta) hardnessMode(unit float64) float64 {

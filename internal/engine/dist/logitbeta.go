@@ -10,16 +10,20 @@ type logitBeta struct {
 	nu      float64 // ab/(a+b), the curvature of the log density at the mode
 	logPeak float64
 
-	// series[:terms] is the polynomial P of expand. There is none below seriesCurvature.
-	series [maxTerms]float64
-	terms  int
+	// series[:terms] is the polynomial P of expand. It serves where the drop is below seriesDrop.
+	series     [maxTerms]float64
+	terms      int
+	seriesDrop float64
 }
 
-const (
-	maxTerms        = 22
-	seriesCurvature = 12
-	seriesDrop      = 6 // the series serves where the log density is within this of its peak
-)
+const maxTerms = 22
+
+// expansions gives, for curvatures from nu up, a number of terms and the |η| to which they are exact.
+var expansions = [...]struct {
+	nu    float64
+	terms int
+	eta   float64
+}{{1e5, 5, 0.025}, {2000, 8, 0.13}, {200, 11, 0.3}, {40, 16, 0.6}, {12, maxTerms, 1}}
 
 func newLogitBeta(a, b float64) *logitBeta {
 	l := new(logitBeta)
@@ -29,14 +33,18 @@ func newLogitBeta(a, b float64) *logitBeta {
 
 func (l *logitBeta) set(a, b float64) {
 	l.setDensity(a, b)
-	if l.nu >= seriesCurvature {
-		l.expand()
+	for _, e := range &expansions {
+		if l.nu >= e.nu {
+			l.expand(e.terms)
+			l.seriesDrop = min(l.nu*e.eta*e.eta/2, 200)
+			return
+		}
 	}
 }
 
 // setDensity is set without the series, which only makes the tails quicker near the mode.
 func (l *logitBeta) setDensity(a, b float64) {
-	l.a, l.b, l.x0, l.y0, l.terms = a, b, a/(a+b), b/(a+b), 0
+	l.a, l.b, l.x0, l.y0, l.seriesDrop = a, b, a/(a+b), b/(a+b), 0
 	l.nu = a * l.y0
 	l.logPeak = 0.5*math.Log(l.nu) - halfLog2Pi + stirlingError(a+b) - stirlingError(a) - stirlingError(b)
 }
@@ -46,18 +54,7 @@ func (l *logitBeta) setDensity(a, b float64) {
 //	upper tail = ½·erfc(η·√(ν/2)) + density·P(η)/ν,  where dv/dη = constant + ηP − P′/ν.
 //
 // w = η·dη/dv obeys w·dw/dη = η(1 + (y0−x0)w − x0·y0·w²), which gives its Taylor series term by term.
-func (l *logitBeta) expand() {
-	n := maxTerms
-	switch {
-	case l.nu > 1e5:
-		n = 5
-	case l.nu > 2000:
-		n = 8
-	case l.nu > 200:
-		n = 11
-	case l.nu > 40:
-		n = 16
-	}
+func (l *logitBeta) expand(n int) {
 	// w/η, its square, and its reciprocal dv/dη.
 	var w, square, c [maxTerms + 1]float64
 	w[0], square[0], c[0] = 1, 1, 1
@@ -129,7 +126,7 @@ func (l *logitBeta) at(v float64) point {
 	out := point{logPDF: l.logPeak - p.drop, slope: p.slope}
 	out.pdf = math.Exp(out.logPDF)
 	switch {
-	case l.terms > 0 && p.drop < seriesDrop:
+	case p.drop < l.seriesDrop:
 		eta, sum := math.Copysign(math.Sqrt(2*p.drop/l.nu), v), 0.0
 		for k := l.terms - 1; k >= 0; k-- {
 			sum = sum*eta + l.series[k]

@@ -46,7 +46,15 @@ func (p *point) logTail(upper bool) float64 {
 	case tail > 1e-290:
 		return math.Log(tail)
 	}
-	return p.logPDF - math.Log(cmp.Or(p.hazard, math.Abs(p.slope)))
+	return p.logPDF - math.Log(p.rate(upper))
+}
+
+// rate is the density over a tail: how fast that tail's logarithm changes.
+func (p *point) rate(upper bool) float64 {
+	if tail := p.tail(upper); tail > 1e-290 {
+		return p.pdf / tail
+	}
+	return cmp.Or(p.hazard, math.Abs(p.slope))
 }
 
 func (p *point) setLower(tail float64) { p.lower = min(tail, 1); p.upper = 1 - p.lower }
@@ -77,10 +85,7 @@ func quantileFrom(law logLaw, v, probability float64, upper bool) float64 {
 		if math.IsNaN(logTail) {
 			break
 		}
-		excess, rate := logTail-logProbability, at.pdf/at.tail(upper)
-		if logTail < -600 {
-			rate = math.Exp(at.logPDF - logTail)
-		}
+		excess, rate := logTail-logProbability, at.rate(upper)
 		if upper {
 			rate = -rate
 		}

@@ -17,22 +17,21 @@ type Ratio struct {
 	unit    float64 // Z = unit·e^v
 	median  float64 // of v
 
-	single   logitBeta
-	pair     mixturePair
-	mixture  betaMixture
-	survey   survey
-	surveyed bool
+	single  logitBeta
+	pair    mixturePair
+	mixture betaMixture
+	survey  survey
 }
 
 // SetBetaPrime makes Z ~ BP(alpha, beta, 1, q).
 func (r *Ratio) SetBetaPrime(alpha, beta, q float64) {
 	r.single.set(alpha, beta)
-	r.law, r.moments, r.unit, r.surveyed = &r.single, &r.single, q*(alpha/beta), false
+	r.law, r.moments, r.unit = &r.single, &r.single, q*(alpha/beta)
 	r.median = quantileFrom(r.law, r.law.guess(0), 0.5, false)
 }
 
 // exactComponents is the number of components up to which a betaMixture is quicker than a convolution.
-const exactComponents = 2500
+const exactComponents = 2000
 
 // SetMixtures makes Z the ratio of two mixtures, which must not change while r describes them.
 func (r *Ratio) SetMixtures(top, bottom *Mixture) {
@@ -50,7 +49,7 @@ func (r *Ratio) SetMixtures(top, bottom *Mixture) {
 func (r *Ratio) setMixed(law logLaw, top, bottom *Mixture) {
 	r.pair, r.unit = mixturePair{top, bottom}, top.meanShape/bottom.meanShape*(bottom.rate/top.rate)
 	r.survey.set(law, r.unit)
-	r.law, r.moments, r.surveyed = &r.survey, &r.pair, true
+	r.law, r.moments = &r.survey, &r.pair
 	r.median = quantile(r.law, 0.5, false)
 }
 
@@ -87,9 +86,10 @@ func (r *Ratio) LogRatio(c Coverage) Summary {
 
 // Hardness summarizes (Z − 1)/(Z + 1).
 func (r *Ratio) Hardness(c Coverage) Summary {
-	if !r.surveyed {
-		r.survey.set(r.law, r.unit)
-		r.surveyed = true
+	if l, single := r.law.(*logitBeta); single && l.hasOneHardnessMode() {
+		r.survey.setEven(l, r.unit)
+	} else if single {
+		r.survey.set(l, r.unit)
 	}
 	s := r.locate(view{r.law, scale{kind: hardness, centre: math.Log(r.unit)}}, c)
 	s.Mean, s.SD = r.survey.hardnessMoments()
@@ -102,7 +102,7 @@ func (r *Ratio) locate(w view, c Coverage) Summary {
 	switch l, single := r.law.(*logitBeta); {
 	case single && w.kind != hardness:
 		at = w.locateSingle(l, l.tiltedMode(w.k), c)
-	case single && min(l.a, l.b) > 1:
+	case single && l.hasOneHardnessMode():
 		at = w.locateSingle(l, l.hardnessMode(r.unit), c)
 	default:
 		at = w.locateSurveyed(&r.survey, c)

@@ -27,8 +27,7 @@ type node struct {
 const surveyTail = 1e-13
 
 func (s *survey) set(law logLaw, unit float64) {
-	s.logLaw, s.nodes = law, s.nodes[:0]
-	s.share, s.rest, s.hardness = unit/(unit+1), 1/(unit+1), (unit-1)/(unit+1)
+	s.reset(law, unit)
 	s.march(-1)
 	slices.Reverse(s.nodes)
 	s.march(1)
@@ -38,6 +37,24 @@ func (s *survey) set(law logLaw, unit float64) {
 		first.lower, last.upper = lower+first.mass/2, upper+last.mass/2
 		lower, upper = lower+first.mass, upper+last.mass
 	}
+}
+
+// setEven is a quicker set that serves only hardnessMoments, for shapes above 1.
+// The trapezoid rule converges exponentially on so smooth a density.
+func (s *survey) setEven(l *logitBeta, unit float64) {
+	s.reset(l, unit)
+	step := 1 / math.Sqrt(6+2*l.nu)
+	for _, direction := range [2]float64{-step, step} {
+		for v, drop := direction/2, 0.0; drop < 32; v += direction {
+			drop = l.locate(v).drop
+			s.nodes = append(s.nodes, node{v: v, mass: math.Exp(-drop), hardness: hardnessChange(s.share, s.rest, v)})
+		}
+	}
+}
+
+func (s *survey) reset(law logLaw, unit float64) {
+	s.logLaw, s.nodes = law, s.nodes[:0]
+	s.share, s.rest, s.hardness = unit/(unit+1), 1/(unit+1), (unit-1)/(unit+1)
 }
 
 func (s *survey) march(direction float64) {

@@ -1,0 +1,58 @@
+package dist
+
+import (
+	"fmt"
+	"testing"
+)
+
+// BenchmarkSummary is the CPU time for one bin's median, moments and shortest interval.
+func BenchmarkSummary(b *testing.B) {
+	c := NewCoverage(0.95, false)
+	for _, shape := range of(2, 10, 30, 100, 1e3, 1e6) {
+		b.Run(fmt.Sprint(shape), func(b *testing.B) {
+			var r Ratio
+			for b.Loop() {
+				r.SetBetaPrime(shape, 1.7*shape, 2)
+				r.Quantity(Identity, c)
+			}
+		})
+	}
+}
+
+func BenchmarkHardness(b *testing.B) {
+	c := NewCoverage(0.95, false)
+	var r Ratio
+	for b.Loop() {
+		r.SetBetaPrime(30, 50, 2)
+		r.Hardness(c)
+	}
+}
+
+// BenchmarkCRPS is the CPU time for one value.
+func BenchmarkCRPS(b *testing.B) {
+	for _, law := range [][3]float64{{2, 3, 1}, {0.5, 0.51, 1}, {10, 20, 0.5}, {1000, 400, 1}, {3e6, 1e6, 1}} {
+		b.Run(fmt.Sprint(law), func(b *testing.B) {
+			laws := BetaPrimes{Alpha: law[0:1], Beta: law[1:2], P: law[2:3]}
+			observed := of(only(laws.Quantile(b.Context(), of(0.8), false)))
+			for b.Loop() {
+				only(laws.CRPS(b.Context(), observed))
+			}
+		})
+	}
+}
+
+// BenchmarkBackground is the CPU time for one source's ratio and hardness, when most of its counts are background.
+func BenchmarkBackground(b *testing.B) {
+	c := NewCoverage(0.68, false)
+	for _, n := range of(10, 300, 4e3, 1e4, 1e6) {
+		b.Run(fmt.Sprint(n), func(b *testing.B) {
+			var r Ratio
+			for b.Loop() {
+				m := mixtureOf(b, Source{Counts: n, Exposure: 1, Shape: 0.5, BackgroundShape: 4 * n, BackgroundRate: 5})
+				r.SetMixtures(m, m)
+				r.Quantity(Identity, c)
+				r.Hardness(c)
+			}
+		})
+	}
+}
