@@ -173,13 +173,14 @@ func (l *layout) measure() {
 	}
 	l.numeric = make([]bool, l.width)
 	for column := range l.numeric {
-		lead := 0
+		values, words := 0, 0
 		for _, r := range l.records {
 			if r.values > 0 && len(r.cells) == l.width && !isMissing(r.cells[column]) {
-				lead += 2*count(isValue(r.cells[column])) - 1
+				is := isValue(r.cells[column])
+				values, words = values+count(is), words+count(!is)
 			}
 		}
-		l.numeric[column] = lead > 0
+		l.numeric[column] = values >= max(words, 1)
 	}
 }
 

@@ -1,0 +1,109 @@
+// Package plot draws estimates and their intervals as PNG or SVG: curves and catalogues in one dimension,
+// maps in two. However many bins there are, it draws about as many marks as a page can show.
+package plot
+
+import (
+	"bytes"
+	"fmt"
+	"image/png"
+	"strings"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// Figure is a set of estimates at the same locations. All its text is drawn as it stands.
+type Figure struct {
+	Title    string
+	Interval string // what the bounds are, such as "95% interval"
+
+	X, Y           []float64 // Y is nil in one dimension
+	XLabel, YLabel string
+	Time           bool     // X is seconds since 1970 UTC
+	Sphere         bool     // X and Y are longitude and latitude in degrees
+	Names          []string // of the bins of a short catalogue, whose X is 0, 1, 2, ...
+	Independent    bool     // each bin was estimated alone, so no curve joins them
+	OutlineX       []float64
+	OutlineY       []float64 // a polygon to draw on maps
+
+	Estimates []Estimate
+}
+
+// Estimate is one panel of a curve, or one row of maps. NaN is a gap.
+type Estimate struct {
+	Label               string
+	Statistic           string // what Value is, such as "posterior median"
+	Value, Lower, Upper []float64
+	Truth               []float64 // may be nil
+	Raw                 *Raw      // may be nil
+	Positive            bool      // a logarithmic scale would make sense
+}
+
+// Raw is what the counts give with no model.
+type Raw struct {
+	Label string
+	X     []float64
+	Pool  func(bins []int) float64 // the value of these bins taken together
+}
+
+// The width is that of a journal's page, and the resolution is fit for print.
+const (
+	figureWidth = 7.2 * vg.Inch
+	dotsPerInch = 220
+)
+
+// drawing is a laid-out figure.
+type drawing struct {
+	height vg.Length
+	draw   func(draw.Canvas)
+}
+
+func (f *Figure) layOut() drawing {
+	body := f.curves
+	if f.Y != nil {
+		body = f.maps
+	}
+	d := body()
+	if f.Title == "" {
+		return d
+	}
+	return drawing{d.height + 22, func(c draw.Canvas) {
+		style := textStyle(12, draw.XCenter, draw.YTop)
+		c.FillText(style, vg.Point{X: figureWidth / 2, Y: c.Max.Y - 8}, fitText(style, f.Title, figureWidth-20))
+		d.draw(draw.Crop(c, 0, 0, 0, -22))
+	}}
+}
+
+// PNG draws the figure.
+func (f *Figure) PNG() ([]byte, error) {
+	d := f.layOut()
+	canvas := vgimg.NewWith(vgimg.UseWH(figureWidth, d.height), vgimg.UseDPI(dotsPerInch))
+	d.draw(draw.New(canvas))
+	var out bytes.Buffer
+	if err := png.Encode(&out, canvas.Image()); err != nil {
+		return nil, fmt.Errorf("encoding PNG: %w", err)
+	}
+	return out.Bytes(), nil
+}
+
+// SVG draws the figure with text and lines that an editor can change. Maps are embedded images.
+func (f *Figure) SVG() ([]byte, error) {
+	d := f.layOut()
+	canvas := vgsvg.New(figureWidth, d.height)
+	page := draw.New(canvas)
+	page.SetColor(paper)
+	page.Fill(page.Path())
+	d.draw(page)
+	var out strings.Builder
+	if _, err := canvas.WriteTo(&out); err != nil {
+		return nil, fmt.Errorf("encoding SVG: %w", err)
+	}
+	// Few machines have Liberation Sans, and Arial has the same widths. Text has its quotation marks
+	// escaped, so only attributes can match.
+	return []byte(strings.NewReplacer(
+		`"font-family:Liberation Sans;`, `"font-family:Liberation Sans,Arial,Helvetica,sans-serif;`,
+		"<image ", `<image preserveAspectRatio="none" style="image-rendering:pixelated" `,
+	).Replace(out.String())), nil
+}
