@@ -6,6 +6,7 @@ import (
 	"runtime"
 	"strconv"
 	"strings"
+	"time"
 
 	"bandratio/internal/parallel"
 )
@@ -14,6 +15,7 @@ import (
 type Output struct {
 	Name    string
 	Numbers []float64
+	Time    bool // Numbers are seconds since 1970, to be written as ISO 8601 times
 	Source  int
 }
 
@@ -53,6 +55,10 @@ func appendRows(out []byte, lo, hi int, columns []Output, source *Table, texts [
 	for row := lo; row < hi; row++ {
 		cells = cells[:0]
 		for i, column := range columns {
+			if column.Time {
+				out = append(appendTime(out, column.Numbers[row]), ',')
+				continue
+			}
 			if texts[i] == nil {
 				out = append(appendNumber(out, column.Numbers[row]), ',')
 				continue
@@ -77,6 +83,12 @@ func appendNumber(out []byte, value float64) []byte {
 		return strconv.AppendFloat(out, value, 'f', -1, 64)
 	}
 	return strconv.AppendFloat(out, value, 'e', -1, 64)
+}
+
+// appendTime rounds to the microsecond, below which a float64 of seconds has only noise.
+func appendTime(out []byte, seconds float64) []byte {
+	whole, fraction := math.Modf(seconds)
+	return time.Unix(int64(whole), 1000*int64(math.Round(fraction*1e6))).UTC().AppendFormat(out, time.RFC3339Nano)
 }
 
 // appendText quotes a cell where it must, and puts an apostrophe before what a spreadsheet would run.
