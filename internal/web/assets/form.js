@@ -1,0 +1,81 @@
+// The form: its choices follow the table's columns, and become a query.
+
+const form = document.getElementById('form');
+const rows = document.getElementById('rows');
+const sphere = document.getElementById('sphere');
+const active = name => [...form.querySelectorAll(`[name="${name}"]`)].find(control => !control.closest('[hidden]'));
+let columns = [];
+
+/** The first column with one of these names, in any letter case and without its unit. */
+function find(...names) {
+  const bare = name => name.replace(/[\s_]*[([].*[)\]]$/, '').toLowerCase();
+  return names.map(name => columns.find(column => bare(column.name) === name)).find(Boolean)?.name ?? '';
+}
+
+const preferred = select => find(...select.dataset.column.split(' ').filter(Boolean));
+
+/** Offers the table's columns, and chooses those that the server would. */
+export function offerColumns(described) {
+  columns = described;
+  for (const select of form.querySelectorAll('[data-column]')) {
+    const none = select.required ? 'choose…' : select.name.endsWith('_background') ? 'by name, if any' : 'none';
+    select.replaceChildren(new Option(none, ''), ...columns.map(column => new Option(column.name, column.name)));
+    select.value = preferred(select);
+  }
+  for (const input of form.querySelectorAll('#columns input, [list=names], [name=scale]')) input.value = '';
+  document.getElementById('names').replaceChildren(...columns.map(column => new Option(column.name, column.name)));
+  sphere.checked = !find('x') && Boolean(find('lon') && find('lat'));
+  rows.value = find('numerator', 'hard') ? 'bins' : find('band') ? 'band' : find('counts') ? 'single' : 'bins';
+  showRows();
+  offerBands();
+}
+
+function showRows() {
+  for (const part of form.querySelectorAll('[data-rows]')) part.hidden = !part.dataset.rows.split(' ').includes(rows.value);
+  for (const control of form.querySelectorAll('[name]')) control.disabled = Boolean(control.closest('[hidden]'));
+}
+
+function offerBands() {
+  const values = [...columns.find(column => column.name === form.elements.band.value)?.values ?? []];
+  document.getElementById('bands').replaceChildren(...values.map(value => new Option(value, value)));
+  const second = value => /^(soft|denominator)$/i.test(value);
+  values.sort((a, b) => second(a) - second(b));
+  form.querySelectorAll('[list=bands]').forEach((input, i) => { input.value = values.length === 2 ? values[i] : ''; });
+}
+
+/** The filled-in controls within an element, as query parameters. */
+export function valuesIn(id) {
+  const controls = [...document.getElementById(id).querySelectorAll('[name]:enabled')];
+  return Object.fromEntries(controls.map(control => [control.name, control.value.trim()]).filter(([, value]) => value));
+}
+
+/** The route and the query of the fit, without the picture's labels. */
+export function request() {
+  const query = {...valuesIn('reading'), ...valuesIn('columns'), ...valuesIn('options')};
+  for (const name of Object.keys(valuesIn('labels'))) delete query[name];
+  // The server takes a column by its name unless it is told not to.
+  const declined = [['x', 'x'], ['y', 'y'], ['x', 'lon'], ['y', 'lat'], ['exposure', 'exposure'], ['background', 'background']]
+    .filter(([name]) => !query[name] && (name !== 'background' || active(name)))
+    .map(([, column]) => find(column)).filter(column => column && !Object.values(query).includes(column));
+  if (declined.length) query.ignore = declined.join(',');
+  if (sphere.checked && !sphere.closest('[hidden]')) {
+    for (const [plane, angle] of [['x', 'lon'], ['y', 'lat']]) {
+      if (query[plane]) query[angle] = query[plane];
+      delete query[plane];
+    }
+  }
+  return {route: rows.value === 'single' ? 'v1/intensities' : 'v1/fits', query};
+}
+
+/** Brings a control into view and gives it the focus. */
+export function point(control) {
+  const details = control?.closest('details');
+  if (details) details.open = true;
+  control?.focus();
+}
+
+export const pointAtParameter = name => point(/^\w+$/.test(name ?? '') ? active(name) : undefined);
+
+rows.addEventListener('change', showRows);
+form.elements.band.addEventListener('change', offerBands);
+offerColumns([]);
