@@ -8,7 +8,7 @@ import (
 // BenchmarkSummary is the CPU time for one bin's median, moments and shortest interval.
 func BenchmarkSummary(b *testing.B) {
 	c := NewCoverage(0.95, false)
-	for _, shape := range of(2, 10, 30, 100, 1e3, 1e6) {
+	for _, shape := range of(0.6, 1.001, 1.05, 1.3, 2, 10, 30, 100, 1e3, 1e6) {
 		b.Run(fmt.Sprint(shape), func(b *testing.B) {
 			var r Ratio
 			for b.Loop() {

@@ -41,7 +41,7 @@ func (c *convolution) logDensity(v float64) float64 {
 		c.heights = append(c.heights, height(t))
 	}
 	last, peak := len(c.knots)-1, slices.Max(c.heights)
-	f := func(t float64) float64 { return math.Exp(height(t) - peak) }
+	f := func(t float64) float64 { return math.Exp(min(height(t)-peak, 600)) }
 	// Beyond the knots the integrand is exponential.
 	sum := math.Exp(c.heights[0]-peak)/(c.top.leftRate+c.bottom.leftRate) +
 		math.Exp(c.heights[last]-peak)/(c.top.rightRate+c.bottom.rightRate)

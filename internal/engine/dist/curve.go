@@ -52,6 +52,10 @@ func (c *curve) march(logPDF func(float64) float64, direction, decay, peak float
 	floor := peak - curveDepth + math.Log(min(decay, 1))
 	v, step := 0.0, direction*3*min(c.spread, 0.5)
 	for range maxPanels {
+		// Stop short on a cliff, whose foot would cost many panels.
+		for i := 0; i < 8 && logPDF(v+step) < floor-curveDepth/2; i++ {
+			step /= 2
+		}
 		c.addPanel(logPDF, v, v+step, peak, 6)
 		v, step = v+step, 1.5*step
 		value, slope := c.panels[len(c.panels)-1].evaluate(v)

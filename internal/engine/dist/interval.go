@@ -107,14 +107,18 @@ func (w view) imbalance(level, share float64) float64 {
 	return left - right
 }
 
-// slide moves an interval from the given share until it stops getting shorter. It is slow and sure.
+// slide moves an interval from the given share until it stops getting shorter, or reaches an end of the scale.
+// It is slow and sure.
 func (w view) slide(level, share float64) (lo, hi float64) {
 	f := func(share float64) float64 { return w.imbalance(level, share) }
 	value := f(share)
-	for step := math.Copysign(0.25, -value); value != 0 && !math.IsNaN(value); step *= 3 {
-		next := min(max(share+step, -maxShare), maxShare)
-		if next == share {
-			break
+	for step := 0.1; value != 0 && !math.IsNaN(value); step = min(3*step, 0.5+math.Abs(share)/2) {
+		next := share + math.Copysign(step, -value)
+		if next < -maxShare {
+			return math.Inf(-1), quantile(w.law, level, false)
+		}
+		if next > maxShare {
+			return quantile(w.law, level, true), math.Inf(1)
 		}
 		nextValue := f(next)
 		if (nextValue > 0) != (value > 0) {

@@ -1,6 +1,11 @@
 package dist
 
-import "math"
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sort"
+)
 
 // peak is a local maximum of a view's density. Its v is infinite at an end of the scale.
 type peak struct {
@@ -107,29 +112,30 @@ func highest(peaks []peak) float64 {
 // shortestOf returns the shortest interval of a view with any number of peaks. It slides a rough interval
 // across the survey, and refines each place where that stops getting shorter.
 func (w view) shortestOf(s *survey, peaks []peak, level float64) (lo, hi float64) {
+	leftEnd, rightEnd := math.IsInf(peaks[0].v, -1), math.IsInf(peaks[len(peaks)-1].v, 1)
 	lo, hi, least := math.NaN(), math.NaN(), math.Inf(1)
 	consider := func(from, to float64) {
 		if length := w.logLength(from, to); length < least-1e-9 {
 			lo, hi, least = from, to, length
 		}
 	}
-	leftEnd, rightEnd := math.IsInf(peaks[0].v, -1), math.IsInf(peaks[len(peaks)-1].v, 1)
 	if leftEnd {
 		consider(math.Inf(-1), quantile(s, level, false))
 	}
-	const steps = 32
-	shortening := !leftEnd
-	for i := -steps; i <= steps; i++ {
-		share := 2 * math.Sinh(float64(i)/10)
-		from, left := s.rough((1-level)*logistic(share), false)
-		to, right := s.rough((1-level)*logistic(-share), true)
-		leftStretch, _ := w.stretch(from)
-		rightStretch, _ := w.stretch(to)
-		stopped := left-leftStretch > right-rightStretch
-		if shortening && (stopped || i == steps && !rightEnd) {
-			consider(w.refine(from, to, share, level))
+	if len(peaks) > 1 || !leftEnd && !rightEnd {
+		stops := s.stops(1 - level)
+		if len(peaks) == 1 {
+			first := sort.Search(len(stops)-1, func(i int) bool { return w.isPast(s, stops[i]) })
+			stops = stops[first : first+1]
 		}
-		shortening = !stopped
+		shortening := !leftEnd
+		for i, at := range stops {
+			past := w.isPast(s, at)
+			if shortening && (past || i == len(stops)-1 && !rightEnd) {
+				consider(w.refine(s, at, level))
+			}
+			shortening = !past
+		}
 	}
 	if rightEnd {
 		consider(quantile(s, level, true), math.Inf(1))
@@ -137,11 +143,41 @@ func (w view) shortestOf(s *survey, peaks []peak, level float64) (lo, hi float64
 	return lo, hi
 }
 
-func (w view) refine(lo, hi, share, level float64) (_, _ float64) {
+// tails is the probability below an interval and above it.
+type tails struct{ lower, upper float64 }
+
+// stops lists, from left to right, the intervals that leave out the given probability and have an end at a node.
+func (s *survey) stops(outside float64) []tails {
+	stops := append(s.scratch[:0], tails{outside / 2, outside / 2})
+	for i := range s.nodes {
+		if lower := s.nodes[i].lower; lower > 0 && lower < outside {
+			stops = append(stops, tails{lower, outside - lower})
+		}
+		if upper := s.nodes[i].upper; upper > 0 && upper < outside {
+			stops = append(stops, tails{outside - upper, upper})
+		}
+	}
+	slices.SortFunc(stops, func(a, b tails) int { return cmp.Compare(a.lower*b.upper, b.lower*a.upper) })
+	s.scratch = stops
+	return stops
+}
+
+// isPast reports whether moving an interval to the right would lengthen it, roughly.
+func (w view) isPast(s *survey, at tails) bool {
+	lo, left := s.rough(at.lower, false)
+	hi, right := s.rough(at.upper, true)
+	leftStretch, _ := w.stretch(lo)
+	rightStretch, _ := w.stretch(hi)
+	return left-leftStretch > right-rightStretch
+}
+
+func (w view) refine(s *survey, near tails, level float64) (lo, hi float64) {
+	lo, _ = s.rough(near.lower, false)
+	hi, _ = s.rough(near.upper, true)
 	if lo, hi, ok := w.levelEnds(lo, hi, math.NaN(), level); ok {
 		return lo, hi
 	}
-	return w.slide(level, share)
+	return w.slide(level, math.Log(near.lower/near.upper))
 }
 
 // splitMass is how much probability must lie on the wrong side of an interval's ends before it is not the HPD set.

@@ -29,6 +29,9 @@ const maxHalvings = 14
 
 // integrate returns the integral of f ≥ 0 between a and b, in either order, as a part of a sum of at least total.
 func integrate(f func(float64) float64, a, b, total float64) float64 {
+	if a == b {
+		return 0
+	}
 	return integrateWithin(f, min(a, b), max(a, b), total, maxHalvings)
 }
 

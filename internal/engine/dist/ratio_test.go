@@ -5,6 +5,8 @@ import (
 	"math"
 	"math/rand/v2"
 	"testing"
+
+	"gonum.org/v1/gonum/stat/distuv"
 )
 
 func mixtureOf(t testing.TB, s Source) *Mixture {
@@ -171,6 +173,17 @@ func TestAFaintPoleIsNotTheMode(t *testing.T) {
 	}
 	if s := r.Intensity(mixtureOf(t, Source{Counts: 120, Exposure: 1, Shape: 0.5, Expected: 100}), NewCoverage(0.68, false)); !s.Split {
 		t.Errorf("a marginal detection has two modes: %+v", s)
+	}
+}
+
+// Under the flat prior the density at 0 is finite. Where it exceeds that at the upper end, the interval starts at 0.
+func TestAnIntervalCanReachZeroPastAnInteriorMode(t *testing.T) {
+	var r Ratio
+	s := r.Intensity(mixtureOf(t, Source{Counts: 5, Exposure: 1, Shape: 1, Expected: 4}), NewCoverage(0.95, false))
+	// Λ + 4 is Gamma(6) cut off below 4.
+	law := distuv.Gamma{Alpha: 6, Beta: 1}
+	if s.Lower != 0 || !near(s.Mode, 1, 1e-9, 0) || !near(law.Survival(s.Upper+4), 0.05*law.Survival(4), 1e-9, 0) {
+		t.Errorf("got %+v", s)
 	}
 }
 

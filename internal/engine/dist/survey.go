@@ -14,6 +14,7 @@ type survey struct {
 	// The rule resolves the hardness as well as the density.
 	share, rest, hardness float64
 	nodes                 []node
+	scratch               []tails
 }
 
 type node struct {
