@@ -59,10 +59,10 @@ func (s scale) stretch(v float64) (log, slope float64) {
 
 // logLength orders intervals by their length on the scale, also where their ends round to the same value.
 func (s scale) logLength(lo, hi float64) float64 {
-	switch {
-	case s.kind == log10:
+	switch s.kind {
+	case log10:
 		return math.Log(hi - lo)
-	case s.kind == power:
+	case power:
 		return max(s.k*lo, s.k*hi) + math.Log(-math.Expm1(-math.Abs(s.k)*(hi-lo)))
 	}
 	// logistic(hi) − logistic(lo) = logistic(hi)·logistic(−lo)·(1 − e^(lo−hi))
