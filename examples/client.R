@@ -1,0 +1,72 @@
+#!/usr/bin/env Rscript
+# Fit a table as a pipeline should: submit, retry safely, wait, fetch. Needs the packages curl and jsonlite.
+#
+#     client.R counts.csv fit.csv kernel=wendland scale=0.75
+#
+# Or source() this file and call bandratio_fit(a_data_frame, kernel = "wendland", scale = 0.75).
+# BANDRATIO_URL names the server, and BANDRATIO_API_KEY holds the key if it needs one.
+
+# Makes one request, again and again while the server is busy or out of reach.
+bandratio_call <- function(path, headers = list(), body = NULL, attempts = 10) {
+  url <- paste0(sub("/+$", "", Sys.getenv("BANDRATIO_URL", "http://localhost:8080")), path)
+  key <- Sys.getenv("BANDRATIO_API_KEY")
+  if (nzchar(key)) headers$Authorization <- paste("Bearer", key)
+  for (attempt in seq_len(attempts)) {
+    handle <- curl::handle_setheaders(curl::new_handle(timeout = 120), .list = headers)
+    if (!is.null(body)) curl::handle_setopt(handle, postfieldsize = length(body), postfields = body)
+    reply <- tryCatch(curl::curl_fetch_memory(url, handle), error = identity)
+    pause <- min(0.25 * 2^attempt, 30)
+    if (inherits(reply, "error")) {
+      reason <- conditionMessage(reply)
+    } else {
+      if (reply$status_code < 300) return(rawToChar(reply$content))
+      reason <- paste0("status ", reply$status_code, ": ", rawToChar(reply$content))
+      if (!reply$status_code %in% c(429, 502, 503, 504)) break
+      seconds <- curl::parse_headers_list(reply$headers)[["retry-after"]]
+      if (isTRUE(grepl("^[0-9]+$", seconds))) pause <- as.numeric(seconds)
+    }
+    if (attempt < attempts) {
+      message(reason, "; trying again in ", pause, " s")
+      Sys.sleep(pause)
+    }
+  }
+  stop(reason, call. = FALSE)
+}
+
+# Fits a data frame, or the file at a path, with these query parameters. Returns a data frame.
+bandratio_fit <- function(table, ...) {
+  if (is.data.frame(table)) {
+    path <- tempfile(fileext = ".csv")
+    on.exit(unlink(path))
+    utils::write.csv(table, path, row.names = FALSE, fileEncoding = "UTF-8")
+    table <- path
+  }
+  options <- vapply(list(...), function(value) curl::curl_escape(paste(value, collapse = ",")), "")
+  query <- paste(names(options), options, sep = "=", collapse = "&")
+  # Every attempt carries the same key, so a submission whose reply was lost makes no second job.
+  # The key does not come from R's generator, which set.seed would make repeat.
+  key <- paste0(basename(tempfile("r")), format(Sys.time(), "-%Y%m%d%H%M%OS6"))
+  headers <- list("Content-Type" = "text/csv", Prefer = "respond-async", "Idempotency-Key" = key)
+  job <- jsonlite::fromJSON(bandratio_call(paste0("/v1/fits?", query), headers, readBin(table, "raw", file.size(table))))
+  location <- paste0("/v1/jobs/", job$id)
+  while (job$status %in% c("accepted", "running")) {
+    job <- jsonlite::fromJSON(bandratio_call(location, list(Prefer = "wait=60")))
+  }
+  if (job$status != "successful") {
+    stop("job ", job$id, " ", job$status, ": ", jsonlite::toJSON(job$error, auto_unbox = TRUE), call. = FALSE)
+  }
+  for (detail in jsonlite::fromJSON(bandratio_call(paste0(location, "/result")))$warnings$detail) {
+    warning(detail, call. = FALSE)
+  }
+  text <- bandratio_call(paste0(location, "/result?format=csv"))
+  Encoding(text) <- "UTF-8"
+  utils::read.csv(text = text, check.names = FALSE)
+}
+
+if (sys.nframe() == 0) {
+  arguments <- commandArgs(trailingOnly = TRUE)
+  options <- arguments[-(1:2)]
+  if (length(arguments) < 2 || !all(grepl("=", options))) stop("usage: client.R TABLE OUTPUT.csv [name=value ...]", call. = FALSE)
+  fit <- do.call(bandratio_fit, c(arguments[1], stats::setNames(as.list(sub("^[^=]*=", "", options)), sub("=.*", "", options))))
+  utils::write.csv(fit, arguments[2], row.names = FALSE, na = "")
+}
