@@ -31,7 +31,7 @@ type lattice struct {
 // latticeOf finds the even spacing of coordinates that may have been rounded, and may skip places.
 func latticeOf(coordinates []float64) (lattice, bool) {
 	distinct := slices.Compact(slices.Sorted(slices.Values(slices.Compact(slices.Clone(coordinates)))))
-	if len(distinct) < 2 {
+	if len(distinct) < 2 || !isFinite(distinct[len(distinct)-1]-distinct[0]) {
 		return lattice{}, false
 	}
 	gaps := make([]float64, len(distinct)-1)

@@ -20,7 +20,7 @@ func (s scale) forward(v float64) float64 {
 	if s.log {
 		return math.Log(max(v, 1/largest))
 	}
-	return v
+	return max(-2*largest, min(v, 2*largest))
 }
 
 func (s scale) inverse(u float64) float64 {
@@ -40,6 +40,8 @@ func (s scale) padded(share float64) scale {
 	margin := share * (hi - lo)
 	if size := max(math.Abs(lo), math.Abs(hi)); !(size > 1/largest) {
 		return scale{lo: -1, hi: 1}
+	} else if size > largest {
+		return scale{lo: -largest, hi: largest}
 	} else if hi-lo <= 1e-13*size {
 		margin = 0.05 * size
 	}
