@@ -16,7 +16,8 @@ type curve struct {
 	trace
 	rawX, raw []float64
 	pooled    bool // the raw values
-	bars      bool // each bin has a point and a bar, not a share of a line and a band
+	dots      bool // the estimates are points, not a line
+	bars      bool // the intervals are bars, not a band
 	y         scale
 }
 
@@ -27,12 +28,13 @@ func (f *Figure) curves() drawing {
 	reach := []float64{middle(f.X, groups[0]), middle(f.X, groups[len(groups)-1])}
 	var beside vg.Length
 	for i, e := range f.Estimates {
-		c := curve{Estimate: e, trace: newTrace(f.X, groups, e, f.Independent), bars: f.Independent && len(f.X) <= fewBins}
+		c := curve{Estimate: e, trace: newTrace(f.X, groups, e, f.Independent)}
+		c.dots, c.bars = f.Independent, f.Independent && len(f.X) <= fewBins
 		c.rawX, c.raw, c.pooled = e.Raw.points()
 		c.y = valueScale(e, c.trace, c.raw, f.Independent)
 		curves[i], beside = c, max(beside, labelWidth(c.y.ticks(5)))
 	}
-	x := scale{lo: reach[0], hi: reach[1]}.padded(max(0.012, 0.6/float64(max(len(f.X)-1, 1))))
+	x := scale{lo: reach[0], hi: reach[1]}.padded(max(0.015, 0.6/float64(max(len(f.X)-1, 1))))
 	const top, gap, right = 26, 10, 18
 	left := beside + 20
 	axis := f.horizontalAxis(x, figureWidth-left-right)
@@ -93,26 +95,17 @@ func (f *Figure) horizontalAxis(x scale, length vg.Length) axis {
 func (c curve) draw(p panel) {
 	ticks := c.y.ticks(5)
 	p.grid(ticks)
-	runs := c.runs(c.least)
-	if c.bars {
-		runs = nil
-		for i, value := range c.least {
-			if !math.IsNaN(value) {
-				runs = append(runs, [2]int{i, i + 1})
-			}
-		}
-	}
-	for _, run := range runs {
+	for _, run := range c.runs(c.least, c.bars) {
 		c.drawInterval(p, run[0], run[1])
 	}
 	c.drawRaw(p)
-	for _, run := range c.runs(c.truth) {
+	for _, run := range c.runs(c.truth, c.bars) {
 		if run[1]-run[0] == 1 {
 			mark(p, c.x[run[0]], c.truth[run[0]], draw.GlyphStyle{Color: truthLine.Color, Radius: 2.5, Shape: draw.CrossGlyph{}})
 		}
 		p.StrokeLines(truthLine, p.ClipLinesY(c.line(p, run, c.truth, c.truth))...)
 	}
-	for _, run := range runs {
+	for _, run := range c.runs(c.least, c.dots) {
 		if run[1]-run[0] == 1 {
 			mark(p, c.x[run[0]], c.least[run[0]], c.estimateGlyph())
 		}
@@ -166,7 +159,7 @@ func (c curve) drawRaw(p panel) {
 }
 
 func (c curve) estimateGlyph() draw.GlyphStyle {
-	return draw.GlyphStyle{Color: lineColour, Radius: max(1.1, min(2.4, 170/vg.Length(len(c.x)))), Shape: draw.CircleGlyph{}}
+	return draw.GlyphStyle{Color: lineColour, Radius: max(0.9, min(2.4, 170/vg.Length(len(c.x)))), Shape: draw.CircleGlyph{}}
 }
 
 func (c curve) rawGlyph() draw.GlyphStyle {
@@ -202,13 +195,15 @@ func (f *Figure) legend(p panel, curves []curve, reduced bool) {
 	if reduced && f.Independent {
 		statistic += " of a typical bin"
 	}
-	if first.bars {
+	if first.dots {
 		dot(p.Canvas, at, 2.4, lineColour)
-		caption(statistic)
-		p.StrokeLine2(draw.LineStyle{Color: barColour, Width: 1.4}, at.X, at.Y-5, at.X, at.Y+5)
 	} else {
 		p.StrokeLine2(estimateLine, at.X-8, at.Y, at.X+8, at.Y)
-		caption(statistic)
+	}
+	caption(statistic)
+	if first.bars {
+		p.StrokeLine2(draw.LineStyle{Color: barColour, Width: 1.4}, at.X, at.Y-5, at.X, at.Y+5)
+	} else {
 		fill(p.Canvas, rectangle(at.X-8, at.Y-4, 16, 8), bandColour)
 	}
 	caption(f.Interval)

@@ -201,7 +201,7 @@ func TestTickLabels(t *testing.T) {
 	for want, ticks := range map[string][]gonum.Tick{
 		"−0.2|0.0|0.2|0.4":                 scale{lo: -0.21, hi: 0.45}.ticks(4),
 		"700000000|700000050|700000100":    scale{lo: 7e8, hi: 7e8 + 100}.ticks(2),
-		"0|5e−6|1.0e−5":                    scale{lo: 0, hi: 1e-5}.ticks(2),
+		"0|5e−6|1e−5":                      scale{lo: 0, hi: 1e-5}.ticks(2),
 		"0.01|0.1|1|10":                    scale{0.009, 11, true}.ticks(5),
 		"12:00|12:30|13:00|13:30":          times(5400),
 		"2024-02|2024-03|2024-04":          times(80 * day),

@@ -41,7 +41,7 @@ func evenTicks(s scale, step float64) (ticks []gonum.Tick) {
 		if value == 0 {
 			label = strings.TrimPrefix(label, "-")
 		}
-		if last > 4 || size < 1e-3 {
+		if last > 5 || size < 1e-3 {
 			label = scientific(value, max(0, int(math.Floor(math.Log10(math.Abs(value)+step/1e6)))-last))
 		}
 		ticks = append(ticks, gonum.Tick{Value: value, Label: strings.ReplaceAll(label, "-", "−")})
@@ -55,6 +55,9 @@ func scientific(value float64, decimals int) string {
 	}
 	digits, exponent, _ := strings.Cut(strconv.FormatFloat(value, 'e', decimals, 64), "e")
 	power, _ := strconv.Atoi(exponent)
+	if decimals > 0 {
+		digits = strings.TrimSuffix(strings.TrimRight(digits, "0"), ".")
+	}
 	return digits + "e" + strconv.Itoa(power)
 }
 

@@ -77,7 +77,8 @@ func newTrace(x []float64, groups [][]int, e Estimate, independent bool) (t trac
 }
 
 // runs returns the stretches [from, to) that a line may join: those with values, and no wide gap in x.
-func (t trace) runs(values []float64) (runs [][2]int) {
+// If apart, each is one strip long.
+func (t trace) runs(values []float64, apart bool) (runs [][2]int) {
 	var steps []float64
 	for i := 1; i < len(t.x); i++ {
 		if step := t.x[i] - t.x[i-1]; step > 0 {
@@ -93,7 +94,7 @@ func (t trace) runs(values []float64) (runs [][2]int) {
 	for i, value := range values {
 		switch last := len(runs) - 1; {
 		case math.IsNaN(value):
-		case last >= 0 && runs[last][1] == i && !isGap(i):
+		case !apart && last >= 0 && runs[last][1] == i && !isGap(i):
 			runs[last][1]++
 		default:
 			runs = append(runs, [2]int{i, i + 1})
