@@ -1,0 +1,41 @@
+package blas
+
+import "golang.org/x/sys/cpu"
+
+// vectorKernels lists the instruction sets that this processor has, widest first.
+func vectorKernels() (sets []*kernels) {
+	if !cpu.X86.HasAVX2 || !cpu.X86.HasFMA {
+		return nil
+	}
+	if cpu.X86.HasAVX512F {
+		sets = append(sets, &kernels{
+			name: "avx512", mr: 8, nr: 24,
+			tile: tileAVX512, pack: packAVX, combine: combineAVX512, dot: dotAVX2, dotAxpy: dotAxpyAVX2,
+		})
+	}
+	return append(sets, &kernels{
+		name: "avx2", mr: 4, nr: 12,
+		tile: tileAVX2, pack: packAVX, combine: combineAVX2, dot: dotAVX2, dotAxpy: dotAxpyAVX2,
+	})
+}
+
+//go:noescape
+func tileAVX512(k int, alpha float64, a, b, c []float64, ldc int)
+
+//go:noescape
+func tileAVX2(k int, alpha float64, a, b, c []float64, ldc int)
+
+//go:noescape
+func combineAVX512(y, a []float64, lda int, c []float64, inc, k int, alpha, scale float64)
+
+//go:noescape
+func combineAVX2(y, a []float64, lda int, c []float64, inc, k int, alpha, scale float64)
+
+//go:noescape
+func packAVX(dst, a []float64, lda, width, k int)
+
+//go:noescape
+func dotAVX2(x, y []float64) float64
+
+//go:noescape
+func dotAxpyAVX2(a, x, y []float64, alpha float64) float64
