@@ -101,7 +101,28 @@ func Axpy(y []float64, alpha float64, x []float64) {
 
 var one = []float64{1}
 
+// Weigh does xᵢ = α·xᵢ·wᵢ over the length of x.
+func Weigh(x []float64, alpha float64, w []float64) {
+	w = w[:len(x)]
+	for i := range x {
+		x[i] *= alpha * w[i]
+	}
+}
+
 // DotAxpy returns a·x and does y += α·a: one row's part in a symmetric product.
 func DotAxpy(a, x, y []float64, alpha float64) float64 {
 	return best.k.dotAxpy(a, x[:len(a)], y[:len(a)], alpha)
+}
+
+// Mirror copies the first k rows of m's upper triangle into the first k columns of its lower one.
+func (m Matrix) Mirror(k int) {
+	const band = 8 // a cache line
+	for from := 0; from < k; from += band {
+		for j := from + 1; j < m.Rows; j++ {
+			row := m.Row(j)
+			for i := from; i < min(from+band, k, j); i++ {
+				row[i] = m.Data[i*m.Stride+j]
+			}
+		}
+	}
 }

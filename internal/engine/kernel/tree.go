@@ -1,0 +1,61 @@
+package kernel
+
+// Tree is a k-d tree that halves each box along its longest axis.
+type Tree struct {
+	Root *Node
+	// Order lists the points so that each node's are consecutive.
+	Order []int
+}
+
+// Node holds the points Order[Lo:Hi]. A leaf has no children.
+type Node struct {
+	Box
+	Lo, Hi      int
+	Left, Right *Node
+}
+
+// NewTree splits the points until no leaf holds more than leaf of them.
+func NewTree(p Points, leaf int) *Tree {
+	t := &Tree{Order: Range(0, p.Len())}
+	t.Root = t.split(p, 0, p.Len(), leaf)
+	return t
+}
+
+func (t *Tree) split(p Points, lo, hi, leaf int) *Node {
+	index := t.Order[lo:hi]
+	n := &Node{Box: p.BoundsOf(index), Lo: lo, Hi: hi}
+	if hi-lo <= leaf {
+		return n
+	}
+	axis := n.Axes()[0]
+	// Just off the middle, where a lattice has no node for rounding to toss either way.
+	left := Partition(index, p[axis], n.Min[axis]+0.50003*n.Extent(axis))
+	if left == 0 || left == len(index) { // repeated locations
+		left = len(index) / 2
+	}
+	n.Left, n.Right = t.split(p, lo, lo+left, leaf), t.split(p, lo+left, hi, leaf)
+	return n
+}
+
+// Partition moves the indices whose coordinate is at most cut to the front, and returns their number.
+func Partition(index []int, coordinate []float64, cut float64) int {
+	left := 0
+	for j, i := range index {
+		if coordinate[i] <= cut {
+			index[left], index[j] = i, index[left]
+			left++
+		}
+	}
+	return left
+}
+
+// Walk visits n and, wherever visit returns true, its children, from left to right.
+func (n *Node) Walk(visit func(*Node) bool) {
+	if visit(n) && n.Left != nil {
+		n.Left.Walk(visit)
+		n.Right.Walk(visit)
+	}
+}
+
+// Size returns the number of the node's points.
+func (n *Node) Size() int { return n.Hi - n.Lo }

@@ -1,0 +1,217 @@
+package latent
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"bandratio/internal/engine/kernel"
+	"bandratio/internal/engine/laplace"
+	"bandratio/internal/engine/solver"
+)
+
+// Problem is a field to fit.
+type Problem struct {
+	Data          Data
+	Prior         Prior
+	PredictAt     kernel.Points // where to report; nil for the bins
+	Solver        solver.Options
+	MaxIterations int
+}
+
+// Normal is N(Mean, Variance) at each of some points.
+type Normal struct{ Mean, Variance []float64 }
+
+// Fit is the Laplace approximation of a field's posterior.
+type Fit struct {
+	Data  Data
+	Prior Prior
+
+	Reported      Normal
+	PriorVariance []float64 // at the reported points
+
+	// The bins that inform the field, with the posterior, the likelihood's slope and its curvature at each.
+	Observed []int
+	At       Normal
+	Slope, W []float64
+
+	Solver                  solver.Name
+	Iterations, Rank, Tiles int
+	LogEvidence             float64 // NaN where the solver has no determinant
+	// An approximate solver's largest errors: of a mean in posterior sd, and of an interval's relative width.
+	Approximate           bool
+	MeanError, WidthError float64
+}
+
+// setup is a Problem in the solver's terms.
+type setup struct {
+	Problem
+	observed, rest []int
+	likelihood     laplace.Likelihood
+	system         solver.System
+}
+
+func (p Problem) setup() *setup {
+	s := &setup{Problem: p}
+	if s.observed, s.rest = p.Data.Split(); p.PredictAt != nil || p.Solver.Evidence {
+		s.rest = nil
+	}
+	s.system.K = p.Prior.covariance(p.Data.Points, slices.Concat(s.observed, s.rest), p.PredictAt)
+	s.likelihood = p.Data.likelihood(s.observed, p.Prior.C)
+	s.system.Weights = make([]float64, len(s.observed))
+	s.likelihood.Derivatives(s.likelihood.Start(), make([]float64, len(s.observed)), s.system.Weights)
+	return s
+}
+
+// Estimate returns the cost of the fit. Its error is a *solver.TooLarge.
+func (p Problem) Estimate() (solver.Estimate, error) {
+	s := p.setup()
+	if len(s.observed) == 0 {
+		return solver.Estimate{Name: solver.Dense, Bytes: 100 * float64(s.system.K.Len())}, nil
+	}
+	choice, err := solver.Choose(s.system, p.Solver)
+	if err != nil {
+		return solver.Estimate{}, err
+	}
+	return choice.Estimate(), nil
+}
+
+// One field's share of the promise that medians hold to 0.1 sd and widths to 2%, and the tries it gets.
+const (
+	meanTolerance  = 0.04
+	widthTolerance = 0.01
+	refinements    = 3
+)
+
+// Run fits the field. An approximation whose estimated error is too large is refined, if memory allows.
+func (p Problem) Run(ctx context.Context, progress func(float64)) (*Fit, error) {
+	s := p.setup()
+	if len(s.observed) == 0 {
+		return s.fromPrior(), nil
+	}
+	choice, err := solver.Choose(s.system, p.Solver)
+	if err != nil {
+		return nil, err
+	}
+	var last *Fit
+	for try, fineness := 0, 1.0; ; try++ {
+		fit, err := s.attempt(ctx, choice, fineness, last, progress)
+		if err != nil {
+			return nil, err
+		}
+		excess := fit.excess()
+		if excess <= 1 || p.Solver.Rank > 0 || try == refinements || (last != nil && excess > 0.8*last.excess()) {
+			return fit, nil
+		}
+		last, fineness = fit, fineness/min(max(2*excess*excess, 3), 100)
+	}
+}
+
+func (f *Fit) excess() float64 { return max(f.MeanError/meanTolerance, f.WidthError/widthTolerance) }
+
+func (s *setup) attempt(ctx context.Context, choice *solver.Choice, fineness float64, last *Fit, progress func(float64)) (*Fit, error) {
+	built, name, err := choice.Build(ctx, fineness)
+	if err != nil {
+		return nil, err
+	}
+	options := laplace.Options{MaxIterations: s.MaxIterations, Tolerance: 1e-5, Progress: func(done float64) { progress(0.6 * done) }}
+	if name == solver.Iterative {
+		options.Tolerance = 0.01
+	}
+	if last != nil {
+		options.Start = last.At.Mean
+	}
+	mode, err := laplace.Find(ctx, built, s.likelihood, laplace.Prior{Mean: s.Prior.Mean, MeanSD: s.Prior.MeanSD}, options)
+	if err != nil {
+		return nil, err
+	}
+	marginals, err := mode.Marginals(ctx, func(done float64) { progress(0.6 + 0.4*done) })
+	if err != nil {
+		return nil, err
+	}
+	fit := s.report(marginals)
+	fit.Solver, fit.Iterations, fit.LogEvidence = name, mode.Iterations, mode.LogEvidence()
+	fit.Slope, fit.W = make([]float64, len(mode.W)), mode.W
+	s.likelihood.Derivatives(mode.F, fit.Slope, fit.W)
+	if approximation, ok := built.(solver.Approximation); ok {
+		fit.Rank, fit.Tiles = approximation.Size()
+		fit.measureErrors(marginals)
+	}
+	return fit, nil
+}
+
+// fromPrior is the posterior when no bin informs the field.
+func (s *setup) fromPrior() *Fit {
+	var m laplace.Marginals
+	for i := range s.system.K.Len() {
+		m.Mean, m.Variance = append(m.Mean, s.Prior.Mean), append(m.Variance, s.priorVariance(i))
+	}
+	fit := s.report(&m)
+	fit.Solver = solver.Dense
+	return fit
+}
+
+func (s *setup) priorVariance(i int) float64 {
+	return s.system.K.Diagonal(i) + s.Prior.MeanSD*s.Prior.MeanSD
+}
+
+// report puts the marginals back in the caller's order.
+func (s *setup) report(m *laplace.Marginals) *Fit {
+	n := len(s.observed)
+	fit := &Fit{Data: s.Data, Prior: s.Prior, Observed: s.observed, At: Normal{m.Mean[:n], m.Variance[:n]}}
+	source := kernel.Range(n, len(m.Mean))
+	if s.PredictAt == nil {
+		source = make([]int, len(m.Mean))
+		for j, i := range slices.Concat(s.observed, s.rest) {
+			source[i] = j
+		}
+	}
+	fit.Reported = Normal{kernel.Gather(m.Mean, source), kernel.Gather(m.Variance, source)}
+	fit.PriorVariance = make([]float64, len(source))
+	for i, j := range source {
+		fit.PriorVariance[i] = s.priorVariance(j)
+	}
+	return fit
+}
+
+// measureErrors turns the field's errors into those of the results. With s the sd of log Λ or log Z, a shift of
+// the mean by one sd changes a width by about s, and the width goes as variance^((1+s)/2).
+func (f *Fit) measureErrors(m *laplace.Marginals) {
+	f.Approximate = true
+	for i, variance := range m.Variance {
+		sd := math.Sqrt(variance)
+		shift, spread := math.Abs(m.MeanError[i])/sd, sd
+		if !f.Data.Conditional() {
+			spread = 2 * sd / math.Hypot(m.Mean[i], sd)
+		}
+		f.MeanError = max(f.MeanError, shift)
+		f.WidthError = max(f.WidthError, shift*spread+m.VarianceError[i]*(1+spread)/2)
+	}
+}
+
+// Evidence is a rough fit, for comparing priors.
+type Evidence struct {
+	Log   float64   // without the terms that no prior changes
+	Level float64   // the posterior mean of the field's constant part
+	Mode  []float64 // a start for a similar prior
+}
+
+// Evidence finds the mode, from start if that is not nil, and the Laplace evidence. Some bin must inform the field.
+func (p Problem) Evidence(ctx context.Context, start []float64) (Evidence, error) {
+	p.Solver = solver.Options{Name: solver.Auto, Memory: math.Inf(1), Evidence: true}
+	s := p.setup()
+	choice, err := solver.Choose(s.system, p.Solver)
+	if err != nil {
+		return Evidence{}, err
+	}
+	built, _, err := choice.Build(ctx, 1)
+	if err != nil {
+		return Evidence{}, err
+	}
+	options := laplace.Options{MaxIterations: 100, Tolerance: 0.05, Start: start}
+	mode, err := laplace.Find(ctx, built, s.likelihood, laplace.Prior{Mean: p.Prior.Mean, MeanSD: p.Prior.MeanSD}, options)
+	if err != nil {
+		return Evidence{}, err
+	}
+	return Evidence{mode.RelativeEvidence(), mode.Level(), mode.F}, nil
+}

@@ -1,0 +1,108 @@
+package solver
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"bandratio/internal/engine/blas"
+	"bandratio/internal/engine/kernel"
+	"bandratio/internal/engine/solver/frontal"
+)
+
+// coarse is B for a skeleton, D + W^½·S·Kₛₛ·Sᵀ·W^½ with D = I + W·diag(residual). It preconditions the true B.
+type coarse struct {
+	cells   []*cell // those with a skeleton
+	start   []int
+	factor  *frontal.Cholesky
+	root    []float64 // in tree order, as is damping
+	damping []float64
+}
+
+// analyzeCoarse builds the skeleton and plans its factorization.
+func analyzeCoarse(ctx context.Context, sp space, root, weights []float64, tolerance float64) (*coarse, error) {
+	c := &coarse{root: root, damping: make([]float64, len(root))}
+	cells, err := sp.cells(ctx, weights, tolerance, func(part *cell) error {
+		for i, d := range part.residual {
+			c.damping[part.Lo+i] = 1 + weights[part.Lo+i]*d
+		}
+		return part.observe(ctx, weights)
+	})
+	if err != nil {
+		return nil, err
+	}
+	var units []frontal.Unit
+	for _, part := range cells {
+		if part.residual = nil; len(part.skeleton) > 0 {
+			c.cells = append(c.cells, part)
+			units = append(units, frontal.Unit{Box: sp.k.Points.BoundsOf(part.skeleton), Size: len(part.skeleton)})
+		}
+	}
+	if c.start = starts(c.cells); len(units) > 0 {
+		// What is cut off a kernel's tail must stay small beside the identity in B.
+		c.factor = frontal.Analyze(units, sp.k.Shape.Reach(max(1e-16, 0.1/(sp.k.Variance*floats.Sum(weights)))))
+	}
+	return c, nil
+}
+
+// diagonalCoarse is the coarse B with no skeleton at all: the diagonal of B.
+func diagonalCoarse(root []float64, variance float64) *coarse {
+	c := &coarse{root: root, damping: make([]float64, len(root))}
+	for i, r := range root {
+		c.damping[i] = 1 + r*r*variance
+	}
+	return c
+}
+
+// factorize factors Kₛₛ + noise.
+func (c *coarse) factorize(ctx context.Context, k *kernel.Stationary) error {
+	if c.factor == nil {
+		return nil
+	}
+	points := skeletonPoints(c.cells)
+	return c.factor.Factor(ctx, func(rows blas.Matrix, index, pivotUnits []int) {
+		cells := make([]*cell, len(pivotUnits))
+		for j, unit := range pivotUnits {
+			cells[j] = c.cells[unit]
+		}
+		fillNoisy(rows, k.Subset(kernel.Gather(points, index)), cells)
+	})
+}
+
+// solve inverts the coarse B on x, which is in tree order. With noise N and z = N·Sᵀ·W^½·D⁻¹x,
+// the answer is D⁻¹(x + W^½·S·(N(Kₛₛ+N)⁻¹z − z)).
+func (c *coarse) solve(x []float64) {
+	if c.factor != nil {
+		y, z := make([]float64, len(x)), make([]float64, c.start[len(c.cells)])
+		for i := range x {
+			y[i] = c.root[i] * x[i] / c.damping[i]
+		}
+		eachCell(c.cells, c.start, z, func(part *cell, z []float64) {
+			moments := make([]float64, len(z))
+			part.spread.MulVec(moments, 1, blas.N, y[part.Lo:part.Hi], 0)
+			part.noise.MulVec(z, 1, blas.N, moments, 0)
+			copy(y[part.Lo:], z) // a cell has no fewer points than its skeleton
+		})
+		c.factor.Solve(z)
+		eachCell(c.cells, c.start, z, func(part *cell, z []float64) {
+			local := y[part.Lo:part.Hi]
+			change := append([]float64(nil), local[:len(z)]...)
+			part.noise.MulVec(change, 1, blas.N, z, -1)
+			part.spread.MulVec(local, 1, blas.T, change, 0)
+			for i, v := range local {
+				x[part.Lo+i] += c.root[part.Lo+i] * v
+			}
+		})
+	}
+	floats.Div(x, c.damping)
+}
+
+// affordable says whether the factor is small enough to repay itself and to fit in memory.
+func (c *coarse) affordable(memory float64) bool {
+	if c.factor == nil {
+		return true
+	}
+	entries := math.Min(3e7+150*float64(len(c.root)), memory/8)
+	return c.factor.Entries <= entries && c.factor.Scratch <= 2*entries && c.factor.Flops <= 1500*entries
+}

@@ -1,0 +1,159 @@
+package frontal
+
+import (
+	"context"
+	"slices"
+	"sync"
+
+	"bandratio/internal/engine/blas"
+	"bandratio/internal/parallel"
+)
+
+// Fill sets rows[i, j] = A[index[i], index[j]] for j ≥ i. The rows are the unknowns of pivotUnits.
+// It is called concurrently.
+type Fill func(rows blas.Matrix, index, pivotUnits []int)
+
+// Factor factors the matrix that fill describes.
+func (c *Cholesky) Factor(ctx context.Context, fill Fill) error {
+	if c.root.index == nil {
+		c.prepare(c.root)
+	}
+	defer c.spare.drain()
+	_, err := c.factor(ctx, c.root, fill)
+	return err
+}
+
+// eachChild runs work on f's children, side by side if they are worth it.
+func (f *front) eachChild(ctx context.Context, work func(i int) error) error {
+	if len(f.children) > 1 && f.flops > 1e7 && f.flops < 2e10 { // larger fronts fill the cores, and the memory, alone
+		return parallel.Try(ctx, len(f.children), work)
+	}
+	for i := range f.children {
+		if err := work(i); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}
+
+// factor eliminates f and all below it, and returns what that adds to the later unknowns.
+func (c *Cholesky) factor(ctx context.Context, f *front, fill Fill) (blas.Matrix, error) {
+	updates := make([]blas.Matrix, len(f.children))
+	err := f.eachChild(ctx, func(i int) (err error) {
+		updates[i], err = c.factor(ctx, f.children[i], fill)
+		return err
+	})
+	if err != nil {
+		return blas.Matrix{}, err
+	}
+	rest := f.size - f.pivots
+	update := c.spare.get(rest)
+	for i := range rest {
+		clear(update.Row(i)[i:])
+	}
+	if f.pivots > 0 {
+		fill(f.u, f.index, f.units[:f.pivotUnits])
+	}
+	for i, child := range f.children {
+		f.absorb(update, updates[i], child.runs)
+		c.spare.put(updates[i])
+	}
+	if err := f.u.Cholesky(ctx); err != nil {
+		return blas.Matrix{}, err
+	}
+	update.AddGram(-1, blas.T, f.u.View(0, f.pivots, f.pivots, rest))
+	return update, nil
+}
+
+// absorb adds a child's update to f's rows and to f's own update.
+func (f *front) absorb(update, child blas.Matrix, runs []run) {
+	for r, rows := range runs {
+		for i := range rows.length {
+			src, offset := child.Row(rows.from+i), 0
+			var dst []float64
+			if at := rows.to + i; at < f.pivots {
+				dst = f.u.Row(at)
+			} else {
+				dst, offset = update.Row(at-f.pivots), f.pivots
+			}
+			addTo(dst[rows.to+i-offset:], src[rows.from+i:rows.from+rows.length])
+			for _, columns := range runs[r+1:] {
+				addTo(dst[columns.to-offset:], src[columns.from:columns.from+columns.length])
+			}
+		}
+	}
+}
+
+func addTo(dst, src []float64) {
+	if len(src) >= 32 {
+		blas.Axpy(dst, 1, src)
+		return
+	}
+	for j, v := range src {
+		dst[j] += v
+	}
+}
+
+// walk visits the fronts in order of elimination.
+func (f *front) walk(visit func(*front)) {
+	for _, child := range f.children {
+		child.walk(visit)
+	}
+	visit(f)
+}
+
+// Solve overwrites x with A⁻¹x.
+func (c *Cholesky) Solve(x []float64) {
+	var local []float64
+	step := func(f *front, substitute func(blas.Matrix, []float64)) {
+		local = local[:0]
+		for _, i := range f.index {
+			local = append(local, x[i])
+		}
+		substitute(f.u, local)
+		for j, i := range f.index {
+			x[i] = local[j]
+		}
+	}
+	order := make([]*front, 0, c.Fronts)
+	c.root.walk(func(f *front) {
+		step(f, blas.Matrix.Forward)
+		order = append(order, f)
+	})
+	for _, f := range slices.Backward(order) {
+		step(f, blas.Matrix.Backward)
+	}
+}
+
+// LogDet returns log det A.
+func (c *Cholesky) LogDet() (sum float64) {
+	c.root.walk(func(f *front) { sum += f.u.LogDet() })
+	return sum
+}
+
+// pool recycles the few square matrices that are alive at once.
+type pool struct {
+	sync.Mutex
+	free []blas.Matrix
+}
+
+func (p *pool) get(n int) (m blas.Matrix) {
+	p.Lock()
+	if i := slices.IndexFunc(p.free, func(m blas.Matrix) bool { return cap(m.Data) >= n*n && cap(m.Data) <= 4*n*n+1024 }); i >= 0 {
+		m = p.free[i]
+		p.free = slices.Delete(p.free, i, i+1)
+	}
+	p.Unlock()
+	m.Reshape(n, n)
+	return m
+}
+
+func (p *pool) put(m blas.Matrix) {
+	p.Lock()
+	defer p.Unlock()
+	if p.free = append(p.free, m); len(p.free) > 16 || (len(p.free) > 2 && cap(p.free[0].Data) > 1<<21) {
+		p.free = slices.Delete(p.free, 0, 1)
+	}
+}
+
+func (p *pool) drain() { p.free = nil }

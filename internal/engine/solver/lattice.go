@@ -1,0 +1,188 @@
+package solver
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/dsp/fourier"
+
+	"bandratio/internal/engine/kernel"
+	"bandratio/internal/parallel"
+)
+
+// lattice multiplies by K as a convolution, for points on a regular lattice, which may have holes.
+type lattice struct {
+	k     *kernel.Stationary
+	step  [3]float64
+	count [3]int // nodes that the points span
+	size  [3]int // with padding, so that the convolution does not wrap round
+	node  []int  // each point's position among the count nodes
+
+	spectrum []float64
+	field    []float64
+	waves    []complex128
+	plans    [latticeParts]transforms
+}
+
+const latticeParts = 4
+
+type transforms struct {
+	real    *fourier.FFT
+	complex [3]*fourier.CmplxFFT
+}
+
+// findLattice returns nil unless the points lie on a lattice that they fill reasonably.
+func findLattice(k *kernel.Stationary) *lattice {
+	l := &lattice{k: k, count: [3]int{1, 1, 1}, size: [3]int{1, 1, 1}, node: make([]int, k.Len())}
+	box, stride := k.Points.Bounds(), 1
+	for a, axis := range k.Points {
+		if box.Extent(a) == 0 {
+			continue
+		}
+		steps := math.Round(box.Extent(a) / smallestGap(axis, box.Extent(a)))
+		if (steps+1)*float64(stride) > 16*float64(k.Len()) {
+			return nil
+		}
+		l.step[a], l.count[a] = box.Extent(a)/steps, int(steps)+1
+		for i, x := range axis {
+			at := (x - box.Min[a]) / l.step[a]
+			if math.Abs(at-math.Round(at)) > 1e-5 {
+				return nil
+			}
+			l.node[i] += stride * int(math.Round(at))
+		}
+		stride *= l.count[a]
+		l.size[a] = smooth(l.count[a] + int(min(steps, k.Shape.Support()/l.step[a])))
+	}
+	return l
+}
+
+// smallestGap returns the mean of the shortest distances between distinct coordinates.
+func smallestGap(axis []float64, extent float64) float64 {
+	sorted := slices.Clone(axis)
+	slices.Sort(sorted)
+	least := extent
+	for i, x := range sorted[1:] {
+		if gap := x - sorted[i]; gap > 1e-12*extent && gap < least {
+			least = gap
+		}
+	}
+	sum, count := 0.0, 0.0
+	for i, x := range sorted[1:] {
+		if gap := x - sorted[i]; gap >= least && gap < 1.5*least {
+			sum, count = sum+gap, count+1
+		}
+	}
+	return sum / count
+}
+
+// smooth returns the least even number from n on with no prime factor above 5.
+func smooth(n int) int {
+	for n += n % 2; ; n += 2 {
+		rest := n
+		for _, p := range []int{2, 3, 5} {
+			for rest%p == 0 {
+				rest /= p
+			}
+		}
+		if rest == 1 {
+			return n
+		}
+	}
+}
+
+func (l *lattice) cells() int { return l.size[0] * l.size[1] * l.size[2] }
+func (l *lattice) half() int  { return l.size[0]/2 + 1 }
+
+func (l *lattice) prepare() {
+	l.waves = make([]complex128, l.half()*l.size[1]*l.size[2])
+	l.field = make([]float64, l.count[0]*l.count[1]*l.count[2])
+	offset := func(i, a int) float64 { return float64(min(i, l.size[a]-i)) * l.step[a] }
+	l.eachRow(l.size, func(t *transforms, row []float64, waves []complex128, y, z int) {
+		across := math.Hypot(offset(y, 1), offset(z, 2))
+		for x := range row {
+			row[x] = math.Hypot(offset(x, 0), across)
+		}
+		l.k.Shape.Apply(row, l.k.Variance/float64(l.cells()))
+		t.real.Coefficients(waves, row)
+	})
+	l.across(1, (*fourier.CmplxFFT).Coefficients)
+	l.across(2, (*fourier.CmplxFFT).Coefficients)
+	l.spectrum = make([]float64, len(l.waves))
+	for i, c := range l.waves {
+		l.spectrum[i] = real(c)
+	}
+}
+
+// eachRow calls work with a buffer and the waves of each row (y, z) below limit.
+func (l *lattice) eachRow(limit [3]int, work func(t *transforms, row []float64, waves []complex128, y, z int)) {
+	rows := limit[1] * limit[2]
+	parallel.Each(min(latticeParts, rows), func(part int) {
+		t, row := &l.plans[part], make([]float64, l.size[0])
+		if t.real == nil {
+			t.real = fourier.NewFFT(l.size[0])
+		}
+		for r := part; r < rows; r += latticeParts {
+			y, z := r%limit[1], r/limit[1]
+			work(t, row, l.waves[(z*l.size[1]+y)*l.half():][:l.half()], y, z)
+		}
+	})
+}
+
+// across transforms the waves along the second or third axis.
+func (l *lattice) across(axis int, transform func(t *fourier.CmplxFFT, dst, src []complex128) []complex128) {
+	n, stride := l.size[axis], l.half()
+	if n == 1 {
+		return
+	}
+	if axis == 2 {
+		stride *= l.size[1]
+	}
+	lines := len(l.waves) / n
+	parallel.Each(latticeParts, func(part int) {
+		t, line := &l.plans[part], make([]complex128, n)
+		if t.complex[axis] == nil {
+			t.complex[axis] = fourier.NewCmplxFFT(n)
+		}
+		for j := part * lines / latticeParts; j < (part+1)*lines/latticeParts; j++ {
+			waves := l.waves[j/stride*stride*n+j%stride:]
+			for i := range line {
+				line[i] = waves[i*stride]
+			}
+			for i, c := range transform(t.complex[axis], line, line) {
+				waves[i*stride] = c
+			}
+		}
+	})
+}
+
+func (l *lattice) Mul(ctx context.Context, dst, x []float64) error {
+	if l.spectrum == nil {
+		l.prepare()
+	}
+	fieldRow := func(y, z int) []float64 { return l.field[(z*l.count[1]+y)*l.count[0]:][:l.count[0]] }
+	clear(l.field)
+	clear(l.waves)
+	for i, v := range x {
+		l.field[l.node[i]] += v
+	}
+	l.eachRow(l.count, func(t *transforms, row []float64, waves []complex128, y, z int) {
+		clear(row[copy(row, fieldRow(y, z)):])
+		t.real.Coefficients(waves, row)
+	})
+	l.across(1, (*fourier.CmplxFFT).Coefficients)
+	l.across(2, (*fourier.CmplxFFT).Coefficients)
+	for i, c := range l.waves {
+		l.waves[i] = complex(l.spectrum[i]*real(c), l.spectrum[i]*imag(c))
+	}
+	l.across(2, (*fourier.CmplxFFT).Sequence)
+	l.across(1, (*fourier.CmplxFFT).Sequence)
+	l.eachRow(l.count, func(t *transforms, row []float64, waves []complex128, y, z int) {
+		copy(fieldRow(y, z), t.real.Sequence(row, waves))
+	})
+	for i := range dst {
+		dst[i] = l.field[l.node[i]]
+	}
+	return ctx.Err()
+}

@@ -1,0 +1,112 @@
+package solver
+
+import (
+	"context"
+	"math"
+
+	"bandratio/internal/engine/blas"
+	"bandratio/internal/engine/kernel"
+)
+
+const (
+	// storedPairs is the most entries of K that are kept between products.
+	storedPairs = 6e7
+	// operatorTolerance is the weighted residual of an interpolated K, for each skeleton point.
+	operatorTolerance = 1e-4
+)
+
+// interpolated multiplies by S·Kₛₛ·Sᵀ, for scattered points under a wide kernel.
+type interpolated struct {
+	order []int
+	cells []*cell
+	start []int
+	inner *direct
+}
+
+func newInterpolated(ctx context.Context, sp space, weights []float64, tolerance, store float64) (*interpolated, error) {
+	cells, err := sp.cells(ctx, localResolution(sp, weights), tolerance, func(c *cell) error {
+		c.residual = nil
+		return nil
+	})
+	index := skeletonPoints(cells)
+	if err != nil || len(index) == 0 {
+		return nil, err
+	}
+	return &interpolated{sp.tree.Order, cells, starts(cells), newDirect(sp.k.Subset(index), len(index), store)}, nil
+}
+
+// localResolution is resolution, in tree order, with each point held to its neighbourhood's mean too.
+func localResolution(sp space, weights []float64) []float64 {
+	out := kernel.Gather(resolution(weights, sp.k.Len()), sp.tree.Order)
+	for lo := 0; lo < len(out); lo += 64 {
+		part := out[lo:min(len(out), lo+64)]
+		copy(part, resolution(part, len(part)))
+	}
+	return out
+}
+
+func (o *interpolated) Mul(ctx context.Context, dst, x []float64) error {
+	all := padded(x, o.order)
+	z, kz := make([]float64, o.start[len(o.cells)]), make([]float64, o.start[len(o.cells)])
+	eachCell(o.cells, o.start, z, func(c *cell, z []float64) { c.spread.MulVec(z, 1, blas.N, all[c.Lo:c.Hi], 0) })
+	if err := o.inner.Mul(ctx, kz, z); err != nil {
+		return err
+	}
+	eachCell(o.cells, o.start, kz, func(c *cell, z []float64) { c.spread.MulVec(all[c.Lo:c.Hi], 1, blas.T, z, 0) })
+	scatter(dst, all, o.order)
+	return nil
+}
+
+// cheapestOperator returns an exact product if one takes at most enough pairs' worth of time, and
+// otherwise the quicker of it and an interpolated one.
+func cheapestOperator(ctx context.Context, s System, k *kernel.Stationary, tolerance, enough, store float64) (operator, error) {
+	pairs := float64(s.observed()) * (neighbours(k)/2 + stripRows)
+	if l := findLattice(k); l != nil && float64(l.cells())*math.Log2(float64(l.cells()))*fourierPairs < pairs {
+		return l, nil
+	}
+	if pairs > enough {
+		o, err := newInterpolated(ctx, newSpace(k), s.Weights, tolerance, store)
+		if err != nil {
+			return nil, err
+		}
+		if o != nil && 3*o.inner.pairs+float64(2*k.Len()*cellRank(k)) < pairs {
+			return o, nil
+		}
+	}
+	return newDirect(k, s.observed(), store), nil
+}
+
+// fourierPairs is the time of a convolution, in pairs, for each n·log₂n of its size.
+const fourierPairs = 5
+
+// referenceOperator returns a product for one use, against which to measure an approximation.
+// It is exact, or else much finer than an interpolated one at this fineness.
+func referenceOperator(ctx context.Context, s System, fineness float64) (operator, error) {
+	if k, ok := s.K.(*kernel.Stationary); ok {
+		return cheapestOperator(ctx, s, k, operatorTolerance*fineness/30, 3e9, 0)
+	}
+	return newDirect(s.K, s.observed(), 0), nil
+}
+
+// neighbours estimates the mean number of points within the support of one.
+func neighbours(k *kernel.Stationary) float64 {
+	const probes, samples = 32, 8192
+	n, support := k.Len(), k.Shape.Support()
+	at := func(j, count int) kernel.Box { // the golden ratio spreads indices without striding a lattice
+		if count == n {
+			return k.Points.At(j)
+		}
+		_, fraction := math.Modf((float64(j) + 0.5) * math.Phi)
+		return k.Points.At(int(fraction * float64(n)))
+	}
+	rows, columns, near := min(n, probes), min(n, samples), 0
+	for i := range rows {
+		probe := at(samples+i, 0)
+		for j := range columns {
+			if other := at(j, columns); probe.Gap(&other) < support*support {
+				near++
+			}
+		}
+	}
+	return float64(near) / float64(rows*columns) * float64(n)
+}
