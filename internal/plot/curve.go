@@ -152,7 +152,7 @@ func (c curve) drawInterval(p panel, from, to int) {
 func (c curve) drawRaw(p panel) {
 	for i, value := range c.raw {
 		// x/0 says only that the denominator was empty. With predict_at, the axis may not reach every bin.
-		if along := p.x.fraction(c.rawX[i]); isFinite(value) && along >= 0 && along <= 1 && (value > 0 || !c.y.log) {
+		if along := p.x.fraction(c.rawX[i]); isFinite(value) && along >= 0 && along <= 1 {
 			mark(p, c.rawX[i], value, c.rawGlyph())
 		}
 	}

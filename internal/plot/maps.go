@@ -123,34 +123,45 @@ func unwrap(longitudes []float64) []float64 {
 // layers colours an estimate over its whole range, since a feature of a few cells may be the finding.
 // Only where the extremes are noise, in independent bins and in the widths, are they cut off.
 func (c *chart) layers(e Estimate) []layer {
-	widths := make([]float64, len(e.Value))
-	for i := range widths {
-		widths[i] = e.Upper[i] - e.Lower[i]
-	}
-	trimmed, logFactor := 0.0, math.Inf(1)
+	const noise, logFactor = 0.002, 6
+	estimate := c.newLayer(e.Label+": "+e.Statistic, e.Value, estimatePalette())
+	trimmed, estimateFactor := 0.0, math.Inf(1)
 	if c.Independent {
-		trimmed = 0.002
+		trimmed = noise
 	}
 	if e.Positive {
-		logFactor = 6
+		estimateFactor = logFactor
 	}
-	return []layer{
-		c.newLayer(e.Label+": "+e.Statistic, e.Value, trimmed, logFactor, estimatePalette()),
-		c.newLayer("Width of the "+c.Interval, widths, 0.002, 6, widthPalette()),
+	colours := scaleOf(estimate.spread, trimmed, estimateFactor)
+	// Where the estimate spans decades, plain widths would only repeat its map.
+	title, widths := "Width of the ", make([]float64, len(e.Value))
+	for i := range widths {
+		if widths[i] = e.Upper[i] - e.Lower[i]; colours.log {
+			title, widths[i] = "Relative width of the ", widths[i]/e.Value[i]
+		}
 	}
+	width := c.newLayer(title+c.Interval, widths, widthPalette())
+	width.colours = scaleOf(width.spread, noise, logFactor).padded(0)
+	if colours.log {
+		// An intensity can fall to almost nothing off the detector; more decades would flatten the rest.
+		colours.lo = max(colours.lo, estimate.spread.at(0.5)/1e3)
+	} else if short := width.spread.at(0.02) - (colours.hi - colours.lo); short > 0 {
+		// Differences smaller than even the narrow intervals should not look like structure.
+		below := short / 2
+		if e.Positive && colours.lo >= 0 {
+			below = min(below, colours.lo)
+		}
+		colours.lo, colours.hi = colours.lo-below, colours.hi+short-below
+	}
+	estimate.colours = colours.padded(0)
+	return []layer{estimate, width}
 }
 
-func (c *chart) newLayer(title string, values []float64, trimmed, logFactor float64, palette color.Palette) layer {
+func (c *chart) newLayer(title string, values []float64, palette color.Palette) layer {
 	if c.cells != nil {
 		values = c.cells.values(values)
 	}
-	s := spreadOf(values)
-	colours := scaleOf(s, trimmed, logFactor)
-	// An intensity can fall to almost nothing off the detector; more decades would flatten the rest.
-	if colours.log {
-		colours.lo = max(colours.lo, s.at(0.5)/1e3)
-	}
-	return layer{title, values, colours.padded(0), s, palette}
+	return layer{title: title, values: values, spread: spreadOf(values), palette: palette}
 }
 
 func (c *chart) draw(p panel, l layer, first bool) {

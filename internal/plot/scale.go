@@ -114,7 +114,7 @@ func valueScale(e Estimate, t trace, raw []float64, independent bool) scale {
 		floor, ceiling = lo-0.3*reach, hi+0.3*reach
 	}
 	lowers, uppers, raws := spreadOf(t.lower), spreadOf(t.upper), spreadOf(raw)
-	for _, v := range []float64{lowers.at(trimmed), uppers.at(1 - trimmed), raws.at(0.01), raws.at(0.99)} {
+	for _, v := range []float64{lowers.at(trimmed), uppers.at(1 - trimmed), raws.at(0.002), raws.at(0.998)} {
 		if u := s.forward(v); isFinite(u) {
 			lo, hi = max(min(lo, u), floor), min(max(hi, u), ceiling)
 		}

@@ -9,8 +9,8 @@ import (
 const (
 	fewBins      = 300  // up to this many, independent bins get a bar each
 	traceColumns = 1000 // the most strips that a curve is cut into
-	rawMarks     = 2000 // up to this many, raw values are drawn singly
-	rawColumns   = 500
+	rawMarks     = 1000 // up to this many, raw values are drawn singly
+	rawColumns   = 400
 )
 
 // trace is an estimate reduced to the strips of a page. least and most bound the estimates in a strip.
