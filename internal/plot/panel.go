@@ -51,9 +51,13 @@ func (p panel) bottomAxis(ticks []gonum.Tick, style *draw.TextStyle) {
 	for _, tick := range ticks {
 		x := p.X(p.x.fraction(tick.Value))
 		p.StrokeLine2(frameLine, x, p.Min.Y, x, p.Min.Y-lengthOf(tick))
-		if style != nil {
-			p.FillText(*style, vg.Point{X: x, Y: p.Min.Y - tickLength - 2}, tick.Label)
+		if style == nil {
+			continue
 		}
+		if style.Rotation == 0 {
+			x = min(x, figureWidth-2-style.Width(tick.Label)/2) // keeps the last label on the page
+		}
+		p.FillText(*style, vg.Point{X: x, Y: p.Min.Y - tickLength - 2}, tick.Label)
 	}
 }
 
