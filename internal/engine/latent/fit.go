@@ -79,7 +79,7 @@ func (p Problem) Estimate() (solver.Estimate, error) {
 // One field's share of the promise that medians hold to 0.1 sd and widths to 2%, and the tries it gets.
 const (
 	meanTolerance  = 0.04
-	widthTolerance = 0.01
+	widthTolerance = 0.014
 	refinements    = 3
 )
 
