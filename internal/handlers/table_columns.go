@@ -2,6 +2,7 @@ package handlers
 
 import (
 	"fmt"
+	"regexp"
 	"strings"
 
 	"bandratio/internal/engine"
@@ -23,6 +24,19 @@ func (r *tableReader) reserveColumns() {
 	}
 	for _, name := range r.list("ignore") {
 		r.reserved[r.named(r.file, "ignore", name)] = true
+	}
+}
+
+var settingLike = regexp.MustCompile(`(?i)background|bkg|exposure|exp_?time|live[ _]?time`)
+
+// noteUnusedColumns warns of a column that sounds as if it should have changed the answer.
+func (r *tableReader) noteUnusedColumns() {
+	for i, column := range r.file.Columns {
+		if !r.file.used[i] && !r.reserved[i] && settingLike.MatchString(column.Name) {
+			r.warn("column_unused", fmt.Sprintf("the column %s was not used; if it holds an exposure or a background, "+
+				"name it in that parameter, and if not, list it in ignore", r.file.nameOf(i)))
+			return
+		}
 	}
 }
 

@@ -135,23 +135,27 @@ func (r *tableReader) splitByBand(parameters []string) [][]int32 {
 	wanted := r.bandValues(parameters)
 	rows := make([][]int32, len(wanted))
 	var found []string
-	others := false
+	other := -1 // the first row in neither channel
 	for row, cell := range r.file.Cells(column) {
 		if len(found) < 8 && !slices.Contains(found, table.Clip(cell)) {
 			found = append(found, table.Clip(cell))
 		}
 		if i := bandOf(cell, wanted); i >= 0 {
 			rows[i] = append(rows[i], int32(row))
-		} else {
-			others = true
+		} else if other < 0 {
+			other = row
 		}
 	}
 	// A channel may have no events. But if some rows belong to neither, a misspelt value is likelier.
 	for i, parameter := range parameters {
-		if rows[i] == nil && others {
+		if rows[i] == nil && other >= 0 {
 			r.keep(&table.Error{Line: r.file.HeaderLine, Column: r.file.nameOf(column), Parameter: parameter, Detail: fmt.Sprintf(
 				"no event has the band %q; set %s to one of its values, such as %q", table.Clip(wanted[i][len(wanted[i])-1]), parameter, found)})
 		}
+	}
+	if other >= 0 && !r.has(parameters...) {
+		r.keep(r.file.Fault(other, column, "%q is neither channel's band; correct it, or name both bands in numerator and denominator to leave the others out",
+			table.Clip(r.file.Row(other, nil)[column])))
 	}
 	r.noteSkipped(rows, "have another band")
 	return rows

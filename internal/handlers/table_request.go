@@ -62,6 +62,7 @@ func readTableRequest(body []byte, contentType string, query url.Values, single 
 		r.readQuantity()
 		r.readTruth()
 	}
+	r.noteUnusedColumns()
 	if r.refuseUnread(); r.err != nil {
 		return nil, r.err
 	}

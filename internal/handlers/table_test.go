@@ -8,6 +8,7 @@ import (
 	"math"
 	"mime/multipart"
 	"net/url"
+	"os"
 	"reflect"
 	"strings"
 	"testing"
@@ -132,6 +133,7 @@ func TestTableFaultsNameTheirPlace(t *testing.T) {
 		{plain, "lon=x&y=other", "both x and lon"},
 		{plain, "predict_shape=9&m=other", "not at the table's rows"},
 		{"x,hard,soft\n0,1,2\nNA,3,4\n", "", "line 3, column x: "},
+		{someEvents + "4,8,hard.,1,40\n", "", `line 5, column band: "hard." is neither`},
 		{someEvents, "numerator=herd&denominator=soft", `no event has the band "herd"`},
 		{someEvents, "energy=e&numerator_range=1,3&denominator_range=0,2", "overlap"},
 		{someEvents, "x=t&window_min=0&window_max=25", "line 4, column t: "},
@@ -148,7 +150,8 @@ func TestTablesWarnOfWhatTheyLeaveOut(t *testing.T) {
 	for _, c := range []struct{ text, query, want string }{
 		{"hard,soft,m\n1,2,17\n", "", "column_unused"},
 		{"hard,soft\n1,2\n,\n3,4\n", "", "table_assumption"},
-		{someEvents + "4,8,medium,1,40\n", "", "events_skipped"},
+		{someEvents + "4,8,medium,1,40\n", "numerator=hard&denominator=soft", "events_skipped"},
+		{"hard,soft,hard_bkg\n1,2,3\n", "", "column_unused"},
 	} {
 		if source, err := tableCase(c.text, c.query); err != nil || len(source.Warnings) != 1 || source.Warnings[0].Code != c.want {
 			t.Errorf("%q: got %+v, %v; want %s", c.text, source, err, c.want)
@@ -189,6 +192,28 @@ func TestCSVSpellsOutAGrid(t *testing.T) {
 	err := writeCSV(&out, &engine.Problem{}, nil, &engine.Result{Bins: 4, Locations: grid, Intensity: &engine.Intensity{MAP: []float64{1, 2, 3, 4}}})
 	if want := "x,y,intensity_map\n10,20,1\n10.5,20,2\n10,20.5,3\n10.5,20.5,4\n"; err != nil || out.String() != want {
 		t.Errorf("got %q, %v", out.String(), err)
+	}
+}
+
+// The published tables are read whole, and their on and off counts give the excess.
+func TestPublishedTables(t *testing.T) {
+	for _, c := range []struct {
+		name, query string
+		rows        int
+		excess      float64 // on − alpha·off, in the first row
+	}{
+		{"VER-000030-lc-1.ecsv", "counts=non&background=noff", 46, 66 - 0.1667*244},
+		{"VER-Table_1.ecsv", "counts=n_on&background=n_off&ignore=exposure", 4, 15895 - 0.131*120826},
+		{"VER-ULs-table-1.ecsv", "counts=non&background=noff", 5, 15895 - 0.131*120826},
+	} {
+		text, err := os.ReadFile("../../../shared/data/as-saved/" + c.name)
+		if err != nil {
+			t.Skip("the published tables are not here")
+		}
+		_, result, err := fitTableCase(t, string(text), c.query)
+		if err != nil || result.Bins != c.rows || math.Abs(result.Intensity.MAP[0]-c.excess) > 0.5 {
+			t.Errorf("%s: %+v, %v", c.name, result, err)
+		}
 	}
 }
 

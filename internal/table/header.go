@@ -41,7 +41,7 @@ func (l *layout) findHeader(expect []string) {
 		}
 	}
 	if best != nil {
-		l.header, l.fits = best.index, true
+		l.header, l.fits, l.expected = best.index, true, best.expected
 	}
 }
 
@@ -110,10 +110,13 @@ func (l *layout) fitNames(r *record) bool {
 
 func endsInComma(cell string) bool { return strings.HasSuffix(cell, ",") }
 
-// isUnits reports a row with words, and nothing like a number, in the numeric columns.
+// isUnits reports a row with words, and nothing like a number, in the numeric columns, or a dash in every column.
 func (l *layout) isUnits(r record) bool {
 	if r.comment || r.values > 0 || len(r.cells) > l.width+1 {
 		return false
+	}
+	if !slices.ContainsFunc(r.cells, func(cell string) bool { return cell != "-" }) {
+		return true
 	}
 	words := 0
 	for column, cell := range r.cells[:min(len(r.cells), l.width)] {

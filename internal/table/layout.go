@@ -34,6 +34,7 @@ type layout struct {
 	values   int    // in the rows of that width
 	header   int    // index in records, or -1
 	fits     bool   // the header has a name for each column
+	expected int    // names in the header that the caller looks for
 }
 
 // readHead sets the delimiter and the columns, and returns the offset of the first row of data.
@@ -78,7 +79,7 @@ func (t *Table) startOfHead(header *int) (int, error) {
 	return at, nil
 }
 
-// bestLayout tries each delimiter, and prefers a header that fits the rows, then the most numbers.
+// bestLayout tries each delimiter.
 func (t *Table) bestLayout(start int, options Options) (*layout, error) {
 	var best *layout
 	for _, d := range delimiters {
@@ -108,8 +109,17 @@ func (t *Table) bestLayout(start int, options Options) (*layout, error) {
 	return best, nil
 }
 
+// rank orders layouts by how well header and rows agree. Where that does not decide, spaces come last,
+// since they also split a name such as "NGC 253" into a word and a number.
 func (l *layout) rank() []int {
-	return []int{min(l.values, 1), count(l.fits && l.width > 1), l.values, count(l.header >= 0), count(l.splitter.delimiter != ' '), l.width}
+	names, even := 0, false
+	if l.fits {
+		names = len(l.records[l.header].cells)
+		even = !slices.ContainsFunc(l.records[l.header+1:], func(r record) bool { return r.values > 0 && len(r.cells) != names })
+	}
+	marked := l.splitter.delimiter != ' '
+	return []int{min(l.values, 1), count(names > 1), l.expected, count(names > 1 && even), count(names > 1 && even && marked),
+		l.values, count(l.header >= 0), count(marked), l.width}
 }
 
 func count(is bool) int {

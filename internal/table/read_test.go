@@ -65,6 +65,9 @@ var saved = map[string]string{
 	"blank rows":             "\n\nx,hard,soft\n\n-0.5,1200,3\n,,\n  \n1.25,NA,4\n2,7,5\n,,\n",
 	"units":                  strings.Replace(clean, "\n", "\nm,counts,counts\n", 1),
 	"units in names":         "X (m),Hard [ct],SOFT\n" + clean[12:],
+	"dashes for units":       strings.Replace(clean, "\n", "\n-,-,-\n", 1),
+	"numbered names, tabs":   "name\tx\thard\tsoft\nM 31\t-0.5\t1200\t3\nM 32\t1.25\tNA\t4\nM 33\t2\t7\t5\n",
+	"numbered names, commas": "the name, x, hard, soft\nM 31, -0.5, 1200, 3\nM 32, 1.25, NA, 4\nM 33, 2, 7, 5\n",
 	"group names":            "place,counts,\n" + clean,
 	"numpy":                  "# made on 2 May\n# x hard soft\n-5.0e-01 1.2e+03 3.0e+00\n1.25e+00 nan 4.0e+00\n2.0e+00 7.0e+00 5.0e+00\n",
 	"numpy, commas above":    "# x, hard, soft\n-0.5 1200 3\n1.25 nan 4\n2 7 5\n",
@@ -130,6 +133,7 @@ func TestOptionsSettleWhatIsAmbiguous(t *testing.T) {
 		{"name,a\nfirst,NA\nsecond,2\n", Options{}, "a", []float64{nan, 2}},
 		{"a,b\nNA,NA\n1,2\n", Options{}, "b", []float64{nan, 2}},
 		{"a,b\nNA,NA\n", Options{}, "b", []float64{nan}},
+		{"a,Area Ratio (px)\n1,2\n", Options{}, "area_ratio", []float64{2}},
 		{"a,A\n1,2\n", Options{}, "A", []float64{2}},
 	} {
 		if got, err := numbers(c.text, c.options, c.column); err != nil || !same(got, c.want) {

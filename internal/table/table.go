@@ -133,13 +133,14 @@ func (t *Table) Fault(row, column int, format string, args ...any) *Error {
 }
 
 // Find returns the index of the named column, or -1. An exact match comes first, then one in any letter
-// case, then one that leaves out a unit in brackets. Two equally good matches are an error.
+// case, then one without a unit in brackets and with _ for the spaces between words. Two equally good matches are an error.
 func (t *Table) Find(name string) (int, error) {
 	name = norm.NFC.String(strings.TrimSpace(name))
+	loose := wordBreaks.Replace(strings.ToLower(name))
 	for _, matches := range []func(heading string) bool{
 		func(heading string) bool { return heading == name },
 		func(heading string) bool { return strings.EqualFold(heading, name) },
-		func(heading string) bool { bare, _ := cutUnit(heading); return strings.EqualFold(bare, name) },
+		func(heading string) bool { return looseName(heading) == loose },
 	} {
 		found := -1
 		for i, column := range t.Columns {
@@ -157,6 +158,14 @@ func (t *Table) Find(name string) (int, error) {
 		}
 	}
 	return -1, nil
+}
+
+// wordBreaks has the dot because R's data frames put one for each space.
+var wordBreaks = strings.NewReplacer(" ", "_", "\u00a0", "_", "-", "_", ".", "_")
+
+func looseName(heading string) string {
+	name, _ := cutUnit(heading)
+	return wordBreaks.Replace(strings.ToLower(name))
 }
 
 // Names lists the columns for a message.

@@ -55,7 +55,7 @@ func appendRows(out []byte, lo, hi int, columns []Output, source *Table, texts [
 	for row := lo; row < hi; row++ {
 		cells = cells[:0]
 		for i, column := range columns {
-			if column.Time {
+			if column.Time && !math.IsNaN(column.Numbers[row]) {
 				out = append(appendTime(out, column.Numbers[row]), ',')
 				continue
 			}
