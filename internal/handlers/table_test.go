@@ -202,7 +202,7 @@ func TestPublishedTables(t *testing.T) {
 		rows        int
 		excess      float64 // on − alpha·off, in the first row
 	}{
-		{"VER-000030-lc-1.ecsv", "counts=non&background=noff", 46, 66 - 0.1667*244},
+		{"VER-000030-lc-1.ecsv", "counts=non&background=noff", 47, 66 - 0.1667*244},
 		{"VER-Table_1.ecsv", "counts=n_on&background=n_off&ignore=exposure", 4, 15895 - 0.131*120826},
 		{"VER-ULs-table-1.ecsv", "counts=non&background=noff", 5, 15895 - 0.131*120826},
 	} {
