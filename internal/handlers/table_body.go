@@ -70,7 +70,7 @@ func tableParts(body []byte, contentType string) (map[string][]byte, error) {
 // tableOptions says how to read the file.
 func tableOptions(q *tableQuery, data []byte, contentType string) table.Options {
 	options := table.Options{
-		Encoding: q.text("encoding"), Delimiter: q.text("delimiter"), Decimal: q.text("decimal"), Missing: q.list("missing"),
+		Encoding: q.text("encoding"), Delimiter: q.text("delimiter"), Decimal: q.text("decimal"), Missing: q.choices("missing"),
 		Expect: []string{"numerator", "denominator", "hard", "soft", "x", "y", "lon", "lat", "band", "energy", "exposure"},
 	}
 	// Clients declare a charset by habit, so it counts only where the bytes are not UTF-8.
@@ -85,6 +85,7 @@ func tableOptions(q *tableQuery, data []byte, contentType string) table.Options 
 			options.Expect = append(options.Expect, strings.Split(q.values.Get(name), ",")...)
 		}
 	}
+	options.Expect = options.Expect[:min(len(options.Expect), mostChoices)]
 	return options
 }
 

@@ -49,16 +49,19 @@ func (t *tableRequest) reportedSheet() *tableSheet {
 
 // carried lists the columns that the fit did not use, but for those with neither a name nor a value.
 func (s *tableSheet) carried() (columns []int) {
-	holdsText := func(column int) bool {
-		for _, cell := range s.Cells(column) {
-			if cell != "" {
-				return true
-			}
-		}
-		return false
-	}
+	present := make([]bool, len(s.Columns))
 	for i, column := range s.Columns {
-		if !s.used[i] && (!column.Unnamed || holdsText(i)) {
+		present[i] = !column.Unnamed || s.used[i]
+	}
+	var cells []string
+	for row := 0; row < s.Rows() && slices.Contains(present, false); row++ {
+		cells = s.Row(row, cells)
+		for i, cell := range cells {
+			present[i] = present[i] || cell != ""
+		}
+	}
+	for i := range s.Columns {
+		if present[i] && !s.used[i] {
 			columns = append(columns, i)
 		}
 	}

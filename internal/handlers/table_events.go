@@ -172,7 +172,7 @@ func (r *tableReader) bandValues(parameters []string) [][]string {
 	wanted := [][]string{numeratorChannel.names, denominatorChannel.names}
 	for i, parameter := range parameters {
 		if r.has(parameter) {
-			wanted[i] = r.list(parameter)
+			wanted[i] = r.choices(parameter)
 		}
 	}
 	if slices.ContainsFunc(wanted[0], func(value string) bool { return slices.Contains(wanted[1], value) }) {

@@ -72,6 +72,17 @@ func (q *tableQuery) list(name string) (items []string) {
 	return items
 }
 
+// mostChoices bounds a list that is compared with every cell.
+const mostChoices = 64
+
+func (q *tableQuery) choices(name string) []string {
+	items := q.list(name)
+	if len(items) > mostChoices {
+		q.refuse(name, "lists more than %d values; recode the column in the file", mostChoices)
+	}
+	return items[:min(len(items), mostChoices)]
+}
+
 func finiteNumber(text string) (float64, bool) {
 	value, err := strconv.ParseFloat(text, 64)
 	return value, err == nil && !math.IsNaN(value) && !math.IsInf(value, 0)

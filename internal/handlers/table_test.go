@@ -38,8 +38,8 @@ func tableCase(text, query string, parts ...string) (*tableRequest, error) {
 }
 
 // fitTableCase also fits it, and reports the engine's refusals at their place in the table.
-func fitTableCase(t *testing.T, text, query string, parts ...string) (*tableRequest, *engine.Result, error) {
-	source, err := tableCase(text, query, parts...)
+func fitTableCase(t *testing.T, text, query string) (*tableRequest, *engine.Result, error) {
+	source, err := tableCase(text, query)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -253,11 +253,16 @@ func BenchmarkMillionRowTable(b *testing.B) {
 	for i := range 1_000_000 {
 		body = fmt.Appendf(body, "%.3f,%d,%d,0.064,bin %d\n", 7e8+0.064*float64(i), i*7%1013, i*13%211, i)
 	}
-	b.SetBytes(int64(len(body)))
-	b.ReportAllocs()
-	for b.Loop() {
-		if source, err := readTableRequest(body, "text/csv", nil, false, 0); err != nil || len(source.Problem.Locations.X) != 1_000_000 {
-			b.Fatal(err)
-		}
+	european := strings.NewReplacer(",", ";", ".", ",", "\n", "\r\n").Replace(string(body))
+	for name, body := range map[string][]byte{"plain": body, "decimal_commas": []byte(european)} {
+		b.Run(name, func(b *testing.B) {
+			b.SetBytes(int64(len(body)))
+			b.ReportAllocs()
+			for b.Loop() {
+				if source, err := readTableRequest(body, "text/csv", nil, false, 0); err != nil || source.Problem.Locations.X[1] != 7e8+0.064 {
+					b.Fatal(err)
+				}
+			}
+		})
 	}
 }

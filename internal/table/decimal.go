@@ -1,6 +1,10 @@
 package table
 
-import "strings"
+import (
+	"cmp"
+	"slices"
+	"strings"
+)
 
 // evidence is what a column's cells say about its decimal mark.
 type evidence struct {
@@ -54,9 +58,9 @@ func (t *Table) decimalMark(column int) (byte, error) {
 	return 0, fault
 }
 
-// otherMarks reports which decimal marks the numeric columns show, within a bounded amount of work.
+// otherMarks reports which decimal marks the numeric columns show.
 func (t *Table) otherMarks() (points, commas bool) {
-	for column := range min(len(t.Columns), 64) {
+	for column := range t.Columns {
 		if e := t.examine(column); !e.words {
 			points, commas = points || e.mark == '.', commas || e.mark == ','
 		}
@@ -64,40 +68,38 @@ func (t *Table) otherMarks() (points, commas bool) {
 	return points, commas
 }
 
+// examine gathers every column's evidence in one pass. Past the first rows, it skips columns that have shown what they are.
 func (t *Table) examine(column int) evidence {
-	if e, ok := t.evidence[column]; ok {
-		return e
-	}
-	e := evidence{doubt: -1}
-	for row, cell := range t.Cells(column) {
-		if e.mark != 0 && row >= sampleRows {
-			break
-		}
-		if cell != "" && skipDigits(cell, 0) == len(cell) {
-			e.whole = true
-			continue
-		}
-		if t.IsMissing(column, cell) {
-			continue
-		}
-		withPoint, pointOK := parseNumber(cell, '.')
-		withComma, commaOK := parseNumber(cell, ',')
-		switch {
-		case !pointOK && !commaOK:
-			e.words = true
-		case pointOK != commaOK:
-			if e.mark == 0 {
-				e.mark = ",."[count(pointOK)]
+	if t.evidence == nil {
+		t.evidence = slices.Repeat([]evidence{{doubt: -1}}, len(t.Columns))
+		var cells []string
+		for row := range t.Rows() {
+			cells = t.Row(row, cells)
+			for i, cell := range cells {
+				switch e := &t.evidence[i]; {
+				case row >= sampleRows && (e.mark != 0 || e.words && e.doubt < 0 && !strings.ContainsAny(cell, ".,")):
+				case cell != "" && skipDigits(cell, 0) == len(cell):
+					e.whole = true
+				case !t.IsMissing(i, cell):
+					e.add(row, cell)
+				}
 			}
-		case withPoint == withComma:
-			e.whole = true
-		case e.doubt < 0:
-			e.doubt, e.doubtMark = row, ",."[count(strings.Contains(cell, "."))]
-		}
-		if e.words && row >= sampleRows {
-			break
 		}
 	}
-	t.evidence[column] = e
-	return e
+	return t.evidence[column]
+}
+
+func (e *evidence) add(row int, cell string) {
+	withPoint, pointOK := parseNumber(cell, '.')
+	withComma, commaOK := parseNumber(cell, ',')
+	switch {
+	case !pointOK && !commaOK:
+		e.words = true
+	case pointOK != commaOK:
+		e.mark = cmp.Or(e.mark, ",."[count(pointOK)])
+	case withPoint == withComma:
+		e.whole = true
+	case e.doubt < 0:
+		e.doubt, e.doubtMark = row, ",."[count(strings.Contains(cell, "."))]
+	}
 }

@@ -28,7 +28,20 @@ var otherFormats = []struct{ magic, advice string }{
 	{"<?xml", "an XML document; write its table as CSV"},
 }
 
-var lineEnds = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n")
+// withLineFeeds turns each kind of line end into \n, among them the \r\r\n of a text file written twice over.
+func withLineFeeds(data []byte) string {
+	var text strings.Builder
+	text.Grow(len(data))
+	for {
+		line, rest, found := bytes.Cut(data, []byte("\r"))
+		if text.Write(line); !found {
+			return text.String()
+		}
+		if data = rest; !bytes.HasPrefix(rest, []byte("\n")) && !bytes.HasPrefix(rest, []byte("\r\n")) {
+			text.WriteByte('\n')
+		}
+	}
+}
 
 // decode sets the table's text to data as UTF-8, with \n for every kind of line end.
 func (t *Table) decode(data []byte, label string) error {
@@ -54,10 +67,7 @@ func (t *Table) decode(data []byte, label string) error {
 		}
 	}
 	// Control-Z ends files from DOS programs.
-	t.Encoding, t.text = name, strings.TrimRight(strings.TrimLeft(string(data), "\ufeff"), "\x1a\x00")
-	if strings.IndexByte(t.text, '\r') >= 0 {
-		t.text = lineEnds.Replace(t.text)
-	}
+	t.Encoding, t.text = name, strings.TrimRight(strings.TrimLeft(withLineFeeds(data), "\ufeff"), "\x1a\x00")
 	if !utf8.ValidString(t.text) {
 		return t.decodeWestern()
 	}

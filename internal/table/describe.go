@@ -24,9 +24,10 @@ type ColumnDescription struct {
 // Describe reads every cell once.
 func (t *Table) Describe() *Description {
 	d := &Description{Rows: t.Rows(), Encoding: t.Encoding, Delimiter: t.Delimiter(), Decimal: "point", Header: t.HeaderLine}
-	if t.decimal == ',' {
+	switch t.decimal {
+	case ',':
 		d.Decimal = "comma"
-	} else if t.decimal == 0 {
+	case 0:
 		if points, commas := t.otherMarks(); commas && !points {
 			d.Decimal = "comma"
 		}

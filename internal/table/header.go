@@ -110,12 +110,12 @@ func (l *layout) fitNames(r *record) bool {
 
 func endsInComma(cell string) bool { return strings.HasSuffix(cell, ",") }
 
-// isUnits reports a row with words, and nothing like a number, in the numeric columns, or a dash in every column.
+// isUnits reports a row with words, and nothing like a number, in the numeric columns, or with only dashes.
 func (l *layout) isUnits(r record) bool {
 	if r.comment || r.values > 0 || len(r.cells) > l.width+1 {
 		return false
 	}
-	if !slices.ContainsFunc(r.cells, func(cell string) bool { return cell != "-" }) {
+	if !slices.ContainsFunc(r.cells, func(cell string) bool { return cell != "-" && cell != "" }) {
 		return true
 	}
 	words := 0

@@ -10,8 +10,9 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// The head of a file is judged on this many rows, and on this many comments above them.
+// The head of a file is judged on this many rows, and on this many comments above them, within this many lines.
 const (
+	sampleLines    = 100_000
 	sampleRows     = 200
 	sampleComments = 40
 )
@@ -132,7 +133,7 @@ func count(is bool) int {
 // sample splits the first lines from text[at:]. If named, the first is known to be the header.
 func (l *layout) sample(text string, at int, named bool) {
 	rows, comments := 0, 0
-	for next := at; rows < sampleRows && next < len(text); at = next {
+	for next, lines := at, 0; rows < sampleRows && lines < sampleLines && next < len(text); at, lines = next, lines+1 {
 		var line string
 		line, next = lineFrom(text, at)
 		r := record{at: at, next: next}
@@ -258,7 +259,7 @@ func (t *Table) setColumns(names []string) {
 	for i, name := range names {
 		name = norm.NFC.String(name)
 		_, unit := cutUnit(name)
-		t.Columns[i] = Column{Name: cmp.Or(name, "col"+strconv.Itoa(i+1)), Unit: unit, Unnamed: name == ""}
+		t.Columns[i] = Column{Name: cmp.Or(name, "col"+strconv.Itoa(i+1)), Unit: unit, Unnamed: name == "", loose: looseName(name)}
 	}
 }
 

@@ -6,6 +6,7 @@ package table
 
 import (
 	"fmt"
+	"iter"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -29,7 +30,8 @@ type Column struct {
 	Name, Unit string
 	Unnamed    bool // the file gives no name, so Name is col1, col2, ...
 
-	null string // the column's own text for a missing cell
+	loose string // Name, as Find compares it last
+	null  string // the column's own text for a missing cell
 }
 
 // Table is a table whose rows all have the header's columns. It is not safe for concurrent use.
@@ -44,8 +46,8 @@ type Table struct {
 	starts   []int // of each row in text
 	splitter splitter
 	missing  missingSet
-	decimal  byte             // the decimal mark of every column, or 0 if each has to be examined
-	evidence map[int]evidence // by column
+	decimal  byte       // the decimal mark of every column, or 0 if each has to be examined
+	evidence []evidence // by column; nil until it is needed
 }
 
 // Error is a fault in a table, or in a query parameter that says how to read it.
@@ -76,7 +78,7 @@ func (e *Error) Error() string {
 
 // Read finds the header and rows of data. Its errors are *Error.
 func Read(data []byte, options Options) (*Table, error) {
-	t := &Table{missing: newMissingSet(options.Missing), evidence: map[int]evidence{}}
+	t := &Table{missing: newMissingSet(options.Missing)}
 	if err := t.decode(data, options.Encoding); err != nil {
 		return nil, err
 	}
@@ -116,7 +118,7 @@ func (t *Table) cells(row, n int, cells []string) []string {
 }
 
 // Cells yields the text of a column in each row.
-func (t *Table) Cells(column int) func(yield func(int, string) bool) {
+func (t *Table) Cells(column int) iter.Seq2[int, string] {
 	return func(yield func(int, string) bool) {
 		var cells []string
 		for row := range t.starts {
@@ -137,14 +139,14 @@ func (t *Table) Fault(row, column int, format string, args ...any) *Error {
 func (t *Table) Find(name string) (int, error) {
 	name = norm.NFC.String(strings.TrimSpace(name))
 	loose := wordBreaks.Replace(strings.ToLower(name))
-	for _, matches := range []func(heading string) bool{
-		func(heading string) bool { return heading == name },
-		func(heading string) bool { return strings.EqualFold(heading, name) },
-		func(heading string) bool { return looseName(heading) == loose },
+	for _, matches := range []func(c Column) bool{
+		func(c Column) bool { return c.Name == name },
+		func(c Column) bool { return strings.EqualFold(c.Name, name) },
+		func(c Column) bool { return c.loose == loose && !c.Unnamed },
 	} {
 		found := -1
 		for i, column := range t.Columns {
-			if !matches(column.Name) {
+			if !matches(column) {
 				continue
 			}
 			if found >= 0 {
@@ -164,7 +166,7 @@ func (t *Table) Find(name string) (int, error) {
 var wordBreaks = strings.NewReplacer(" ", "_", "\u00a0", "_", "-", "_", ".", "_")
 
 func looseName(heading string) string {
-	name, _ := cutUnit(heading)
+	name, _ := cutUnit(strings.TrimLeft(heading, "%! ")) // MATLAB and Fortran mark a header as a comment so
 	return wordBreaks.Replace(strings.ToLower(name))
 }
 

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"bandratio/internal/parallel"
 )
@@ -105,12 +106,9 @@ func appendText(out []byte, text string) []byte {
 }
 
 func isFormula(text string) bool {
-	for _, first := range text {
-		if !strings.ContainsRune("=+-@＝＋－＠\t\r", first) {
-			return false
-		}
-		plain, isNumber := plainNumber(text, '.')
-		return !isNumber || plain != text
+	if first, _ := utf8.DecodeRuneInString(text); !strings.ContainsRune("=+-@＝＋－＠\t\r", first) {
+		return false
 	}
-	return false
+	plain, isNumber := plainNumber(text, '.')
+	return !isNumber || plain != text
 }
