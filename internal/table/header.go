@@ -98,7 +98,7 @@ func (l *layout) fitNames(r *record) bool {
 		return len(r.cells) >= max(l.width-1, min(l.width, 2)) && filled(r.cells) <= l.width || l.width == 2 && len(r.cells) == 1 && !l.numeric[0]
 	}
 	for _, mark := range []byte{l.splitter.delimiter, ',', ' '} {
-		cells, _, err := splitter{delimiter: mark}.split(r.text, 0, maxColumns, nil)
+		cells, _, err := (&splitter{delimiter: mark}).split(r.text, 0, maxColumns, nil)
 		if err == nil && len(cells) == l.width && !slices.ContainsFunc(cells, endsInComma) {
 			r.cells = cells
 			return true

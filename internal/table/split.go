@@ -29,7 +29,7 @@ var (
 
 // split returns up to limit trimmed cells of the row at text[at:], and where the next row starts if
 // the row has no more cells than that. It reuses the storage of cells.
-func (s splitter) split(text string, at, limit int, cells []string) (_ []string, next int, err error) {
+func (s *splitter) split(text string, at, limit int, cells []string) (_ []string, next int, err error) {
 	cells = cells[:0]
 	if s.bars != nil {
 		line, next := lineFrom(text, at)
@@ -47,13 +47,13 @@ func (s splitter) split(text string, at, limit int, cells []string) (_ []string,
 				return cells, at, err
 			}
 		} else {
-			start := at
-			for at < len(text) && !s.endsCell(text[at]) {
-				at++
-			}
-			cell = text[start:at]
+			end := s.endOfCell(text, at)
+			cell, at = text[at:end], end
 		}
-		cells = append(cells, trim(cell))
+		if !isTrim(cell) {
+			cell = trim(cell)
+		}
+		cells = append(cells, cell)
 		if at == len(text) || text[at] == '\n' {
 			break
 		}
@@ -62,11 +62,18 @@ func (s splitter) split(text string, at, limit int, cells []string) (_ []string,
 	return cells, min(at+1, len(text)), nil
 }
 
-func (s splitter) endsCell(c byte) bool {
-	return c == s.delimiter || c == '\n' || c == '\t' && s.delimiter == ' '
+// endOfCell finds the next delimiter or line end. This is the reader's inner loop: most bytes fail the first two tests.
+func (s *splitter) endOfCell(text string, at int) int {
+	delimiter := s.delimiter
+	for i := at; i < len(text); i++ {
+		if c := text[i]; c == delimiter || c <= '\n' && (c == '\n' || c == '\t' && delimiter == ' ') {
+			return i
+		}
+	}
+	return len(text)
 }
 
-func (s splitter) skipPadding(text string, at int) int {
+func (s *splitter) skipPadding(text string, at int) int {
 	for at < len(text) && (text[at] == ' ' || text[at] == '\t' && s.delimiter != '\t') {
 		at++
 	}
@@ -75,7 +82,7 @@ func (s splitter) skipPadding(text string, at int) int {
 
 // quoted reads the quoted cell at text[at:] and returns the offset of the delimiter or line end after it.
 // A mark inside it is doubled, or else has a backslash before it, as R's write.table has it.
-func (s splitter) quoted(text string, at int) (string, int, error) {
+func (s *splitter) quoted(text string, at int) (string, int, error) {
 	for _, escape := range []string{`""`, `\"`} {
 		end := closingQuote(text, at+1, escape[0])
 		if end < 0 {
@@ -85,7 +92,7 @@ func (s splitter) quoted(text string, at int) (string, int, error) {
 		if s.delimiter != ' ' {
 			after = s.skipPadding(text, after)
 		}
-		if after == len(text) || s.endsCell(text[after]) {
+		if s.endOfCell(text, after) == after {
 			return strings.ReplaceAll(text[at+1:end], escape, `"`), after, nil
 		}
 	}
@@ -103,7 +110,7 @@ func closingQuote(text string, at int, escape byte) int {
 	return -1
 }
 
-func (s splitter) splitFixed(line string, cells []string) ([]string, error) {
+func (s *splitter) splitFixed(line string, cells []string) ([]string, error) {
 	at, position := 0, 0
 	for i, bar := range s.bars {
 		start := at
@@ -124,11 +131,11 @@ func (s splitter) splitFixed(line string, cells []string) ([]string, error) {
 	return cells, nil
 }
 
+// isTrim reports a cell with printing ASCII at both ends, which needs no trim.
+func isTrim(cell string) bool { return cell != "" && cell[0]-'!' < 94 && cell[len(cell)-1]-'!' < 94 }
+
 // trim removes the spaces, zero bytes and invisible marks that pad a cell.
 func trim(cell string) string {
-	if cell == "" || cell[0]-'!' < 94 && cell[len(cell)-1]-'!' < 94 {
-		return cell
-	}
 	return strings.Trim(cell, " \t\n\f\x00\u00a0\u200b\u202f\u3000\ufeff")
 }
 
@@ -142,7 +149,9 @@ func lineFrom(text string, at int) (line string, next int) {
 
 // isFiller reports a line that holds nothing: blank, a ruled line or a code fence.
 func isFiller(line string) bool {
-	line = trim(line)
+	if !isTrim(line) {
+		line = trim(line)
+	}
 	if line == "" || strings.HasPrefix(line, "```") {
 		return true
 	}
