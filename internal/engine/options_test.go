@@ -55,6 +55,8 @@ func TestNonSpatialFaultsAreLocated(t *testing.T) {
 		{"/truth/ratio", func(p *Problem) { p.Truth = &Truth{Ratio: PerBin{1, 1}} }},
 		{"/truth/quantity", func(p *Problem) { p.Truth = &Truth{Quantity: one} }},
 		{"/kernel", func(p *Problem) { p.Model, p.Kernel = Pointwise, &Kernel{} }},
+		{"/locations/x", func(p *Problem) { p.Model, p.Locations = Pointwise, &Locations{X: one} }},
+		{"/locations/x/1", func(p *Problem) { p.Model, p.Locations = Pointwise, &Locations{X: []float64{0, null, 1}} }},
 		{"/gamma", func(p *Problem) { p.Gamma = new(2.0) }},
 		{"/denominator/mean_sd", func(p *Problem) { p.Denominator.MeanSD = new(2.0) }},
 		{"/tune", func(p *Problem) { p.Tune = new(true) }},

@@ -11,6 +11,12 @@ func (p *Plan) preparePointwise() error {
 		return err
 	}
 	p.outputs = len(p.data[0].a)
+	// Locations only place the bins in pictures and tables.
+	if problem.Locations != nil {
+		if err := checkLocations("/locations", problem.Locations, p.outputs); err != nil {
+			return err
+		}
+	}
 	for i, channel := range problem.channels() {
 		if err := channel.Prior.check(problem.channelField(i)+"/prior", p.outputs); err != nil {
 			return err

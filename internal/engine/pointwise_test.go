@@ -240,6 +240,25 @@ func TestSwappingPointwiseChannelsInvertsTheRatio(t *testing.T) {
 	}
 }
 
+// Whatever the model, every scale describes the one posterior, at each location reported.
+func TestSpatialFitsHaveEveryScale(t *testing.T) {
+	for _, model := range []Model{Permanental, Conditional} {
+		r := fitted(t, &Problem{Model: model, Numerator: binned(31, 24, 0), Denominator: binned(12, math.NaN(), 9),
+			Locations: &Locations{X: []float64{0, 1, 2}}, PredictAt: &Locations{X: []float64{0.5, 1.5}},
+			Field: Field{Kernel: &Kernel{Type: "wendland", Scale: []float64{6}}}, Interval: EqualTailed,
+			Quantity: &Quantity{M: PerBin{2, -1}}, Include: Include{Hardness: true, LogRatio: true},
+			Truth: &Truth{Ratio: PerBin{1, 3}, Quantity: PerBin{0.5, -3}}})
+		z, crps := r.Ratio.Upper, r.RatioScores.CRPS
+		expectColumn(t, "hardness", r.Hardness.Upper, 1e-12, (z[0]-1)/(z[0]+1), (z[1]-1)/(z[1]+1))
+		expectColumn(t, "log ratio", r.LogRatio.Upper, 1e-12, math.Log10(z[0]), math.Log10(z[1]))
+		expectColumn(t, "quantity", []float64{r.Quantity.Upper[0], r.Quantity.Lower[1]}, 1e-12, z[0]/2, -z[1])
+		expectColumn(t, "crps", r.QuantityScores.CRPS, 1e-8, crps[0]/2, crps[1])
+		if !isPositive(z[0], z[1], crps[0], crps[1]) {
+			t.Errorf("%s: upper %v, CRPS %v", model, z, crps)
+		}
+	}
+}
+
 func TestSummariesReportProgressAndStop(t *testing.T) {
 	channel := binned(make([]float64, 20_000)...)
 	plan, err := Prepare(&Problem{Numerator: channel, Denominator: channel}, Limits{})
