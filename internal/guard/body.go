@@ -1,0 +1,115 @@
+package guard
+
+import (
+	"compress/gzip"
+	"errors"
+	"fmt"
+	"io"
+	"net/http"
+	"os"
+	"strings"
+)
+
+const (
+	decodedPerByte = 8        // "0," becomes a float64 in a growing slice, beside the text itself
+	firstBuffer    = 16 << 10 // taken with no reservation, like the connection's own buffers
+)
+
+// ReadBody returns the request's body, gzip-decoded, with memory reserved for decoding it until release is called.
+func (g *Guard) ReadBody(w http.ResponseWriter, r *http.Request) (body []byte, release func(), err error) {
+	if r.ContentLength > g.MaxBody() {
+		return nil, nil, g.bodyTooLarge()
+	}
+	paced := newPacedReader(w, r, g.config.ClientTimeout)
+	// The limit holds before decoding too: gzip can spend any number of bytes on nothing.
+	source, size, err := decoded(r, http.MaxBytesReader(w, io.NopCloser(paced), g.MaxBody()))
+	if err != nil {
+		return nil, nil, g.bodyError(err)
+	}
+	upload := upload{budget: g.uploads, release: func() {}}
+	defer func() { upload.release() }()
+	if size < 0 {
+		size = g.MaxBody()
+	}
+	if err := upload.fill(source, size); err != nil {
+		return nil, nil, g.bodyError(err)
+	}
+	release, err = g.decoding.admit(r.Context(), decodedPerByte*int64(len(upload.data)), g.config.AdmissionWait)
+	if err != nil {
+		return nil, nil, err
+	}
+	return upload.data, release, nil
+}
+
+// decoded undoes the request's Content-Encoding. The size is -1 when it is not known.
+func decoded(r *http.Request, wire io.Reader) (source io.Reader, size int64, err error) {
+	switch strings.ToLower(strings.Join(r.Header.Values("Content-Encoding"), ",")) {
+	case "", "identity":
+		return wire, r.ContentLength, nil
+	case "gzip", "x-gzip":
+		source, err = gzip.NewReader(wire)
+		return source, -1, err
+	}
+	return nil, 0, &Error{Status: http.StatusUnsupportedMediaType, Code: "unsupported_encoding",
+		Detail: "the only Content-Encoding is gzip; send the body that way, or as it is"}
+}
+
+// upload is a buffer that grows, and reserves memory, only as bytes arrive: a Content-Length alone holds nothing.
+type upload struct {
+	data    []byte
+	budget  *budget
+	release func()
+}
+
+func (u *upload) fill(source io.Reader, limit int64) error {
+	u.data = make([]byte, 0, min(limit+1, firstBuffer))
+	for {
+		n, err := source.Read(u.data[len(u.data):cap(u.data)])
+		u.data = u.data[:len(u.data)+n]
+		switch {
+		case int64(len(u.data)) > limit:
+			return &http.MaxBytesError{Limit: limit}
+		case errors.Is(err, io.EOF):
+			return nil
+		case err != nil:
+			return err
+		case len(u.data) == cap(u.data):
+			if !u.grow(min(limit+1, 4*int64(cap(u.data)))) {
+				return errBusy
+			}
+		}
+	}
+}
+
+// grow does not wait for memory, since half-read uploads would wait for each other.
+func (u *upload) grow(size int64) bool {
+	release := u.budget.try(size)
+	if release == nil {
+		return false
+	}
+	u.data = append(make([]byte, 0, size), u.data...)
+	u.release()
+	u.release = release
+	return true
+}
+
+func (g *Guard) bodyError(err error) error {
+	if refusal, ok := errors.AsType[*Error](err); ok {
+		return refusal
+	}
+	if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		return g.bodyTooLarge()
+	}
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return &Error{Status: http.StatusRequestTimeout, Code: "slow_client", Detail: fmt.Sprintf(
+			"the body stalled for %v or came at under %d KiB a second; send it again, with gzip if the link is slow",
+			g.config.ClientTimeout, minRate>>10)}
+	}
+	return &Error{Status: http.StatusBadRequest, Code: "bad_body",
+		Detail: "the body is cut short, or is not in the encoding that its headers give; send it again"}
+}
+
+func (g *Guard) bodyTooLarge() error {
+	return &Error{Status: http.StatusRequestEntityTooLarge, Code: "too_large", Detail: fmt.Sprintf(
+		"the body is larger than the limit of %s after gzip decoding; send fewer bins, or raise -max-body", Size(g.MaxBody()))}
+}

@@ -1,0 +1,7 @@
+//go:build !darwin
+
+package guard
+
+import "os"
+
+func systemMemory() int64 { return linuxMemory(os.DirFS("/")) }

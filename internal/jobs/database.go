@@ -1,0 +1,188 @@
+package jobs
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+	"net/url"
+	"os"
+	"path/filepath"
+	"time"
+
+	"github.com/jackc/pgx/v5/pgxpool"
+	"github.com/jackc/pgx/v5/stdlib"
+	"github.com/riverqueue/river/riverdriver"
+	"github.com/riverqueue/river/riverdriver/riverdatabasesql"
+	"github.com/riverqueue/river/riverdriver/riversqlite"
+	_ "modernc.org/sqlite" // registers the driver
+)
+
+const (
+	// storeTimeout bounds each use of the database, so that one that hangs counts as lost.
+	// Each chunk written is given chunkTimeout more.
+	storeTimeout = 10 * time.Second
+	chunkTimeout = 500 * time.Millisecond
+)
+
+// database hides what differs between SQLite and PostgreSQL. Both take the same queries.
+type database struct {
+	name           string
+	postgres       bool
+	reader, writer *sql.DB
+	driver         riverdriver.Driver[*sql.Tx]
+	close          func()
+}
+
+func openDatabase(config Config) (*database, error) {
+	if config.DatabaseURL != "" {
+		return openPostgres(config.DatabaseURL)
+	}
+	return openSQLite(config.DataDir)
+}
+
+// openSQLite uses one connection for all writes, which then queue in Go instead of polling a file lock.
+func openSQLite(folder string) (*database, error) {
+	if folder == "" {
+		return nil, errors.New("the job store needs a data directory or a database URL")
+	}
+	path, err := filepath.Abs(filepath.Join(folder, "jobs.db"))
+	if err == nil {
+		err = os.MkdirAll(folder, 0o700)
+	}
+	if err != nil {
+		return nil, fmt.Errorf("creating the data directory: %w", err)
+	}
+	open := func(options string) (*sql.DB, error) {
+		return sql.Open("sqlite", (&url.URL{Scheme: "file", Path: path, RawQuery: "_pragma=busy_timeout(5000)&" + options}).String())
+	}
+	reader, err := open("_pragma=query_only(1)")
+	if err != nil {
+		return nil, err
+	}
+	// synchronous(FULL) puts a commit on the disk before the client is told 202.
+	writer, err := open("_txlock=immediate&_pragma=synchronous(FULL)&_pragma=foreign_keys(1)&_pragma=journal_size_limit(16777216)")
+	if err != nil {
+		return nil, errors.Join(err, reader.Close())
+	}
+	writer.SetMaxOpenConns(1)
+	reader.SetMaxOpenConns(4)
+	reader.SetMaxIdleConns(4)
+	return &database{name: path, reader: reader, writer: writer, driver: riversqlite.New(writer), close: func() {
+		_, _ = reader.Close(), writer.Close()
+	}}, nil
+}
+
+func openPostgres(address string) (*database, error) {
+	config, err := pgxpool.ParseConfig(address)
+	if err != nil {
+		// The cause may quote the password.
+		return nil, errors.New("the database URL is not valid, or names a file that cannot be read; write postgres://user:password@host:5432/name")
+	}
+	conn := config.ConnConfig
+	if conn.ConnectTimeout == 0 {
+		conn.ConnectTimeout = storeTimeout / 2
+	}
+	config.MinConns, config.MaxConns = 0, 1
+	listener, err := pgxpool.NewWithConfig(context.Background(), config)
+	if err != nil {
+		return nil, err
+	}
+	db := stdlib.OpenDB(*conn)
+	db.SetMaxOpenConns(10)
+	db.SetMaxIdleConns(10)
+	db.SetConnMaxIdleTime(time.Minute)
+	return &database{
+		name: fmt.Sprintf("%s on %s:%d", conn.Database, conn.Host, conn.Port), postgres: true,
+		reader: db, writer: db, driver: riverdatabasesql.NewWithPgxListener(db, listener),
+		close: func() {
+			_ = db.Close()
+			listener.Close()
+		},
+	}, nil
+}
+
+// read runs queries that change nothing.
+func (d *database) read(ctx context.Context, queries func(context.Context, *sql.DB) error) error {
+	bounded, cancel := context.WithTimeout(ctx, storeTimeout)
+	defer cancel()
+	return classify(ctx, queries(bounded, d.reader))
+}
+
+// write runs statements in one transaction, with time for that many chunks.
+func (d *database) write(ctx context.Context, chunks int, statements func(context.Context, *sql.Tx) error) error {
+	bounded, cancel := context.WithTimeout(ctx, storeTimeout+time.Duration(chunks)*chunkTimeout)
+	defer cancel()
+	tx, err := d.writer.BeginTx(bounded, nil)
+	if err != nil {
+		return classify(ctx, err)
+	}
+	defer func() { _ = tx.Rollback() }()
+	if d.postgres {
+		// A process that vanishes in mid-transaction must not keep its locks until TCP notices.
+		_, err = tx.ExecContext(bounded, `SET LOCAL idle_in_transaction_session_timeout = '10s'`)
+	}
+	if err == nil {
+		err = statements(bounded, tx)
+	}
+	if err == nil {
+		err = tx.Commit()
+	}
+	return classify(ctx, err)
+}
+
+// classify makes every error that is not one of the queue's answers, or the caller's own cancellation, ErrUnavailable.
+func classify(ctx context.Context, err error) error {
+	if err == nil {
+		return nil
+	}
+	for _, answer := range []error{ErrNotFound, ErrNoResult, ErrKeyReused, ErrQueueFull, ErrUnavailable, errSuperseded} {
+		if errors.Is(err, answer) {
+			return err
+		}
+	}
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	// The cause is not wrapped: our own deadline must not pass for the caller's.
+	return fmt.Errorf("%w: %s", ErrUnavailable, err.Error())
+}
+
+// PostgreSQL's advisory locks, where SQLite's single writer needs none. The high bytes spell "band".
+const (
+	migrationLock = 0x62616e64_00000001
+	submitLock    = 0x62616e64_00000002
+)
+
+// changeOne runs a statement that is conditional on a job's ticket, and returns errSuperseded if it matches no row.
+func changeOne(ctx context.Context, tx *sql.Tx, statement string, args ...any) error {
+	result, err := tx.ExecContext(ctx, statement, args...)
+	if err != nil {
+		return err
+	}
+	changed, err := result.RowsAffected()
+	if err == nil && changed == 0 {
+		return errSuperseded
+	}
+	return err
+}
+
+// collect runs a query and scans each of its rows.
+func collect[T any](ctx context.Context, db *sql.DB, scan func(scanner) (T, error), query string, args ...any) ([]T, error) {
+	rows, err := db.QueryContext(ctx, query, args...)
+	if err != nil {
+		return nil, err
+	}
+	defer rows.Close()
+	var items []T
+	for rows.Next() {
+		item, err := scan(rows)
+		if err != nil {
+			return nil, err
+		}
+		items = append(items, item)
+	}
+	return items, rows.Err()
+}
+
+type scanner interface{ Scan(into ...any) error }

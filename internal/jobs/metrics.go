@@ -1,0 +1,89 @@
+package jobs
+
+import (
+	"context"
+	"database/sql"
+	"time"
+
+	"github.com/prometheus/client_golang/prometheus"
+)
+
+// These are read from the database at each scrape, so every process reports the same values.
+var (
+	upMetric      = prometheus.NewDesc("bandratio_job_store_up", "Whether the job store answered this scrape.", nil, nil)
+	depthMetric   = prometheus.NewDesc("bandratio_queue_depth", "Jobs waiting to start.", nil, nil)
+	runningMetric = prometheus.NewDesc("bandratio_jobs_running", "Jobs running, on all workers.", nil, nil)
+	oldestMetric  = prometheus.NewDesc("bandratio_queue_oldest_job_age_seconds", "Age of the oldest waiting job, or 0.", nil, nil)
+	limitMetric   = prometheus.NewDesc("bandratio_queue_depth_limit", "Waiting jobs at which this process refuses more.", nil, nil)
+)
+
+// metrics counts what happens in this process.
+type metrics struct {
+	wait, run prometheus.Histogram
+	finished  *prometheus.CounterVec
+	rescued   prometheus.Counter
+}
+
+func newMetrics() metrics {
+	buckets := []float64{0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 1000, 3600}
+	m := metrics{
+		wait: prometheus.NewHistogram(prometheus.HistogramOpts{
+			Name: "bandratio_job_wait_seconds", Help: "Time from a job's submission to the start of an attempt.", Buckets: buckets}),
+		run: prometheus.NewHistogram(prometheus.HistogramOpts{
+			Name: "bandratio_job_run_seconds", Help: "Time from an attempt's start to its stored result or failure.", Buckets: buckets}),
+		finished: prometheus.NewCounterVec(prometheus.CounterOpts{
+			Name: "bandratio_jobs_finished_total", Help: "Jobs that this process ended, by status."}, []string{"status"}),
+		rescued: prometheus.NewCounter(prometheus.CounterOpts{
+			Name: "bandratio_jobs_rescued_total", Help: "Jobs that this process took from a silent worker."}),
+	}
+	for _, status := range []Status{Successful, Failed, Dismissed} {
+		m.finished.WithLabelValues(string(status))
+	}
+	return m
+}
+
+func (m metrics) collectors() []prometheus.Collector {
+	return []prometheus.Collector{m.wait, m.run, m.finished, m.rescued}
+}
+
+// Describe is part of prometheus.Collector.
+func (q *Queue) Describe(out chan<- *prometheus.Desc) {
+	for _, description := range []*prometheus.Desc{upMetric, depthMetric, runningMetric, oldestMetric, limitMetric} {
+		out <- description
+	}
+	for _, collector := range q.metrics.collectors() {
+		collector.Describe(out)
+	}
+}
+
+// Collect is part of prometheus.Collector. While the database is lost, the queue's gauges are absent rather than 0.
+func (q *Queue) Collect(out chan<- prometheus.Metric) {
+	for _, collector := range q.metrics.collectors() {
+		collector.Collect(out)
+	}
+	gauge := func(description *prometheus.Desc, value float64) {
+		out <- prometheus.MustNewConstMetric(description, prometheus.GaugeValue, value)
+	}
+	gauge(limitMetric, float64(q.config.MaxQueued))
+
+	ctx, cancel := context.WithTimeout(context.Background(), 2*time.Second)
+	defer cancel()
+	var (
+		waiting, running float64
+		oldest           sql.NullInt64
+	)
+	err := q.db.reader.QueryRowContext(ctx, `SELECT count(*), min(created), (SELECT count(*) FROM bandratio_job WHERE status = 'running')
+		FROM bandratio_job WHERE status = 'accepted'`).Scan(&waiting, &oldest, &running)
+	if err != nil {
+		gauge(upMetric, 0)
+		return
+	}
+	age := 0.0
+	if oldest.Valid {
+		age = max(0, time.Since(time.UnixMicro(oldest.Int64)).Seconds())
+	}
+	gauge(upMetric, 1)
+	gauge(depthMetric, waiting)
+	gauge(runningMetric, running)
+	gauge(oldestMetric, age)
+}

@@ -1,0 +1,130 @@
+package jobs
+
+import (
+	"cmp"
+	"context"
+	"database/sql"
+	"fmt"
+	"log/slog"
+	"sync"
+	"time"
+
+	"github.com/riverqueue/river"
+)
+
+// Defaults for the zero fields of a Config.
+const (
+	DefaultMaxQueued   = 1000
+	DefaultRetention   = 7 * 24 * time.Hour
+	DefaultJobTimeout  = time.Hour
+	DefaultRescueAfter = 15 * time.Second
+)
+
+// Config sets up a Queue. A zero field takes its default.
+type Config struct {
+	DataDir     string        // holds the SQLite database; unused with a DatabaseURL
+	DatabaseURL string        // of PostgreSQL
+	MaxQueued   int           // jobs that may wait to start
+	Retention   time.Duration // of a job after it ends
+	JobTimeout  time.Duration // of one attempt
+	RescueAfter time.Duration // of silence from a job's worker, before the job runs again
+	Logger      *slog.Logger
+}
+
+// Queue is one process's view of the jobs in a database. It is safe for concurrent use.
+type Queue struct {
+	config  Config
+	db      *database
+	tickets *river.Client[*sql.Tx] // inserts only
+	metrics metrics
+	changed signal // a job ended in this process
+
+	waitsEnded chan struct{}
+	endWaits   func()
+	pool       *pool // nil until Start
+	janitor    *janitor
+}
+
+// Open connects to the database, and creates or migrates its tables. The queue runs no job until Start.
+func Open(ctx context.Context, config Config) (*Queue, error) {
+	config.MaxQueued = cmp.Or(config.MaxQueued, DefaultMaxQueued)
+	config.Retention = cmp.Or(config.Retention, DefaultRetention)
+	config.JobTimeout = cmp.Or(config.JobTimeout, DefaultJobTimeout)
+	config.RescueAfter = cmp.Or(config.RescueAfter, DefaultRescueAfter)
+	config.Logger = cmp.Or(config.Logger, slog.Default())
+
+	db, err := openDatabase(config)
+	if err != nil {
+		return nil, err
+	}
+	q := &Queue{config: config, db: db, metrics: newMetrics(), waitsEnded: make(chan struct{})}
+	q.endWaits = sync.OnceFunc(func() { close(q.waitsEnded) })
+	if err = db.migrate(ctx, riverLogger(config.Logger)); err == nil {
+		q.tickets, err = river.NewClient(db.driver, riverConfig(config.Logger))
+	}
+	if err != nil {
+		db.close()
+		return nil, fmt.Errorf("opening the job store %s: %w", db.name, err)
+	}
+	q.janitor = startJanitor(q)
+	return q, nil
+}
+
+// Store names the database, without its password.
+func (q *Queue) Store() string { return q.db.name }
+
+// Ping reports whether the database answers.
+func (q *Queue) Ping(ctx context.Context) error {
+	return q.db.read(ctx, func(ctx context.Context, db *sql.DB) error {
+		var version int
+		return db.QueryRowContext(ctx, selectVersion).Scan(&version)
+	})
+}
+
+// EndWaits makes every Wait, now and later, return at once, so that a stopping server can answer its clients.
+func (q *Queue) EndWaits() { q.endWaits() }
+
+// Close puts running jobs back in the queue and disconnects. Call Stop first to let them finish.
+func (q *Queue) Close() error {
+	ended, cancel := context.WithCancel(context.Background())
+	cancel()
+	err := q.Stop(ended)
+	q.EndWaits()
+	q.janitor.stop()
+	q.db.close()
+	return err
+}
+
+// signal wakes everyone who waits on it.
+type signal struct {
+	mutex sync.Mutex
+	next  chan struct{}
+}
+
+// wait returns a channel that the next raise closes.
+func (s *signal) wait() <-chan struct{} {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.next == nil {
+		s.next = make(chan struct{})
+	}
+	return s.next
+}
+
+func (s *signal) raise() {
+	s.mutex.Lock()
+	defer s.mutex.Unlock()
+	if s.next != nil {
+		close(s.next)
+		s.next = nil
+	}
+}
+
+// pause sleeps for d, and reports whether ctx is still alive.
+func pause(ctx context.Context, d time.Duration) bool {
+	select {
+	case <-ctx.Done():
+	case <-time.After(d):
+	}
+	return ctx.Err() == nil
+}

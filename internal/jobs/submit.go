@@ -1,0 +1,131 @@
+package jobs
+
+import (
+	"bytes"
+	"context"
+	"crypto/rand"
+	"crypto/sha256"
+	"database/sql"
+	"errors"
+	"strings"
+	"time"
+	"unicode/utf8"
+)
+
+// Submit stores a request and its job in one transaction. With an idempotency key that the owner
+// has used before, it stores nothing and returns the earlier job.
+func (q *Queue) Submit(ctx context.Context, s Submission) (Job, error) {
+	if !isStorable(s.Label) || !isStorable(s.IdempotencyKey) {
+		return Job{}, ErrBadText
+	}
+	fingerprint := s.fingerprint()
+	// Repeats and refusals are answered before the work of compressing.
+	var job Job
+	err := q.db.read(ctx, func(ctx context.Context, db *sql.DB) (err error) {
+		job, err = q.admit(ctx, db, s, fingerprint)
+		return err
+	})
+	if err != nil || job.ID != "" {
+		return job, err
+	}
+	request, err := compress(s.writeTo)
+	if err != nil {
+		return Job{}, err
+	}
+	err = q.db.write(ctx, len(request), func(ctx context.Context, tx *sql.Tx) (err error) {
+		if q.db.postgres {
+			if _, err := tx.ExecContext(ctx, `SELECT pg_advisory_xact_lock($1)`, int64(submitLock)); err != nil {
+				return err
+			}
+		}
+		if job, err = q.admit(ctx, tx, s, fingerprint); err != nil || job.ID != "" {
+			return err
+		}
+		if job, err = q.insert(ctx, tx, s, fingerprint); err != nil {
+			return err
+		}
+		return request.insert(ctx, tx, job.ID, requestPart)
+	})
+	if err != nil {
+		return Job{}, err
+	}
+	return job, nil
+}
+
+// Find returns the job that Submit would for a repeated idempotency key, or ErrNotFound.
+func (q *Queue) Find(ctx context.Context, s Submission) (job Job, err error) {
+	if !isStorable(s.IdempotencyKey) {
+		return Job{}, ErrBadText
+	}
+	fingerprint := s.fingerprint()
+	err = q.db.read(ctx, func(ctx context.Context, db *sql.DB) (err error) {
+		job, err = findByKey(ctx, db, s, fingerprint)
+		return err
+	})
+	return job, err
+}
+
+// admit returns the earlier job of a repeat, the zero Job if there is room for a new one, or a refusal.
+func (q *Queue) admit(ctx context.Context, db querier, s Submission, fingerprint []byte) (Job, error) {
+	if job, err := findByKey(ctx, db, s, fingerprint); !errors.Is(err, ErrNotFound) {
+		return job, err
+	}
+	var waiting int
+	if err := db.QueryRowContext(ctx, `SELECT count(*) FROM bandratio_job WHERE status = 'accepted'`).Scan(&waiting); err != nil {
+		return Job{}, err
+	}
+	if waiting >= q.config.MaxQueued {
+		return Job{}, ErrQueueFull
+	}
+	return Job{}, nil
+}
+
+func findByKey(ctx context.Context, db querier, s Submission, fingerprint []byte) (Job, error) {
+	if s.IdempotencyKey == "" {
+		return Job{}, ErrNotFound
+	}
+	found, err := scanRecord(db.QueryRowContext(ctx, selectRecords+` AND idempotency_key = $3`, s.Owner, now(), s.IdempotencyKey))
+	if err == nil && !bytes.Equal(found.fingerprint, fingerprint) {
+		return Job{}, ErrKeyReused
+	}
+	return found.Job, err
+}
+
+func (q *Queue) insert(ctx context.Context, tx *sql.Tx, s Submission, fingerprint []byte) (Job, error) {
+	created := now()
+	job := Job{ID: strings.ToLower(rand.Text()), Status: Accepted, Label: s.Label, Created: time.UnixMicro(created).UTC()}
+	key := sql.NullString{String: s.IdempotencyKey, Valid: s.IdempotencyKey != ""}
+	if key.Valid {
+		// An expired job that has not been swept yet may still hold the key.
+		_, err := tx.ExecContext(ctx, `DELETE FROM bandratio_job WHERE owner = $1 AND idempotency_key = $2 AND expires <= $3`, s.Owner, key, created)
+		if err != nil {
+			return Job{}, err
+		}
+	}
+	ticket, err := q.issueTicket(ctx, tx, job.ID, firstAttempt)
+	if err != nil {
+		return Job{}, err
+	}
+	_, err = tx.ExecContext(ctx, `INSERT INTO bandratio_job (id, owner, label, idempotency_key, fingerprint, status, ticket, created)
+		VALUES ($1, $2, $3, $4, $5, 'accepted', $6, $7)`, job.ID, s.Owner, s.Label, key, fingerprint, ticket, created)
+	return job, err
+}
+
+// fingerprint is nil for a submission that cannot be repeated.
+func (s Submission) fingerprint() []byte {
+	if s.IdempotencyKey == "" {
+		return nil
+	}
+	hash := sha256.New()
+	if s.Fingerprint != nil {
+		hash.Write(s.Fingerprint)
+	} else {
+		_ = s.writeTo(hash) // writes to a hash cannot fail
+	}
+	return hash.Sum(nil)
+}
+
+// isStorable reports whether both databases can hold and index text.
+func isStorable(text string) bool {
+	return len(text) <= 1024 && utf8.ValidString(text) && !strings.ContainsRune(text, 0)
+}
