@@ -1,0 +1,1171 @@
+openapi: 3.0.3
+info:
+  title: Bandratio
+  version: '1'
+  description: |
+    Estimates the ratio of two Poisson means, and a quantity derived from it, with credible intervals.
+
+    Send JSON, or a table with its options in the query. A cheap fit is answered at once; a larger one becomes a job.
+    Unknown fields and parameters are refused. `null` is a missing value and never 0. In a result it is whatever is not finite.
+    "Per bin" means one number, or an array with one for each bin.
+servers:
+  - url: /
+security:
+  - apiKey: []
+  - {}
+tags:
+  - {name: fits, description: Ratios and intensities from counts or events.}
+  - {name: jobs, description: 'Fits that run in the background. To get an id, send a fit with `Prefer: respond-async`.'}
+  - {name: distributions, description: 'Parameters are numbers, or arrays of one length. A fit''s `posterior` is a valid beta-prime law.'}
+  - {name: operations, description: Probes and metrics. They need no key.}
+
+paths:
+  /v1/fits:
+    post:
+      operationId: fit
+      tags: [fits]
+      summary: Fit the ratio of two channels
+      description: With a JSON body the options are its fields. The parameters from `numerator` on are for a table body only.
+      parameters:
+        - $ref: '#/components/parameters/Prefer'
+        - $ref: '#/components/parameters/IdempotencyKey'
+        - $ref: '#/components/parameters/Format'
+        - $ref: '#/components/parameters/Picture'
+        - {name: numerator, in: query, schema: {type: string}, description: 'Column of counts, or several for realizations; `hard` is also found. For events, values of the `band` column.'}
+        - {name: denominator, in: query, schema: {type: string}, description: 'The same; `soft` is also found.'}
+        - $ref: '#/components/parameters/X'
+        - $ref: '#/components/parameters/Y'
+        - $ref: '#/components/parameters/Lon'
+        - $ref: '#/components/parameters/Lat'
+        - $ref: '#/components/parameters/Exposure'
+        - $ref: '#/components/parameters/Model'
+        - $ref: '#/components/parameters/Kernel'
+        - $ref: '#/components/parameters/Scale'
+        - $ref: '#/components/parameters/Gamma'
+        - $ref: '#/components/parameters/C'
+        - $ref: '#/components/parameters/Level'
+        - $ref: '#/components/parameters/Interval'
+        - {name: m, in: query, schema: {type: string}, description: A column or one number. The quantity T is defined by Z = (mT + z0)^p.}
+        - {name: z0, in: query, schema: {type: string}, description: A column or one number.}
+        - {name: p, in: query, schema: {type: string}, description: A column or one number.}
+        - {name: include, in: query, explode: false, schema: {$ref: '#/components/schemas/Include'}}
+        - $ref: '#/components/parameters/Label'
+        - name: table
+          in: query
+          description: A table's further options. Each member is a query parameter of its own.
+          example: {}
+          schema:
+            allOf: [{$ref: '#/components/schemas/ReadingOptions'}, {$ref: '#/components/schemas/TableOptions'}, {$ref: '#/components/schemas/FitTableOptions'}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/FitRequest'}
+            examples:
+              tuned:
+                summary: Locations and counts, and nothing else
+                value:
+                  locations: {x: [0, 1, 2, 3, 4, 5, 6, 7]}
+                  numerator: {counts: [31, 35, 44, 52, 47, 38, 30, 24]}
+                  denominator: {counts: [22, 19, 21, 17, 20, 23, 18, 21]}
+              quantity:
+                summary: A fixed kernel, a missing bin and a derived quantity
+                value:
+                  locations: {x: [0, 1, 2]}
+                  kernel: {type: wendland, scale: 3}
+                  numerator: {counts: [31, 24, 0]}
+                  denominator: {counts: [12, null, 9]}
+                  quantity: {m: 0.2, z0: -2, p: 0.5}
+              hardness:
+                summary: Hardness of two sources with background
+                value:
+                  numerator: {counts: [13, 240], background: {counts: [11, 36], area_ratio: 4}, prior: {shape: 0.5}}
+                  denominator: {counts: [32, 118], background: {counts: [7, 29], area_ratio: 4}, prior: {shape: 0.5}}
+                  include: [hardness, log_ratio, intensities]
+                  level: 0.68
+              image:
+                summary: A small image, scored against a known ratio
+                value:
+                  model: permanental
+                  locations: {grid: {shape: [3, 2]}}
+                  kernel: {type: matern32, scale: [4, 2]}
+                  numerator: {counts: [40, 44, 51, 38, 47, 55]}
+                  denominator: {counts: [21, 19, 22, 20, 18, 23]}
+                  include: [intensities]
+                  truth: {ratio: [2, 2.2, 2.4, 2, 2.2, 2.4]}
+              events:
+                summary: Arrival times in good-time intervals
+                value:
+                  numerator: {events: {x: [0.4, 1.1, 1.3, 2.2, 3.5, 6.3, 7.1, 7.4, 8.2, 8.8, 9.1, 9.6]}}
+                  denominator: {events: {x: [0.2, 0.9, 1.7, 2.5, 2.9, 3.8, 6.6, 8.4]}}
+                  window: {intervals: [[0, 4], [6, 10]]}
+                  predict_at: {grid: {shape: [11]}}
+          text/csv:
+            schema: {$ref: '#/components/schemas/Table'}
+            example: &table |
+              x,numerator,denominator
+              0,31,22
+              1,35,19
+              2,44,21
+              3,52,17
+              4,47,20
+              5,38,23
+          application/octet-stream: {schema: {$ref: '#/components/schemas/File'}}
+          multipart/form-data: {schema: {$ref: '#/components/schemas/Upload'}}
+      responses:
+        '200':
+          description: The result.
+          headers: &resultHeaders
+            Bandratio-Warnings:
+              description: The codes of the result's warnings, separated by commas. Their text is in the JSON form.
+              schema: {type: string}
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/FitResult'}}
+            <<: &otherForms
+              text/csv: {schema: {$ref: '#/components/schemas/Table'}}
+              image/png: {schema: {$ref: '#/components/schemas/File'}}
+              image/svg+xml: {schema: {$ref: '#/components/schemas/File'}}
+        '202': {$ref: '#/components/responses/Accepted'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+  /v1/intensities:
+    post:
+      operationId: fitIntensity
+      tags: [fits]
+      summary: Fit the intensity of one channel
+      description: With a JSON body the options are its fields. The parameters from `counts` on are for a table body only.
+      parameters:
+        - $ref: '#/components/parameters/Prefer'
+        - $ref: '#/components/parameters/IdempotencyKey'
+        - $ref: '#/components/parameters/Format'
+        - $ref: '#/components/parameters/Picture'
+        - {name: counts, in: query, schema: {type: string}, description: 'Column of counts, or several for realizations.'}
+        - $ref: '#/components/parameters/X'
+        - $ref: '#/components/parameters/Y'
+        - $ref: '#/components/parameters/Lon'
+        - $ref: '#/components/parameters/Lat'
+        - $ref: '#/components/parameters/Exposure'
+        - $ref: '#/components/parameters/Model'
+        - $ref: '#/components/parameters/Kernel'
+        - $ref: '#/components/parameters/Scale'
+        - $ref: '#/components/parameters/Gamma'
+        - $ref: '#/components/parameters/C'
+        - $ref: '#/components/parameters/Level'
+        - $ref: '#/components/parameters/Interval'
+        - $ref: '#/components/parameters/Label'
+        - name: table
+          in: query
+          description: A table's further options. Each member is a query parameter of its own.
+          example: {}
+          schema:
+            allOf: [{$ref: '#/components/schemas/ReadingOptions'}, {$ref: '#/components/schemas/TableOptions'}, {$ref: '#/components/schemas/IntensityTableOptions'}]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/IntensityRequest'}
+            example:
+              locations: {x: [0, 1, 2, 3, 4, 5]}
+              kernel: {type: wendland, scale: 6}
+              counts: [31, 35, 44, null, 47, 38]
+          text/csv:
+            schema: {$ref: '#/components/schemas/Table'}
+            example: |
+              x,counts
+              0,31
+              1,35
+              2,44
+              3,52
+          application/octet-stream: {schema: {$ref: '#/components/schemas/File'}}
+          multipart/form-data: {schema: {$ref: '#/components/schemas/Upload'}}
+      responses:
+        '200':
+          description: The result.
+          headers: *resultHeaders
+          content:
+            application/json: {schema: {$ref: '#/components/schemas/IntensityResult'}}
+            <<: *otherForms
+        '202': {$ref: '#/components/responses/Accepted'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+  /v1/tables/describe:
+    post:
+      operationId: describeTable
+      tags: [fits]
+      summary: Show how a table is read, without fitting it
+      parameters:
+        - name: table
+          in: query
+          description: How to read the file. Each member is a query parameter of its own.
+          example: {}
+          schema: {$ref: '#/components/schemas/ReadingOptions'}
+      requestBody:
+        required: true
+        content:
+          text/csv: {schema: {$ref: '#/components/schemas/Table'}, example: *table}
+          application/octet-stream: {schema: {$ref: '#/components/schemas/File'}}
+          multipart/form-data: {schema: {$ref: '#/components/schemas/Upload'}}
+      responses:
+        '200':
+          description: The table's layout and columns.
+          content: {application/json: {schema: {$ref: '#/components/schemas/TableDescription'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+
+  /v1/jobs:
+    get:
+      operationId: listJobs
+      tags: [jobs]
+      summary: List the caller's jobs, newest first
+      parameters:
+        - {name: status, in: query, schema: {$ref: '#/components/schemas/JobStatus'}}
+        - {name: label, in: query, schema: {$ref: '#/components/schemas/Label'}, description: Only jobs with exactly this label.}
+        - {name: limit, in: query, schema: {type: integer, minimum: 1, maximum: 500, default: 100}}
+        - {name: cursor, in: query, schema: {type: string, maxLength: 256}, description: The `next_cursor` of the page before.}
+      responses:
+        '200':
+          description: A page of jobs.
+          content: {application/json: {schema: {$ref: '#/components/schemas/JobPage'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+  /v1/jobs/{id}:
+    get:
+      operationId: getJob
+      tags: [jobs]
+      summary: Read a job, or wait for it to end
+      parameters:
+        - $ref: '#/components/parameters/JobID'
+        - $ref: '#/components/parameters/Prefer'
+      responses:
+        '200': {$ref: '#/components/responses/Job'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+    delete:
+      operationId: dismissJob
+      tags: [jobs]
+      summary: Cancel a job, or delete its result
+      parameters:
+        - $ref: '#/components/parameters/JobID'
+      responses:
+        '200': {$ref: '#/components/responses/Job'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+  /v1/jobs/{id}/result:
+    get:
+      operationId: getJobResult
+      tags: [jobs]
+      summary: Fetch a job's result, in any format
+      description: The status is 409 while there is no result.
+      parameters:
+        - $ref: '#/components/parameters/JobID'
+        - $ref: '#/components/parameters/Prefer'
+        - $ref: '#/components/parameters/Format'
+        - $ref: '#/components/parameters/Picture'
+      responses:
+        '200':
+          description: The result, as a synchronous fit would have given it.
+          headers: *resultHeaders
+          content:
+            application/json:
+              schema:
+                oneOf: [{$ref: '#/components/schemas/FitResult'}, {$ref: '#/components/schemas/IntensityResult'}]
+            <<: *otherForms
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+
+  /v1/distributions/beta-prime/pdf:
+    post:
+      operationId: betaPrimePDF
+      tags: [distributions]
+      summary: Density of a generalized beta prime
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/BetaPrimePDFRequest'}
+            example: {alpha: 2, beta: 3, x: [0.5, 1, 2]}
+      responses:
+        '200':
+          description: The answer.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Values'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+  /v1/distributions/beta-prime/cdf:
+    post:
+      operationId: betaPrimeCDF
+      tags: [distributions]
+      summary: Probability below x, or above it
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/BetaPrimeCDFRequest'}
+            example: {alpha: 2, beta: 3, x: [0.5, 1, 2], upper_tail: true}
+      responses:
+        '200':
+          description: The answer.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Values'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+  /v1/distributions/beta-prime/quantile:
+    post:
+      operationId: betaPrimeQuantile
+      tags: [distributions]
+      summary: Quantiles of a generalized beta prime
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/BetaPrimeQuantileRequest'}
+            example: {alpha: 2, beta: 3, probability: [0.05, 0.5, 0.95]}
+      responses:
+        '200':
+          description: The answer.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Values'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+  /v1/distributions/beta-prime/sample:
+    post:
+      operationId: betaPrimeSample
+      tags: [distributions]
+      summary: Seeded draws from a generalized beta prime
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/BetaPrimeSampleRequest'}
+            example: {alpha: 2, beta: 3, 'n': 5, seed: 1}
+      responses:
+        '200':
+          description: The answer.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Sample'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+  /v1/distributions/beta-prime/crps:
+    post:
+      operationId: betaPrimeCRPS
+      tags: [distributions]
+      summary: Continuous ranked probability score of a generalized beta prime
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/BetaPrimeCRPSRequest'}
+            example: {alpha: 2, beta: 3, observed: 1}
+      responses:
+        '200':
+          description: The answer.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Values'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+  /v1/distributions/beta-prime/interval:
+    post:
+      operationId: betaPrimeInterval
+      tags: [distributions]
+      summary: Shortest or equal-tailed interval of a generalized beta prime
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/BetaPrimeIntervalRequest'}
+            example: {alpha: 2, beta: 3, level: 0.68}
+      responses:
+        '200':
+          description: The answer.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Bounds'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+  /v1/distributions/normal/crps:
+    post:
+      operationId: normalCRPS
+      tags: [distributions]
+      summary: Continuous ranked probability score of a normal
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/NormalCRPSRequest'}
+            example: {mean: 0, sd: 1.5, observed: 1}
+      responses:
+        '200':
+          description: The answer.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Values'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+  /v1/distributions/normal/interval:
+    post:
+      operationId: normalInterval
+      tags: [distributions]
+      summary: Interval of a normal
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/NormalIntervalRequest'}
+            example: {mean: 0, sd: 1, level: 0.95}
+      responses:
+        '200':
+          description: The answer.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Bounds'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+  /v1/distributions/tabulated/crps:
+    post:
+      operationId: tabulatedCRPS
+      tags: [distributions]
+      summary: Continuous ranked probability score of a tabulated pdf or cdf
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/TabulatedCRPSRequest'}
+            example: {grid: [0, 1, 2], pdf: [0, 1, 0], observed: 0.5}
+      responses:
+        '200':
+          description: The answer.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Values'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+  /v1/distributions/tabulated/hpd:
+    post:
+      operationId: tabulatedHPD
+      tags: [distributions]
+      summary: Set of highest density of a tabulated pdf
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/TabulatedHPDRequest'}
+            example: {grid: [0, 1, 2, 3, 4], pdf: [0, 0.6, 0, 0.4, 0], level: 0.8}
+      responses:
+        '200':
+          description: The answer.
+          content: {application/json: {schema: {$ref: '#/components/schemas/HPDSet'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+  /v1/functions/incomplete-beta:
+    post:
+      operationId: incompleteBeta
+      tags: [distributions]
+      summary: The incomplete beta function
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: {$ref: '#/components/schemas/IncompleteBetaRequest'}
+            example: {a: 2.5, b: 4, x: [0.1, 0.7], regularized: true}
+      responses:
+        '200':
+          description: The answer.
+          content: {application/json: {schema: {$ref: '#/components/schemas/Values'}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+
+  /healthz:
+    get:
+      operationId: health
+      tags: [operations]
+      summary: Whether the process is alive
+      security: []
+      responses:
+        '200': {$ref: '#/components/responses/Healthy'}
+        4XX: {$ref: '#/components/responses/Refused'}
+  /readyz:
+    get:
+      operationId: ready
+      tags: [operations]
+      summary: Whether the job database can be reached
+      security: []
+      responses:
+        '200': {$ref: '#/components/responses/Healthy'}
+        4XX: {$ref: '#/components/responses/Refused'}
+        5XX: {$ref: '#/components/responses/Unavailable'}
+  /metrics:
+    get:
+      operationId: metrics
+      tags: [operations]
+      summary: Prometheus metrics
+      security: []
+      responses:
+        '200':
+          description: The metrics.
+          content: {text/plain: {schema: {type: string}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+  /openapi.yaml:
+    get:
+      operationId: specification
+      tags: [operations]
+      summary: This description
+      security: []
+      responses:
+        '200':
+          description: The OpenAPI document.
+          content: {application/yaml: {schema: {type: object}}}
+        4XX: {$ref: '#/components/responses/Refused'}
+
+components:
+  securitySchemes:
+    apiKey:
+      type: http
+      scheme: bearer
+      description: One of the server's API keys. A server with no keys needs none.
+
+  parameters:
+    Prefer:
+      name: Prefer
+      in: header
+      description: '`wait=N` holds the request until the job ends, for up to N seconds (600 at most). On a fit, `respond-async` always makes a job.'
+      schema: {type: string}
+    IdempotencyKey:
+      name: Idempotency-Key
+      in: header
+      description: Makes a job, which a repeat with the same key gives again. The same key with another request is refused.
+      schema: {type: string, minLength: 1, maxLength: 255}
+    JobID: {name: id, in: path, required: true, schema: {type: string}, description: The `id` in a 202 reply.}
+    Format: {name: format, in: query, schema: {type: string, enum: [json, csv, png, svg]}, description: The form of the result. It overrides `Accept`.}
+    Picture:
+      name: picture
+      in: query
+      description: Texts of a PNG or SVG. Each member is a query parameter of its own.
+      example: {}
+      schema:
+        type: object
+        properties:
+          title: &caption {type: string, maxLength: 200}
+          x_label: *caption
+          y_label: *caption
+          ratio_label: *caption
+          quantity_label: *caption
+    X: {name: x, in: query, schema: {type: string}, description: Column of coordinates or ISO 8601 times. Every column defaults to the one of the parameter's name.}
+    'Y': {name: 'y', in: query, schema: {type: string}, description: Column of the second coordinate.}
+    Lon: {name: lon, in: query, schema: {type: string}, description: Column of longitudes in degrees.}
+    Lat: {name: lat, in: query, schema: {type: string}, description: Column of latitudes in degrees.}
+    Exposure: {name: exposure, in: query, schema: {type: string}, description: A column or one number.}
+    Model: {name: model, in: query, schema: {$ref: '#/components/schemas/Model'}}
+    Kernel: {name: kernel, in: query, schema: {$ref: '#/components/schemas/KernelType'}}
+    Scale: {name: scale, in: query, schema: {type: string}, description: 'One number, or one for each axis with commas between.'}
+    Gamma: {name: gamma, in: query, schema: {$ref: '#/components/schemas/Gamma'}}
+    C: {name: c, in: query, schema: {$ref: '#/components/schemas/C'}}
+    Level: {name: level, in: query, schema: {$ref: '#/components/schemas/Level'}}
+    Interval: {name: interval, in: query, schema: {$ref: '#/components/schemas/Interval'}}
+    Label: {name: label, in: query, schema: {$ref: '#/components/schemas/Label'}}
+
+  responses:
+    Accepted:
+      description: The fit is stored as a job.
+      headers:
+        Location: {required: true, schema: {type: string}, description: The job's address.}
+        Link: {schema: {type: string}, description: 'With `rel="related"`, where the result will be, in the form that was asked for.'}
+      content: {application/json: {schema: {$ref: '#/components/schemas/Job'}}}
+      links:
+        job: {operationId: getJob, parameters: {id: $response.body#/id}}
+        result: {operationId: getJobResult, parameters: {id: $response.body#/id}}
+        dismiss: {operationId: dismissJob, parameters: {id: $response.body#/id}}
+    Job:
+      description: The job.
+      content: {application/json: {schema: {$ref: '#/components/schemas/Job'}}}
+    Healthy:
+      description: All is well.
+      content:
+        application/json:
+          schema: {type: object, required: [status, version], properties: {status: {type: string, enum: [ok]}, version: {type: string}}}
+    Refused:
+      description: 400 and 422 are bad input, 401 a missing key, 404 and 409 no such job or result, 413 a limit, and 429 a busy server.
+      headers: &retry
+        Retry-After: {schema: {type: integer}, description: 'With 429 and 503, the seconds to wait before trying again.'}
+      content: {application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}}
+    Unavailable:
+      description: 503 says that the job database cannot be used. Try again, with an `Idempotency-Key` if this was a fit.
+      headers: *retry
+      content: {application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}}
+
+  schemas:
+    # Fits. x-hint is added to the refusal of a value that breaks the schema.
+    FitRequest:
+      type: object
+      additionalProperties: false
+      required: [numerator, denominator]
+      properties:
+        numerator: {$ref: '#/components/schemas/Channel'}
+        denominator: {$ref: '#/components/schemas/Channel'}
+        <<: &options
+          model: {$ref: '#/components/schemas/Model'}
+          locations: {$ref: '#/components/schemas/Locations'}
+          kernel: {$ref: '#/components/schemas/Kernel'}
+          gamma: {$ref: '#/components/schemas/Gamma'}
+          c: {$ref: '#/components/schemas/C'}
+          mean: {$ref: '#/components/schemas/Mean'}
+          mean_sd: {$ref: '#/components/schemas/MeanSD'}
+          tune: {$ref: '#/components/schemas/Tune'}
+          solver: {$ref: '#/components/schemas/Solver'}
+          rank: {$ref: '#/components/schemas/Rank'}
+          max_iterations: {$ref: '#/components/schemas/MaxIterations'}
+          level: {$ref: '#/components/schemas/Level'}
+          interval: {$ref: '#/components/schemas/Interval'}
+          predict_at: {$ref: '#/components/schemas/Locations'}
+          window: {$ref: '#/components/schemas/Window'}
+          label: {$ref: '#/components/schemas/Label'}
+        quantity:
+          type: object
+          additionalProperties: false
+          description: Defines T by Z = (mT + z0)^p. By default m = 1, z0 = 0 and p = 1.
+          properties: {m: {$ref: '#/components/schemas/PerBin'}, z0: {$ref: '#/components/schemas/PerBin'}, p: {$ref: '#/components/schemas/PerBin'}}
+        include: {$ref: '#/components/schemas/Include'}
+        truth:
+          type: object
+          additionalProperties: false
+          description: Known values to score the fit against. A null leaves a bin out.
+          properties: {ratio: {$ref: '#/components/schemas/Numbers'}, quantity: {$ref: '#/components/schemas/Numbers'}}
+    IntensityRequest:
+      type: object
+      additionalProperties: false
+      description: One channel, whose fields stand at the top level. Give counts or events.
+      properties:
+        <<: *options
+        counts: {$ref: '#/components/schemas/Counts'}
+        events: {$ref: '#/components/schemas/Events'}
+        exposure: {$ref: '#/components/schemas/Numbers'}
+        prior: {$ref: '#/components/schemas/GammaPrior'}
+        background: {$ref: '#/components/schemas/Background'}
+    Channel:
+      type: object
+      additionalProperties: false
+      description: Give counts or events. Exposure is per bin and 1 by default; 0 masks a bin. A kernel, gamma, c, mean or mean_sd here replaces the shared one.
+      x-hint: 'a channel looks like {"counts": [31, 24, 0]}'
+      properties:
+        counts: {$ref: '#/components/schemas/Counts'}
+        events: {$ref: '#/components/schemas/Events'}
+        exposure: {$ref: '#/components/schemas/Numbers'}
+        prior: {$ref: '#/components/schemas/GammaPrior'}
+        background: {$ref: '#/components/schemas/Background'}
+        <<: &field
+          kernel: {$ref: '#/components/schemas/Kernel'}
+          gamma: {$ref: '#/components/schemas/Gamma'}
+          c: {$ref: '#/components/schemas/C'}
+          mean: {$ref: '#/components/schemas/Mean'}
+          mean_sd: {$ref: '#/components/schemas/MeanSD'}
+    Counts:
+      type: array
+      description: For each bin, a count or a row of realizations. Fractions are allowed, and null is missing.
+      items:
+        nullable: true
+        oneOf:
+          - {$ref: '#/components/schemas/NumberOrNull'}
+          - {type: array, items: {$ref: '#/components/schemas/NumberOrNull'}}
+    Events:
+      type: object
+      additionalProperties: false
+      description: Unbinned positions, in one or two dimensions.
+      x-hint: 'events look like {"x": [0.4, 1.1]}'
+      required: [x]
+      properties: {x: {$ref: '#/components/schemas/Coordinates'}, 'y': {$ref: '#/components/schemas/Coordinates'}}
+    GammaPrior:
+      type: object
+      additionalProperties: false
+      description: A prior of the pointwise model. The rate is 0 by default, and the shape 1 for a source and 0.5 for a background.
+      properties: {shape: {$ref: '#/components/schemas/PerBin'}, rate: {$ref: '#/components/schemas/PerBin'}}
+    Background:
+      type: object
+      additionalProperties: false
+      description: For the pointwise model. Either off-source counts with area_ratio, the background's area over the source's, or the expected counts in the source region.
+      properties:
+        counts: {$ref: '#/components/schemas/Numbers'}
+        area_ratio: {$ref: '#/components/schemas/Numbers'}
+        prior: {$ref: '#/components/schemas/GammaPrior'}
+        expected: {$ref: '#/components/schemas/Numbers'}
+    Locations:
+      type: object
+      additionalProperties: false
+      description: Either x with optional y and z, or lon and lat in degrees, or a grid.
+      x-hint: 'locations look like {"x": [0, 1, 2]}'
+      properties:
+        x: {$ref: '#/components/schemas/Coordinates'}
+        'y': {$ref: '#/components/schemas/Coordinates'}
+        z: {$ref: '#/components/schemas/Coordinates'}
+        lon: {$ref: '#/components/schemas/Coordinates'}
+        lat: {$ref: '#/components/schemas/Coordinates'}
+        grid:
+          type: object
+          additionalProperties: false
+          description: A lattice whose first axis varies fastest. The origin is 0 and the step 1 by default.
+          required: [shape]
+          properties:
+            shape: {type: array, minItems: 1, maxItems: 3, items: {type: integer, minimum: 1, maximum: 2147483647}}
+            origin: {$ref: '#/components/schemas/PerAxis'}
+            step: {$ref: '#/components/schemas/PerAxis'}
+    Window:
+      type: object
+      additionalProperties: false
+      description: Where events were recorded. Either a box from min to max, a polygon, or good-time intervals.
+      properties:
+        min: {$ref: '#/components/schemas/PerAxis'}
+        max: {$ref: '#/components/schemas/PerAxis'}
+        polygon:
+          type: object
+          additionalProperties: false
+          required: [x, 'y']
+          properties: {x: {$ref: '#/components/schemas/Coordinates'}, 'y': {$ref: '#/components/schemas/Coordinates'}}
+        intervals: {type: array, minItems: 1, items: {$ref: '#/components/schemas/Pair'}, x-hint: 'intervals look like [[start, stop], [start, stop]]'}
+    Kernel:
+      type: object
+      additionalProperties: false
+      description: Either a type and a scale, each of which is tuned if left out, or a matrix, or an eigendecomposition.
+      x-hint: 'a kernel looks like {"type": "wendland", "scale": 3}'
+      properties:
+        type: {$ref: '#/components/schemas/KernelType'}
+        scale: {$ref: '#/components/schemas/PerAxis'}
+        matrix: {$ref: '#/components/schemas/Matrix'}
+        eigen:
+          type: object
+          additionalProperties: false
+          description: K = V·diag(values)·Vᵀ, with a row of vectors for each bin. It may be truncated.
+          required: [values, vectors]
+          properties: {values: {$ref: '#/components/schemas/Coordinates'}, vectors: {$ref: '#/components/schemas/Matrix'}}
+    KernelType: {type: string, enum: [wendland, matern12, matern32, matern52, gaussian]}
+    Model:
+      type: string
+      enum: [auto, pointwise, permanental, conditional]
+      description: The default, auto, is permanental when a kernel is given, pointwise with neither kernel nor locations, and otherwise the tuned spatial model that predicts better.
+    Gamma: {type: number, format: double, description: The kernel is divided by gamma. It is 1 unless tuned.}
+    C: {type: number, format: double, description: 'The permanental intensity is (c/2)f². It is 1 by default.'}
+    Mean: {type: number, format: double, description: The prior mean of the latent field.}
+    MeanSD: {type: number, format: double, description: The prior standard deviation of that mean.}
+    Tune: {type: boolean, description: 'Estimate those of scale, gamma, mean and mean_sd that are left out. True by default unless the kernel has a scale, matrix or eigen.'}
+    Solver: {type: string, enum: [auto, dense, sparse, low_rank, iterative]}
+    Rank: {type: integer, minimum: 1, maximum: 2147483647, description: A fixed rank for the low_rank solver.}
+    MaxIterations: {type: integer, minimum: 1, maximum: 2147483647, description: The most Newton steps; 300 by default.}
+    Level:
+      type: number
+      format: double
+      minimum: 0
+      exclusiveMinimum: true
+      maximum: 1
+      exclusiveMaximum: true
+      description: The probability that an interval holds; 0.95 by default.
+      x-hint: for 95% write 0.95
+    Interval: {type: string, enum: [hpd, equal_tailed], description: 'The default, hpd, is the shortest single interval on each scale.'}
+    Include:
+      type: array
+      description: Further parts of the result. Hardness is (Z − 1)/(Z + 1), and log_ratio is log₁₀Z.
+      maxItems: 8
+      items: {type: string, enum: [intensities, hardness, log_ratio]}
+    Label: {type: string, maxLength: 256, pattern: '^[^\x00]*$', description: 'The caller''s own text, echoed and searchable among jobs.'}
+
+    Number: {type: number, format: double}
+    NumberOrNull: {type: number, format: double, nullable: true}
+    Coordinates: {type: array, items: {$ref: '#/components/schemas/Number'}}
+    Matrix: {type: array, minItems: 1, items: {$ref: '#/components/schemas/Coordinates'}}
+    Pair: {type: array, minItems: 2, maxItems: 2, items: {$ref: '#/components/schemas/Number'}}
+    PerBin:
+      description: One number, or one for each bin.
+      oneOf: [{$ref: '#/components/schemas/Number'}, {type: array, minItems: 1, items: {$ref: '#/components/schemas/Number'}}]
+    PerAxis:
+      description: One number, or one for each axis.
+      oneOf: [{$ref: '#/components/schemas/Number'}, {type: array, minItems: 1, maxItems: 3, items: {$ref: '#/components/schemas/Number'}}]
+    Numbers:
+      description: One number, or an array in which null is missing.
+      oneOf: [{$ref: '#/components/schemas/Number'}, {type: array, minItems: 1, items: {$ref: '#/components/schemas/NumberOrNull'}}]
+
+    # Tables
+    Table: {type: string, description: 'CSV and its kin, such as tab-separated text, ECSV and IPAC.'}
+    File: {type: string, format: binary}
+    Upload:
+      type: object
+      required: [file]
+      properties:
+        file: {type: string, format: binary, description: The table of counts or events.}
+        window: {type: string, format: binary, description: 'A table of a polygon''s x and y, or of start and stop times.'}
+        predict_at: {type: string, format: binary, description: A table of locations to report at.}
+    ReadingOptions:
+      type: object
+      description: Each is detected when left out.
+      properties:
+        delimiter: {type: string, enum: [comma, semicolon, tab, space, pipe]}
+        decimal: {type: string, enum: [point, comma]}
+        encoding: {type: string, description: 'A WHATWG label, such as utf-16le or shift_jis.'}
+        header: {type: integer, minimum: 0, description: 'The line of the column names. With 0 there is none, and the columns are col1, col2 and so on.'}
+        missing: {type: string, description: 'Further texts that mean missing, such as -999.'}
+    TableOptions:
+      type: object
+      description: A list has commas between its items. A value is a column's name or one number.
+      properties:
+        z: {type: string, description: Column of the third coordinate.}
+        grid: {type: string, description: 'The rows are a grid of this shape, x fastest.'}
+        ignore: {type: string, description: Columns not to take by default.}
+        predict_shape: {type: string, description: The shape of a grid to report at.}
+        predict_origin: {type: string, description: 'Its origin, as numbers or times.'}
+        predict_step: {type: string, description: Its step.}
+        tune: {$ref: '#/components/schemas/Tune'}
+        solver: {$ref: '#/components/schemas/Solver'}
+        rank: {$ref: '#/components/schemas/Rank'}
+        max_iterations: {$ref: '#/components/schemas/MaxIterations'}
+        mean: &mean {$ref: '#/components/schemas/Mean'}
+        mean_sd: &meanSD {$ref: '#/components/schemas/MeanSD'}
+        prior_shape: &priorShape {type: string, description: A value. The shape of the pointwise prior.}
+        prior_rate: &priorRate {type: string, description: A value. Its rate.}
+        background: &background {type: string, description: A value. Off-source counts.}
+        expected_background: &expectedBackground {type: string, description: A value. Known background counts in the source region.}
+        area_ratio: &areaRatio {type: string, description: A value. The background's area over the source's.}
+        alpha: &alpha {type: string, description: A value. The inverse of area_ratio.}
+        background_prior_shape: &backgroundShape {type: string, description: A value. The shape of the background's prior.}
+        background_prior_rate: &backgroundRate {type: string, description: A value. Its rate.}
+        band: {type: string, description: Column that names each event's channel.}
+        energy: {type: string, description: Column of the events' energies.}
+        window_min: {type: string, description: 'The window''s lower corner, as numbers or times.'}
+        window_max: {type: string, description: Its upper corner.}
+        window_polygon: {type: string, description: 'x1,y1,x2,y2 and so on.'}
+        window_intervals: {type: string, description: 'start1,stop1,start2,stop2 and so on.'}
+    IntensityTableOptions:
+      type: object
+      properties:
+        events: {type: boolean, description: Every row is an event.}
+        band_value: {type: string, description: Keep the events with these values of band.}
+        energy_range: {type: string, description: 'lower,upper: keep the events with lower ≤ energy < upper.'}
+    FitTableOptions:
+      type: object
+      description: The prefix numerator_ or denominator_ applies an option to one channel.
+      properties:
+        truth_ratio: {type: string, description: A value to score the ratio against.}
+        truth_quantity: {type: string, description: A value to score the quantity against.}
+        numerator_range: &range {type: string, description: 'lower,upper: the channel''s events have lower ≤ energy < upper.'}
+        denominator_range: *range
+        numerator_kernel: {$ref: '#/components/schemas/KernelType'}
+        numerator_scale: {type: string}
+        numerator_gamma: {type: number, format: double}
+        numerator_c: {type: number, format: double}
+        numerator_exposure: {type: string}
+        numerator_mean: *mean
+        numerator_mean_sd: *meanSD
+        numerator_prior_shape: *priorShape
+        numerator_prior_rate: *priorRate
+        numerator_background: *background
+        numerator_expected_background: *expectedBackground
+        numerator_area_ratio: *areaRatio
+        numerator_alpha: *alpha
+        numerator_background_prior_shape: *backgroundShape
+        numerator_background_prior_rate: *backgroundRate
+        denominator_kernel: {$ref: '#/components/schemas/KernelType'}
+        denominator_scale: {type: string}
+        denominator_gamma: {type: number, format: double}
+        denominator_c: {type: number, format: double}
+        denominator_exposure: {type: string}
+        denominator_mean: *mean
+        denominator_mean_sd: *meanSD
+        denominator_prior_shape: *priorShape
+        denominator_prior_rate: *priorRate
+        denominator_background: *background
+        denominator_expected_background: *expectedBackground
+        denominator_area_ratio: *areaRatio
+        denominator_alpha: *alpha
+        denominator_background_prior_shape: *backgroundShape
+        denominator_background_prior_rate: *backgroundRate
+    TableDescription:
+      type: object
+      additionalProperties: false
+      required: [rows, encoding, delimiter, decimal, header, columns]
+      properties:
+        rows: {type: integer}
+        encoding: {type: string}
+        delimiter: {type: string}
+        decimal: {type: string}
+        header: {type: integer}
+        columns:
+          type: array
+          items:
+            type: object
+            additionalProperties: false
+            required: [name, type, missing, values]
+            properties:
+              name: {type: string}
+              unit: {type: string}
+              type: {type: string, enum: [number, time, text]}
+              missing: {type: integer}
+              values: {type: array, items: {type: string}, description: Its first few distinct cells.}
+
+    # Results
+    FitResult:
+      type: object
+      additionalProperties: false
+      required: [model, bins, level, interval, version, ratio, diagnostics, warnings]
+      properties:
+        <<: &result
+          model: {type: string, enum: [pointwise, permanental, conditional]}
+          bins: {type: integer, description: The length of every column.}
+          level: {$ref: '#/components/schemas/Level'}
+          interval: {$ref: '#/components/schemas/Interval'}
+          version: {type: string, description: The build that made the fit.}
+          label: {$ref: '#/components/schemas/Label'}
+          locations: {$ref: '#/components/schemas/Locations'}
+          hyperparameters: {$ref: '#/components/schemas/Hyperparameters'}
+          diagnostics: {$ref: '#/components/schemas/Diagnostics'}
+          warnings: {$ref: '#/components/schemas/Warnings'}
+        ratio: {$ref: '#/components/schemas/Summary'}
+        quantity: {$ref: '#/components/schemas/Summary'}
+        hardness: {$ref: '#/components/schemas/Summary'}
+        log_ratio: {$ref: '#/components/schemas/Summary'}
+        intensities:
+          type: object
+          additionalProperties: false
+          required: [numerator, denominator]
+          properties: {numerator: {$ref: '#/components/schemas/Intensity'}, denominator: {$ref: '#/components/schemas/Intensity'}}
+        scores:
+          type: object
+          additionalProperties: false
+          properties: {ratio: {$ref: '#/components/schemas/Scores'}, quantity: {$ref: '#/components/schemas/Scores'}}
+    IntensityResult:
+      type: object
+      additionalProperties: false
+      required: [model, bins, level, interval, version, intensity, diagnostics, warnings]
+      properties:
+        <<: *result
+        intensity: {$ref: '#/components/schemas/Intensity'}
+    Column: {type: array, items: {$ref: '#/components/schemas/NumberOrNull'}, description: 'An entry for every bin, null where it is not finite.'}
+    Summary:
+      type: object
+      additionalProperties: false
+      required: [mode, median, mean, sd, lower, upper]
+      properties:
+        mode: {$ref: '#/components/schemas/Column'}
+        median: {$ref: '#/components/schemas/Column'}
+        mean: {$ref: '#/components/schemas/Column'}
+        sd: {$ref: '#/components/schemas/Column'}
+        lower: {$ref: '#/components/schemas/Column'}
+        upper: {$ref: '#/components/schemas/Column'}
+        posterior:
+          type: object
+          additionalProperties: false
+          description: The law shift + sign·BP(alpha, beta, p, q) of the ratio or the quantity. There is none with background.
+          required: [alpha, beta, p, q]
+          properties:
+            alpha: {$ref: '#/components/schemas/Column'}
+            beta: {$ref: '#/components/schemas/Column'}
+            p: {$ref: '#/components/schemas/Column'}
+            q: {$ref: '#/components/schemas/Column'}
+            shift: {$ref: '#/components/schemas/Column'}
+            sign: {$ref: '#/components/schemas/Column'}
+    Intensity:
+      type: object
+      additionalProperties: false
+      description: A channel's posterior per unit of exposure, Gamma(shape, rate). Columns that the model lacks are left out.
+      required: [map]
+      properties:
+        map: {$ref: '#/components/schemas/Column'}
+        shape: {$ref: '#/components/schemas/Column'}
+        rate: {$ref: '#/components/schemas/Column'}
+        coefficients: {$ref: '#/components/schemas/Column'}
+        lower: {$ref: '#/components/schemas/Column'}
+        upper: {$ref: '#/components/schemas/Column'}
+    Scores:
+      type: object
+      additionalProperties: false
+      required: [crps, mean_crps, relative_mae, coverage]
+      properties:
+        crps: {$ref: '#/components/schemas/Column'}
+        mean_crps: {$ref: '#/components/schemas/NumberOrNull'}
+        relative_mae: {$ref: '#/components/schemas/NumberOrNull'}
+        coverage: {$ref: '#/components/schemas/NumberOrNull'}
+    Hyperparameters:
+      type: object
+      additionalProperties: false
+      description: Request fields that, deep-merged into the request with the reported model, repeat a spatial fit without tuning.
+      required: [tune]
+      properties:
+        <<: *field
+        tune: {type: boolean, enum: [false]}
+        numerator: &channelField {type: object, additionalProperties: false, properties: *field}
+        denominator: *channelField
+    Diagnostics:
+      type: object
+      additionalProperties: false
+      description: What ran. Fields that do not apply are left out.
+      required: [solver, iterations, seconds]
+      properties:
+        solver: {type: string, enum: [closed_form, dense, sparse, low_rank, iterative]}
+        iterations: {type: integer, description: Newton steps.}
+        log_evidence: {$ref: '#/components/schemas/NumberOrNull'}
+        rank: {type: integer}
+        tiles: {type: integer}
+        error_estimate: {type: number, format: double, nullable: true, description: 'An approximation''s largest error in an estimate, in posterior sd.'}
+        width_error_estimate: {type: number, format: double, nullable: true, description: Its largest relative error in an interval's width.}
+        effective_parameters: {$ref: '#/components/schemas/NumberOrNull'}
+        dispersion: {type: number, format: double, nullable: true, description: The variance of the counts about the fit over the Poisson variance.}
+        quadrature_nodes: {type: integer}
+        model_scores:
+          type: object
+          description: Each candidate's leave-one-out log probability of how the counts split. Higher is better.
+          additionalProperties: {$ref: '#/components/schemas/NumberOrNull'}
+        seconds: {$ref: '#/components/schemas/Number'}
+    Warnings:
+      type: array
+      items:
+        type: object
+        additionalProperties: false
+        required: [code, detail]
+        properties: {code: {type: string}, detail: {type: string}}
+
+    # Jobs and errors
+    JobStatus: {type: string, enum: [accepted, running, successful, failed, dismissed]}
+    Job:
+      type: object
+      additionalProperties: false
+      required: [id, status, label, progress, created, started, finished, expires]
+      properties:
+        id: {type: string}
+        status: {$ref: '#/components/schemas/JobStatus'}
+        label: {$ref: '#/components/schemas/Label'}
+        progress: {type: number, format: double, minimum: 0, maximum: 1}
+        created: {type: string, format: date-time}
+        started: &later {type: string, format: date-time, nullable: true}
+        finished: *later
+        expires: *later
+        error: {$ref: '#/components/schemas/Problem'}
+    JobPage:
+      type: object
+      additionalProperties: false
+      required: [jobs]
+      properties:
+        jobs: {type: array, items: {$ref: '#/components/schemas/Job'}}
+        next_cursor: {type: string, description: Left out on the last page.}
+    Problem:
+      type: object
+      additionalProperties: false
+      description: An RFC 9457 problem document.
+      required: [type, title, status, detail, errors]
+      properties:
+        type: {type: string, description: 'Stable, for programs to test.', example: 'urn:bandratio:problem:invalid_request'}
+        title: {type: string}
+        status: {type: integer}
+        detail: {type: string}
+        request_id: {type: string, description: As in the X-Request-Id header and the server's log.}
+        errors:
+          type: array
+          description: Where the fault is. Empty if it is in no one place.
+          items:
+            type: object
+            additionalProperties: false
+            required: [detail]
+            properties:
+              pointer: {type: string, description: A JSON pointer into the body.}
+              parameter: {type: string, description: A query parameter or a header.}
+              line: {type: integer, description: 'A table''s line, counted from 1.'}
+              column: {type: string, description: A table's column.}
+              detail: {type: string}
+
+    # Distributions
+    BetaPrimePDFRequest:
+      type: object
+      additionalProperties: false
+      description: The law is shift + sign·q·(B/(1 − B))^(1/p) with B ~ Beta(alpha, beta). By default p, q and sign are 1, and shift is 0.
+      required: [alpha, beta, x]
+      properties:
+        <<: &law
+          alpha: {$ref: '#/components/schemas/Numbers'}
+          beta: {$ref: '#/components/schemas/Numbers'}
+          p: {$ref: '#/components/schemas/Numbers'}
+          q: {$ref: '#/components/schemas/Numbers'}
+          shift: {$ref: '#/components/schemas/Numbers'}
+          sign: {$ref: '#/components/schemas/Numbers'}
+        x: {$ref: '#/components/schemas/Numbers'}
+        log: {$ref: '#/components/schemas/Log'}
+    BetaPrimeCDFRequest:
+      type: object
+      additionalProperties: false
+      required: [alpha, beta, x]
+      properties:
+        <<: *law
+        x: {$ref: '#/components/schemas/Numbers'}
+        log: {$ref: '#/components/schemas/Log'}
+        upper_tail: {$ref: '#/components/schemas/UpperTail'}
+    BetaPrimeQuantileRequest:
+      type: object
+      additionalProperties: false
+      required: [alpha, beta, probability]
+      properties:
+        <<: *law
+        probability: {$ref: '#/components/schemas/Numbers'}
+        upper_tail: {$ref: '#/components/schemas/UpperTail'}
+    BetaPrimeSampleRequest:
+      type: object
+      additionalProperties: false
+      required: [alpha, beta, 'n']
+      properties:
+        <<: *law
+        'n': {type: integer, minimum: 1, maximum: 9007199254740991, format: int64, description: 'How many draws, at most 10,000,000. With several laws it is a multiple of their number, and draw i is from law i modulo that number.'}
+        seed: {type: integer, format: int64, minimum: 0, maximum: 9007199254740991, description: 'The same seed gives the same draws. Left out, one is chosen and returned.'}
+    BetaPrimeCRPSRequest:
+      type: object
+      additionalProperties: false
+      required: [alpha, beta, observed]
+      properties:
+        <<: *law
+        observed: {$ref: '#/components/schemas/Numbers'}
+    BetaPrimeIntervalRequest:
+      type: object
+      additionalProperties: false
+      required: [alpha, beta]
+      properties:
+        <<: *law
+        level: {$ref: '#/components/schemas/Levels'}
+        interval: {$ref: '#/components/schemas/Interval'}
+    NormalCRPSRequest:
+      type: object
+      additionalProperties: false
+      description: By default the mean is 0 and the sd is 1.
+      required: [observed]
+      properties: {mean: {$ref: '#/components/schemas/Numbers'}, sd: {$ref: '#/components/schemas/Numbers'}, observed: {$ref: '#/components/schemas/Numbers'}}
+    NormalIntervalRequest:
+      type: object
+      additionalProperties: false
+      properties: {mean: {$ref: '#/components/schemas/Numbers'}, sd: {$ref: '#/components/schemas/Numbers'}, level: {$ref: '#/components/schemas/Levels'}}
+    TabulatedCRPSRequest:
+      type: object
+      additionalProperties: false
+      description: A pdf or a cdf on an increasing grid, linear between its points.
+      required: [grid, observed]
+      properties:
+        grid: {$ref: '#/components/schemas/Coordinates'}
+        pdf: {$ref: '#/components/schemas/Coordinates'}
+        cdf: {$ref: '#/components/schemas/Coordinates'}
+        observed: {$ref: '#/components/schemas/Numbers'}
+    TabulatedHPDRequest:
+      type: object
+      additionalProperties: false
+      required: [grid, pdf]
+      properties: {grid: {$ref: '#/components/schemas/Coordinates'}, pdf: {$ref: '#/components/schemas/Coordinates'}, level: {$ref: '#/components/schemas/Level'}}
+    IncompleteBetaRequest:
+      type: object
+      additionalProperties: false
+      required: [a, b, x]
+      properties:
+        a: {$ref: '#/components/schemas/Numbers'}
+        b: {$ref: '#/components/schemas/Numbers'}
+        x: {$ref: '#/components/schemas/Numbers'}
+        regularized: {type: boolean, default: true, description: 'Divide by B(a, b).'}
+    Levels:
+      oneOf: [{$ref: '#/components/schemas/Level'}, {type: array, minItems: 1, items: {$ref: '#/components/schemas/Level'}}]
+    Log: {type: boolean, default: false, description: Return the natural logarithm.}
+    UpperTail: {type: boolean, default: false, description: The probability is that above x.}
+    Values:
+      type: object
+      additionalProperties: false
+      required: [values, warnings]
+      properties: {values: {$ref: '#/components/schemas/Column'}, warnings: {$ref: '#/components/schemas/Warnings'}}
+    Sample:
+      type: object
+      additionalProperties: false
+      required: [values, seed, warnings]
+      properties: {values: {$ref: '#/components/schemas/Column'}, seed: {type: integer, format: int64}, warnings: {$ref: '#/components/schemas/Warnings'}}
+    Bounds:
+      type: object
+      additionalProperties: false
+      required: [lower, upper, warnings]
+      properties: {lower: {$ref: '#/components/schemas/Column'}, upper: {$ref: '#/components/schemas/Column'}, warnings: {$ref: '#/components/schemas/Warnings'}}
+    HPDSet:
+      type: object
+      additionalProperties: false
+      required: [intervals, threshold, mass, warnings]
+      properties:
+        intervals: {type: array, items: {$ref: '#/components/schemas/Pair'}}
+        threshold: {type: number, format: double, nullable: true, description: 'The density at the ends of the intervals, in the units given.'}
+        mass: {type: number, format: double, description: The probability in the set.}
+        warnings: {$ref: '#/components/schemas/Warnings'}

@@ -1,0 +1,111 @@
+package handlers
+
+import (
+	"cmp"
+	"context"
+	"crypto/rand"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net/http"
+	"net/url"
+	"regexp"
+	"runtime/debug"
+	"time"
+
+	"github.com/go-chi/chi/v5/middleware"
+)
+
+// call is one request in progress.
+type call struct {
+	request *http.Request
+	writer  middleware.WrapResponseWriter
+	id      string
+
+	operation *operation
+	owner     string // whose jobs the caller sees
+	query     url.Values
+	job       string // the job that it made or read, for the log
+}
+
+func (c *call) context() context.Context { return c.request.Context() }
+
+var usableRequestID = regexp.MustCompile(`^[\w.:=/+-]{1,128}$`)
+
+// serve gives a handler what every route has: a request id, the origin check, problem documents, a log line and metrics.
+func (s *Server) serve(route string, handle handler) http.HandlerFunc {
+	return func(w http.ResponseWriter, r *http.Request) {
+		start := time.Now()
+		c := &call{request: r, writer: middleware.NewWrapResponseWriter(w, r.ProtoMajor), id: r.Header.Get("X-Request-Id")}
+		if !usableRequestID.MatchString(c.id) {
+			c.id = rand.Text()
+		}
+		w.Header().Set("X-Request-Id", c.id)
+		w.Header().Set("X-Content-Type-Options", "nosniff")
+		err := s.config.Guard.CheckOrigin(r)
+		if err == nil {
+			err = recovered(handle, c)
+		}
+		begun := c.writer.Status() != 0
+		var refusal *problem
+		if err != nil {
+			if refusal = problemOf(err); !begun {
+				c.sendProblem(refusal)
+			}
+		}
+		s.record(c, route, time.Since(start), refusal, err)
+		if err != nil && begun {
+			panic(http.ErrAbortHandler) // so that the client cannot take part of a reply for the whole
+		}
+	}
+}
+
+func recovered(handle handler, c *call) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
+		}
+	}()
+	return handle(c)
+}
+
+// record logs and counts a request. It leaves out the query and the headers, which are the caller's data.
+func (s *Server) record(c *call, route string, elapsed time.Duration, refusal *problem, err error) {
+	status, method := cmp.Or(c.writer.Status(), http.StatusOK), c.request.Method
+	if route == unmatched && method != http.MethodGet && method != http.MethodPost {
+		method = "other" // a label's values must be few
+	}
+	s.metrics.countRequest(route, method, status, elapsed)
+	level := slog.LevelInfo
+	if route == "/healthz" || route == "/readyz" || route == "/metrics" {
+		level = slog.LevelDebug
+	}
+	fields := []slog.Attr{
+		slog.String("request_id", c.id), slog.String("method", method), slog.String("route", route), slog.Int("status", status),
+		slog.Int("bytes", c.writer.BytesWritten()), slog.Float64("seconds", elapsed.Seconds()),
+	}
+	if c.job != "" {
+		fields = append(fields, slog.String("job", c.job))
+	}
+	if refusal != nil {
+		s.metrics.errors.WithLabelValues(refusal.code()).Inc()
+		if fields = append(fields, slog.String("problem", refusal.code())); refusal.Status >= http.StatusInternalServerError {
+			level, fields = slog.LevelError, append(fields, slog.String("error", err.Error()))
+		}
+	}
+	s.config.Logger.LogAttrs(c.context(), level, "request", fields...)
+}
+
+// limited runs work under the time limit of a job.
+func (s *Server) limited(ctx context.Context, work func(context.Context) error) error {
+	if s.config.JobTimeout <= 0 {
+		return work(ctx)
+	}
+	bounded, cancel := context.WithTimeout(ctx, s.config.JobTimeout)
+	defer cancel()
+	err := work(bounded)
+	if errors.Is(err, context.DeadlineExceeded) && ctx.Err() == nil {
+		return refuse(codeTimeout, fmt.Sprintf("the work ran past this server's limit of %v; send less at a time", s.config.JobTimeout))
+	}
+	return err
+}

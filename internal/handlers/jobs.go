@@ -1,0 +1,234 @@
+package handlers
+
+import (
+	"cmp"
+	"crypto/sha256"
+	"errors"
+	"fmt"
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/go-chi/chi/v5"
+	"github.com/go-json-experiment/json"
+
+	"bandratio/internal/jobs"
+)
+
+// jobDoc is the JSON form of a job. A time that has not come is null.
+type jobDoc struct {
+	ID       string      `json:"id"`
+	Status   jobs.Status `json:"status"`
+	Label    string      `json:"label"`
+	Progress number      `json:"progress"`
+	Created  *time.Time  `json:"created"`
+	Started  *time.Time  `json:"started"`
+	Finished *time.Time  `json:"finished"`
+	Expires  *time.Time  `json:"expires"`
+	Error    *problem    `json:"error,omitzero"`
+}
+
+func newJobDoc(job jobs.Job) jobDoc {
+	instant := func(t time.Time) *time.Time {
+		if t.IsZero() {
+			return nil
+		}
+		return new(t.UTC())
+	}
+	return jobDoc{
+		ID: job.ID, Status: job.Status, Label: job.Label, Progress: number(job.Progress), Error: failureOf(job),
+		Created: instant(job.Created), Started: instant(job.Started), Finished: instant(job.Finished), Expires: instant(job.Expires),
+	}
+}
+
+// failureOf returns the problem that a job failed with, or nil.
+func failureOf(job jobs.Job) *problem {
+	if job.Failure == nil {
+		return nil
+	}
+	if stored := new(problem); json.Unmarshal(job.Failure.Data, stored) == nil {
+		return stored
+	}
+	return refuse(cmp.Or(job.Failure.Code, codeInternal), job.Failure.Detail)
+}
+
+func (s *Server) submit(c *call, raw jobs.Request, label, key string) (jobs.Job, error) {
+	submission := jobs.Submission{Request: raw, Owner: c.owner, Label: label, IdempotencyKey: key}
+	if key != "" {
+		submission.Fingerprint = fingerprint(raw, c.query)
+	}
+	return s.config.Queue.Submit(c.context(), submission)
+}
+
+// fingerprint is the same for requests that ask for the same fit, whatever the order of their parameters,
+// the form of their reply or their multipart boundary.
+func fingerprint(raw jobs.Request, query url.Values) []byte {
+	options := maps.Clone(query)
+	maps.DeleteFunc(options, func(name string, _ []string) bool { return isPresentation(name) })
+	parts, err := tableParts(raw.Body, raw.ContentType)
+	if err != nil { // JSON that came as a form
+		parts = map[string][]byte{filePart: raw.Body}
+	}
+	hash := sha256.New()
+	fmt.Fprintf(hash, "%s?%s\n", raw.Path, options.Encode())
+	for _, name := range slices.Sorted(maps.Keys(parts)) {
+		fmt.Fprintf(hash, "%s %d\n", name, len(parts[name]))
+		hash.Write(parts[name])
+	}
+	return hash.Sum(nil)
+}
+
+// answerSubmission gives the job's outcome if the caller waits long enough for it, and otherwise the job.
+func (s *Server) answerSubmission(c *call, form format, prefer preference, job jobs.Job) error {
+	c.job = job.ID
+	header, location := c.writer.Header(), jobsPath+"/"+job.ID
+	header.Set("Location", location)
+	if prefer.wait > 0 && !job.Status.Done() {
+		// The job is stored, so its caller must hear of it even if waiting fails.
+		if later, err := s.config.Queue.Wait(c.context(), c.owner, job.ID, prefer.wait); err == nil {
+			job = later
+		}
+	}
+	if !prefer.async || prefer.waits {
+		if failure := failureOf(job); failure != nil && job.Status == jobs.Failed {
+			return failure
+		}
+		if job.Status == jobs.Successful {
+			if err := s.sendJobResult(c, form, job.ID); err == nil || c.writer.Status() != 0 || !isPassing(err) {
+				return err
+			}
+		}
+	}
+	if prefer.async {
+		header.Set("Preference-Applied", "respond-async")
+	}
+	header.Set("Link", fmt.Sprintf(`<%s/result?%s>; rel="related"`, location, presentation(c.query, form)))
+	return c.sendJSON(http.StatusAccepted, newJobDoc(job))
+}
+
+// isPassing reports whether a later try may succeed.
+func isPassing(err error) bool { return problemOf(err).retryAfter > 0 }
+
+// presentation is the query that fetches a result as the caller asked to see it.
+func presentation(query url.Values, form format) string {
+	kept := maps.Clone(query)
+	maps.DeleteFunc(kept, func(name string, _ []string) bool { return !isPresentation(name) })
+	kept.Set("format", form.name)
+	return kept.Encode()
+}
+
+// requestedJob reads the job of the path, once it has ended or the caller's wait has.
+func (s *Server) requestedJob(c *call) (job jobs.Job, err error) {
+	prefer, err := preferenceOf(c.request)
+	if err != nil {
+		return job, err
+	}
+	if id := chi.URLParam(c.request, "id"); prefer.wait > 0 {
+		job, err = s.config.Queue.Wait(c.context(), c.owner, id, prefer.wait)
+	} else {
+		job, err = s.config.Queue.Get(c.context(), c.owner, id)
+	}
+	c.job = job.ID
+	c.writer.Header().Set("Cache-Control", "no-store")
+	return job, err
+}
+
+func (s *Server) getJob(c *call) error {
+	job, err := s.requestedJob(c)
+	if err != nil {
+		return err
+	}
+	return c.sendJSON(http.StatusOK, newJobDoc(job))
+}
+
+func (s *Server) dismissJob(c *call) error {
+	job, err := s.config.Queue.Dismiss(c.context(), c.owner, chi.URLParam(c.request, "id"))
+	if err != nil {
+		return err
+	}
+	c.job = job.ID
+	return c.sendJSON(http.StatusOK, newJobDoc(job))
+}
+
+const defaultPage = 100
+
+func (s *Server) listJobs(c *call) error {
+	limit, _ := strconv.ParseFloat(strings.TrimSpace(c.query.Get("limit")), 64) // valid or absent
+	page, err := s.config.Queue.List(c.context(), c.owner, jobs.Filter{
+		Status: jobs.Status(c.query.Get("status")), Label: c.query.Get("label"), Cursor: c.query.Get("cursor"), Limit: cmp.Or(int(limit), defaultPage),
+	})
+	if err != nil {
+		return err
+	}
+	reply := struct {
+		Jobs []jobDoc `json:"jobs"`
+		Next string   `json:"next_cursor,omitempty"`
+	}{Next: page.Next}
+	for _, job := range page.Jobs {
+		reply.Jobs = append(reply.Jobs, newJobDoc(job))
+	}
+	c.writer.Header().Set("Cache-Control", "no-store")
+	return c.sendJSON(http.StatusOK, reply)
+}
+
+func (s *Server) getResult(c *call) error {
+	form, err := c.resultFormat()
+	if err != nil {
+		return err
+	}
+	job, err := s.requestedJob(c)
+	if err != nil {
+		return err
+	}
+	switch job.Status {
+	case jobs.Successful:
+		return s.sendJobResult(c, form, job.ID)
+	case jobs.Failed:
+		refusal := refuse(codeNoResult, "the job failed")
+		if failure := failureOf(job); failure != nil {
+			refusal.Detail, refusal.Errors = "the job failed: "+failure.Detail, failure.Errors
+		}
+		return refusal
+	case jobs.Dismissed:
+		return refuse(codeNoResult, "the job was dismissed; send the fit again, with a new idempotency key if it had one")
+	}
+	return refuse(codeNoResult, fmt.Sprintf("the job is still %s; ask again with the header Prefer: wait=60", job.Status))
+}
+
+func (s *Server) sendJobResult(c *call, form format, id string) error {
+	from, err := s.config.Queue.Result(c.context(), c.owner, id)
+	if err != nil {
+		return err
+	}
+	stored, err := openStored(from)
+	if err != nil {
+		return err
+	}
+	// CSV and pictures show the request's locations, counts and names too.
+	var raw jobs.Request
+	if form.mediaType != jsonType {
+		if raw, err = s.config.Queue.Request(c.context(), c.owner, id); err != nil {
+			return err
+		}
+	}
+	release, err := s.config.Guard.Admit(c.context(), s.affordable(stored.bytes+decodingMemory(raw)))
+	if err != nil {
+		return err
+	}
+	defer release()
+	result, err := stored.read()
+	if err != nil {
+		return err
+	}
+	var request *fitRequest
+	if raw.Body != nil {
+		if request, err = s.decodeFit(raw); err != nil {
+			return errors.Join(refuse(codeNoResult, "this server's limits no longer let it read the job's request; ask for format=json"), err)
+		}
+	}
+	return c.sendResult(form, request, result)
+}

@@ -1,0 +1,95 @@
+package wire
+
+// Value is a validated part of a request. A field that was left out is a nil *Value, on which every method
+// returns its zero.
+type Value struct {
+	fields  map[string]*Value
+	texts   []string
+	flag    bool
+	numbers []float64
+	rowEnds []int
+}
+
+// Get returns a field of an object.
+func (v *Value) Get(name string) *Value {
+	if v == nil {
+		return nil
+	}
+	return v.fields[name]
+}
+
+// Texts returns the strings of an array.
+func (v *Value) Texts() []string {
+	if v == nil {
+		return nil
+	}
+	return v.texts
+}
+
+// Text returns a string.
+func (v *Value) Text() string {
+	if v == nil {
+		return ""
+	}
+	return v.texts[0]
+}
+
+// Bool returns a boolean.
+func (v *Value) Bool() *bool {
+	if v == nil {
+		return nil
+	}
+	return &v.flag
+}
+
+// BoolOr returns a boolean, or otherwise if it was left out.
+func (v *Value) BoolOr(otherwise bool) bool {
+	if v == nil {
+		return otherwise
+	}
+	return v.flag
+}
+
+// Number returns a number.
+func (v *Value) Number() *float64 {
+	if v == nil {
+		return nil
+	}
+	return &v.numbers[0]
+}
+
+// NumberOr returns a number, or otherwise if it was left out.
+func (v *Value) NumberOr(otherwise float64) float64 {
+	if v == nil {
+		return otherwise
+	}
+	return v.numbers[0]
+}
+
+// Numbers returns all the numbers, row after row, with NaN for null. An empty array is not nil.
+func (v *Value) Numbers() []float64 {
+	if v == nil {
+		return nil
+	}
+	return v.numbers
+}
+
+// RowEnds returns where in Numbers each row ends. It is nil for an array that has numbers in place of all its rows.
+func (v *Value) RowEnds() []int {
+	if v == nil {
+		return nil
+	}
+	return v.rowEnds
+}
+
+// Rows returns the rows of a matrix. They share the memory of Numbers.
+func (v *Value) Rows() [][]float64 {
+	if v == nil {
+		return nil
+	}
+	rows, start := make([][]float64, len(v.rowEnds)), 0
+	for i, end := range v.rowEnds {
+		rows[i], start = v.numbers[start:end:end], end
+	}
+	return rows
+}

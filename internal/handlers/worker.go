@@ -1,0 +1,60 @@
+package handlers
+
+import (
+	"context"
+	"io"
+	"net/http"
+
+	"github.com/go-json-experiment/json"
+
+	"bandratio/internal/engine"
+	"bandratio/internal/jobs"
+)
+
+// Run is a jobs.Runner. It takes the path of a synchronous fit, so it gives the same answer or the same problem.
+func (s *Server) Run(ctx context.Context, _ jobs.Job, raw jobs.Request, progress func(float64), stored io.Writer) error {
+	request, plan, err := s.prepareJob(ctx, raw)
+	if err != nil {
+		return s.asFailure(err)
+	}
+	release, err := s.config.Guard.Await(ctx, s.affordable(plan.Cost.Memory+int64(len(raw.Body))))
+	if err != nil {
+		return s.asFailure(err)
+	}
+	defer release()
+	result, err := s.solve(ctx, request, plan, progress)
+	if err != nil {
+		return s.asFailure(err)
+	}
+	return writeStored(stored, result)
+}
+
+// prepareJob gives its memory back before the fit asks for more, so that workers cannot wait for each other.
+func (s *Server) prepareJob(ctx context.Context, raw jobs.Request) (*fitRequest, *engine.Plan, error) {
+	release, err := s.config.Guard.Await(ctx, s.affordable(decodingMemory(raw)))
+	if err != nil {
+		return nil, nil, err
+	}
+	defer release()
+	return s.prepare(raw)
+}
+
+// decodingMemory allows for "0," becoming a float64 in a growing slice, beside the text.
+func decodingMemory(raw jobs.Request) int64 { return 8 * int64(len(raw.Body)) }
+
+// affordable caps a generous estimate for work that was already accepted: at worst it runs alone.
+func (s *Server) affordable(bytes int64) int64 { return min(bytes, s.config.Guard.MaxFitMemory()) }
+
+// asFailure keeps the problem document of a fault in the request. Other errors are the queue's to judge.
+func (s *Server) asFailure(err error) error {
+	p := problemOf(err)
+	if p.Status == statusClientGone || p.Status >= http.StatusInternalServerError {
+		return err
+	}
+	s.metrics.errors.WithLabelValues(p.code()).Inc()
+	document, err := json.Marshal(p, jsonOptions)
+	if err != nil {
+		return err
+	}
+	return &jobs.Failure{Code: p.code(), Detail: p.Detail, Data: document}
+}
