@@ -104,6 +104,7 @@ func (f *Figure) SVG() ([]byte, error) {
 	// escaped, so only attributes can match.
 	return []byte(strings.NewReplacer(
 		`"font-family:Liberation Sans;`, `"font-family:Liberation Sans,Arial,Helvetica,sans-serif;`,
+		`"data:image/jpg;`, `"data:image/png;`, // gonum mislabels them, and editors believe the label
 		"<image ", `<image preserveAspectRatio="none" style="image-rendering:pixelated" `,
 	).Replace(out.String())), nil
 }
