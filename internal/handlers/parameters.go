@@ -78,6 +78,9 @@ func (op *operation) checkParameters(r *http.Request) (url.Values, error) {
 		if op.query[name] == nil {
 			return nil, badParameter(name, op.unknownParameter(name))
 		}
+		if op.path == jobsPath && slices.Equal(query[name], []string{""}) {
+			continue // an empty filter selects all
+		}
 		if err := checkValues(name, op.query[name], query[name]); err != nil {
 			return nil, err
 		}

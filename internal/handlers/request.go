@@ -1,6 +1,7 @@
 package handlers
 
 import (
+	"bytes"
 	"errors"
 	"maps"
 	"net/url"
@@ -32,6 +33,9 @@ func (s *Server) decodeFit(raw jobs.Request) (*fitRequest, error) {
 	if !asJSON {
 		source, err := readTableRequest(raw.Body, raw.ContentType, query, single, s.config.Limits.Bins)
 		if err != nil {
+			if parts, _ := tableParts(raw.Body, raw.ContentType); bytes.HasPrefix(bytes.TrimSpace(parts[filePart]), []byte("{")) {
+				return nil, refuse(codeMediaType, "this is JSON sent as a table; send it as the whole body, with Content-Type: application/json")
+			}
 			return nil, err
 		}
 		return &fitRequest{problem: source.Problem, label: query.Get("label"), table: source}, nil

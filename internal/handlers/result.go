@@ -113,13 +113,13 @@ type kernelDoc struct {
 type diagnosticsDoc struct {
 	Solver              string                  `json:"solver"`
 	Iterations          int                     `json:"iterations"`
-	LogEvidence         *number                 `json:"log_evidence,omitzero"`
+	LogEvidence         optional                `json:"log_evidence,omitzero"`
 	Rank                int                     `json:"rank,omitzero"`
 	Tiles               int                     `json:"tiles,omitzero"`
-	ErrorEstimate       *number                 `json:"error_estimate,omitzero"`
-	WidthErrorEstimate  *number                 `json:"width_error_estimate,omitzero"`
-	EffectiveParameters *number                 `json:"effective_parameters,omitzero"`
-	Dispersion          *number                 `json:"dispersion,omitzero"`
+	ErrorEstimate       optional                `json:"error_estimate,omitzero"`
+	WidthErrorEstimate  optional                `json:"width_error_estimate,omitzero"`
+	EffectiveParameters optional                `json:"effective_parameters,omitzero"`
+	Dispersion          optional                `json:"dispersion,omitzero"`
 	QuadratureNodes     int                     `json:"quadrature_nodes,omitzero"`
 	ModelScores         map[engine.Model]number `json:"model_scores,omitempty"`
 	Seconds             float64                 `json:"seconds"`
@@ -128,6 +128,16 @@ type diagnosticsDoc struct {
 type warningDoc struct {
 	Code   string `json:"code"`
 	Detail string `json:"detail"`
+}
+
+// optional is left out when it has no value. Unlike a pointer, it keeps a null when it is read back.
+type optional struct{ value *number }
+
+func (o optional) MarshalJSONTo(to *jsontext.Encoder) error { return o.value.MarshalJSONTo(to) }
+
+func (o *optional) UnmarshalJSONFrom(from *jsontext.Decoder) error {
+	o.value = new(number)
+	return o.value.UnmarshalJSONFrom(from)
 }
 
 // scaleDoc is a number for one axis, and an array for more.
@@ -205,9 +215,9 @@ func newFieldDoc(f *engine.Field) *fieldDoc {
 
 func newDiagnosticsDoc(g engine.Diagnostics) diagnosticsDoc {
 	d := diagnosticsDoc{
-		Solver: g.Solver, Iterations: g.Iterations, LogEvidence: (*number)(g.LogEvidence), Rank: g.Rank, Tiles: g.Tiles,
-		ErrorEstimate: (*number)(g.ErrorEstimate), WidthErrorEstimate: (*number)(g.WidthErrorEstimate),
-		EffectiveParameters: (*number)(g.EffectiveParameters), Dispersion: (*number)(g.Dispersion),
+		Solver: g.Solver, Iterations: g.Iterations, LogEvidence: optional{(*number)(g.LogEvidence)}, Rank: g.Rank, Tiles: g.Tiles,
+		ErrorEstimate: optional{(*number)(g.ErrorEstimate)}, WidthErrorEstimate: optional{(*number)(g.WidthErrorEstimate)},
+		EffectiveParameters: optional{(*number)(g.EffectiveParameters)}, Dispersion: optional{(*number)(g.Dispersion)},
 		QuadratureNodes: g.QuadratureNodes, ModelScores: map[engine.Model]number{}, Seconds: g.Seconds,
 	}
 	for _, score := range g.ModelScores {

@@ -34,10 +34,13 @@ func asUTF8(body []byte) []byte {
 	return bytes.TrimPrefix(body, utf8Mark)
 }
 
-// LooksLikeJSON reports whether a body opens as a JSON object or array would, even a misquoted one.
+// LooksLikeJSON reports whether a body opens as a JSON object or array would, even a misquoted or commented one.
 // A table's first heading may be a unit in brackets, such as [s].
 func LooksLikeJSON(body []byte) bool {
 	s := scanner{data: asUTF8(body[:min(len(body), 4096)])}
+	if s.peek(); s.opensWith("//") || s.opensWith("/*") || s.opensWith("```") {
+		return bytes.Contains(s.data, []byte("\n{"))
+	}
 	if s.take('[') {
 		return bytes.IndexByte([]byte(`{["]-0123456789`), s.peek()) >= 0
 	}
@@ -189,6 +192,8 @@ func (s *scanner) unexpected(wanted string) *Error {
 		advice = "; write null, true and false"
 	case c == '/' || c == '#':
 		advice = "; JSON has no comments"
+	case c == '`':
+		advice = "; remove the Markdown fences"
 	case (c == ']' || c == '}') && bytes.HasSuffix(before, []byte(",")):
 		advice = "; remove the comma before it"
 	case (c == '.' || c == '+' || c == '-' || c-'0' <= 9) && wanted == aValue:
