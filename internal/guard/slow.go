@@ -1,6 +1,7 @@
 package guard
 
 import (
+	"errors"
 	"io"
 	"net"
 	"net/http"
@@ -89,7 +90,7 @@ func (p *pacedReader) Read(into []byte) (n int, err error) {
 	_ = p.control.SetReadDeadline(start.Add(p.credit)) // where that is unsupported, the server's ReadTimeout holds
 	n, p.err = p.body.Read(into)
 	p.credit = min(p.timeout, p.credit-time.Since(start)+time.Duration(n)*time.Second/minRate)
-	if p.err == io.EOF {
+	if errors.Is(p.err, io.EOF) {
 		_ = p.control.SetReadDeadline(time.Time{}) // or the deadline would cancel the request's context
 	}
 	return n, p.err

@@ -141,6 +141,9 @@ func classify(ctx context.Context, err error) error {
 			return err
 		}
 	}
+	if deadline, ok := ctx.Deadline(); ok && !time.Now().Before(deadline) {
+		<-ctx.Done() // a socket can notice the deadline just before the context does
+	}
 	if ctx.Err() != nil {
 		return ctx.Err()
 	}

@@ -2,6 +2,7 @@ package jobs
 
 import (
 	"bytes"
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -34,6 +35,7 @@ var suite = map[string]func(*testing.T, Config){
 	"newer schema":        testNewerSchema,
 	"concurrent creation": testConcurrentCreation,
 	"all or nothing":      testAllOrNothing,
+	"impatient clients":   testImpatientClients,
 	"damage":              testDamage,
 	"cancellation":        testCancellation,
 	"failures":            testFailures,
@@ -306,6 +308,29 @@ func testAllOrNothing(t *testing.T, config Config) {
 	refusal[int](t, ErrUnavailable)(0, q.succeed(ctx, held, chunks{{1}}))
 	if count(t, q, "bandratio_job") != 1 || count(t, q, "river_job") != 1 || must(q.Get(ctx, "", id)).Status != Running {
 		t.Error("half a transaction was committed")
+	}
+}
+
+// testImpatientClients gives up on calls at every stage, which must wedge no connection and leave no half job.
+func testImpatientClients(t *testing.T, config Config) {
+	q, body := work(t, config, 2, echo), noise(20_000)
+	var group sync.WaitGroup
+	for range 4 {
+		group.Go(func() {
+			for i := range 100 {
+				ctx, cancel := context.WithTimeout(t.Context(), time.Duration(i*i)*2*time.Microsecond)
+				if _, err := q.Submit(ctx, Submission{Request: Request{Body: body}}); err != nil && ctx.Err() == nil {
+					t.Error(err)
+				}
+				cancel()
+			}
+		})
+	}
+	group.Wait()
+	finish(t, q, submit(t, q, "a"), Successful)
+	eventually(t, "every job has succeeded", func() bool { return count(t, q, "bandratio_job WHERE status <> 'successful'") == 0 })
+	if jobs, parts := count(t, q, "bandratio_job"), count(t, q, "bandratio_chunk"); parts != 2*jobs {
+		t.Errorf("%d jobs have %d chunks", jobs, parts)
 	}
 }
 

@@ -1,0 +1,6 @@
+# What both overlays need once.
+apiVersion: kustomize.config.k8s.io/v1beta1
+kind: Kustomization
+resources:
+  - service.yaml
+  - namespace.yaml
