@@ -10,12 +10,6 @@ import (
 	"bandratio/internal/engine/latent"
 )
 
-// What an approximate solver promises: medians within this many posterior sd, and widths within this share.
-const (
-	promisedMeanError  = 0.1
-	promisedWidthError = 0.02
-)
-
 // advice collects warnings, one for each code.
 type advice []Warning
 
@@ -37,7 +31,7 @@ func (s *spatialPlan) warnings(c *candidate, d *Diagnostics) []Warning {
 	if s.events != nil {
 		s.events.warn(&list, c)
 	}
-	if d.ErrorEstimate != nil && (*d.ErrorEstimate > promisedMeanError || *d.WidthErrorEstimate > promisedWidthError) {
+	if d.ErrorEstimate != nil && (*d.ErrorEstimate > latent.MeanTolerance || *d.WidthErrorEstimate > latent.WidthTolerance) {
 		list.add("approximation", fmt.Sprintf("The %s solver's estimates may be off by %.2g posterior sd and its intervals' widths by %.2g%%. "+
 			"Raise or leave out rank, fit a smaller region, or set solver to dense.", d.Solver, *d.ErrorEstimate, 100**d.WidthErrorEstimate))
 	}

@@ -90,7 +90,7 @@ func (s *spatialPlan) diagnostics(c *candidate) (d Diagnostics) {
 	for _, f := range c.fits {
 		d.Iterations, d.Rank, d.Tiles = max(d.Iterations, f.Iterations), max(d.Rank, f.Rank), max(d.Tiles, f.Tiles)
 		evidence, edf = evidence+f.LogEvidence, edf+f.EffectiveParameters()
-		meanError, widthError = math.Hypot(meanError, f.MeanError), math.Hypot(widthError, f.WidthError)
+		meanError, widthError = max(meanError, f.MeanError), max(widthError, f.WidthError)
 		if f.Approximate && !approximate {
 			approximate, named = true, f
 		}

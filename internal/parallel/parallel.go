@@ -8,6 +8,16 @@ import (
 	"sync/atomic"
 )
 
+// extra counts the goroutines that Each has started, less the callers that are waiting for theirs.
+var extra atomic.Int64
+
+// Available returns the number of cores that a loop started now could have. Work that costs more when it is
+// divided should ask, since it may be inside another loop.
+func Available() int {
+	cores := runtime.GOMAXPROCS(0)
+	return min(cores, max(1, cores-int(extra.Load())))
+}
+
 // Each calls work(i) for every i in [0, n), on up to GOMAXPROCS goroutines, the caller's among them.
 // A panic in work is raised again in the caller, where it can be recovered.
 func Each(n int, work func(i int)) {
@@ -34,11 +44,17 @@ func Each(n int, work func(i int)) {
 			work(i)
 		}
 	}
+	extra.Add(int64(workers - 1))
 	for range workers - 1 {
-		group.Go(drain)
+		group.Go(func() {
+			defer extra.Add(-1)
+			drain()
+		})
 	}
 	drain()
+	extra.Add(-1)
 	group.Wait()
+	extra.Add(1)
 	if raise := rethrow.Load(); raise != nil {
 		(*raise)()
 	}

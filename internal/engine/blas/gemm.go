@@ -2,7 +2,6 @@ package blas
 
 import (
 	"math"
-	"runtime"
 	"sync"
 
 	"bandratio/internal/parallel"
@@ -51,9 +50,13 @@ func grow(buffer *[]float64, n int) []float64 {
 	return *buffer
 }
 
-// shares is the number of cores that work of this size should use.
+// shares is the number of cores that work of this size should use. Work is cut between tiles, so the
+// answer does not change its rounding.
 func shares(flops float64) int {
-	return int(min(float64(runtime.GOMAXPROCS(0)), 1+flops/parallelFlops))
+	if flops < parallelFlops {
+		return 1
+	}
+	return int(min(float64(parallel.Available()), 1+flops/parallelFlops))
 }
 
 // multiply splits p into bands of columns with equal work, one to a core.

@@ -79,5 +79,14 @@ func (s Shape) Reach(tolerance float64) float64 {
 // Support returns an r beyond which the correlation is zero, or lost in the rounding of the others.
 func (s Shape) Support() float64 { return s.Reach(1e-16) }
 
+// Missed estimates the variance that is left in a unit field once it is known at the given spacing.
+func (s Shape) Missed(spacing float64) float64 {
+	missed := s.Roughness(spacing / 2)
+	if s == Gaussian { // far smoother than linear interpolation shows
+		missed *= missed
+	}
+	return missed
+}
+
 // Roughness returns the variance of f(0) − (f(−r)+f(r))/2 for a unit field: what interpolation misses.
 func (s Shape) Roughness(r float64) float64 { return 1.5 - 2*s.At(r) + 0.5*s.At(2*r) }

@@ -1,6 +1,7 @@
 package laplace
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -40,7 +41,7 @@ func (m *Mode) Marginals(ctx context.Context, progress func(float64)) (*Marginal
 		return nil, blas.ErrIndefinite
 	}
 	if approximation, ok := m.system.Solver.(solver.Approximation); ok {
-		out.MeanError, err = m.meanError(ctx, approximation, len(out.Mean))
+		err = m.correct(ctx, approximation, out)
 	}
 	return out, err
 }
@@ -92,12 +93,32 @@ func (m *Mode) addMeanUncertainty(ctx context.Context, out *Marginals) error {
 	return nil
 }
 
-// meanError returns, to first order, how far the mode would move if the solver's K were exact.
-func (m *Mode) meanError(ctx context.Context, s solver.Approximation, points int) ([]float64, error) {
-	d, err := s.Defect(ctx, m.Alpha)
-	if err != nil || d == nil {
-		return make([]float64, points), err
+// correct moves the mean to where, to first order, it would be if the solver's K were exact. The next such
+// move is the error. A first move of more than half an sd is not trusted, and is itself the error.
+func (m *Mode) correct(ctx context.Context, s solver.Approximation, out *Marginals) error {
+	out.MeanError = make([]float64, len(out.Mean))
+	truth, err := s.Reference(ctx)
+	if err != nil || truth == nil {
+		return err
 	}
-	_, err = m.filter(ctx, m.system, d, 0.01)
-	return d, err
+	alpha, err := m.shift(ctx, truth, m.Alpha, out.MeanError)
+	for i, move := range out.MeanError {
+		if err != nil || 4*move*move > out.Variance[i] {
+			return err
+		}
+	}
+	floats.Add(out.Mean, out.MeanError)
+	floats.Scale(-1, alpha)
+	_, err = m.shift(ctx, truth, alpha, out.MeanError)
+	return err
+}
+
+// shift sets move to the mode's response to the error in K·α, and returns the fall in α that goes with it.
+func (m *Mode) shift(ctx context.Context, truth solver.Operator, alpha, move []float64) ([]float64, error) {
+	approximate := make([]float64, len(move))
+	if err := cmp.Or(truth.Mul(ctx, move, alpha), m.system.Mul(ctx, approximate, alpha)); err != nil {
+		return nil, err
+	}
+	floats.Sub(move, approximate)
+	return m.filter(ctx, m.system, move, 0.01)
 }

@@ -76,10 +76,11 @@ func (p Problem) Estimate() (solver.Estimate, error) {
 	return choice.Estimate(), nil
 }
 
-// One field's share of the promise that medians hold to 0.1 sd and widths to 2%, and the tries it gets.
+// An approximate solver aims to keep a result's median within MeanTolerance posterior sd, and its interval's
+// width within the share WidthTolerance.
 const (
-	meanTolerance  = 0.04
-	widthTolerance = 0.014
+	MeanTolerance  = 0.1
+	WidthTolerance = 0.02
 	refinements    = 3
 )
 
@@ -103,11 +104,11 @@ func (p Problem) Run(ctx context.Context, progress func(float64)) (*Fit, error) 
 		if excess <= 1 || p.Solver.Rank > 0 || try == refinements || (last != nil && excess > 0.8*last.excess()) {
 			return fit, nil
 		}
-		last, fineness = fit, fineness/min(max(2*excess*excess, 3), 100)
+		last, fineness = fit, fineness/min(max(math.Pow(1.4*excess, 1.5), 2), 100)
 	}
 }
 
-func (f *Fit) excess() float64 { return max(f.MeanError/meanTolerance, f.WidthError/widthTolerance) }
+func (f *Fit) excess() float64 { return max(f.MeanError/MeanTolerance, f.WidthError/WidthTolerance) }
 
 func (s *setup) attempt(ctx context.Context, choice *solver.Choice, fineness float64, last *Fit, progress func(float64)) (*Fit, error) {
 	built, name, err := choice.Build(ctx, fineness)
@@ -181,8 +182,8 @@ func (f *Fit) measureErrors(m *laplace.Marginals) {
 	for i, variance := range m.Variance {
 		sd := math.Sqrt(variance)
 		shift, spread := math.Abs(m.MeanError[i])/sd, sd
-		if !f.Data.Conditional() {
-			spread = 2 * sd / math.Hypot(m.Mean[i], sd)
+		if !f.Data.Conditional() { // as if the other channel erred as much
+			shift, spread = math.Sqrt2*shift, 2*math.Sqrt2*sd/math.Hypot(m.Mean[i], sd)
 		}
 		f.MeanError = max(f.MeanError, shift)
 		f.WidthError = max(f.WidthError, shift*spread+m.VarianceError[i]*(1+spread)/2)

@@ -173,11 +173,7 @@ func (c *Choice) rank() float64 {
 		box, weight := k.Points.Bounds(), k.Variance*floats.Sum(c.system.Weights)
 		for side := box.Diameter(); side > 0; side /= 1.2 {
 			cells := (1 + box.Extent(0)/side) * (1 + box.Extent(1)/side) * (1 + box.Extent(2)/side)
-			missed := k.Shape.Roughness(side / 2)
-			if k.Shape == kernel.Gaussian { // smoother than linear interpolation shows
-				missed *= missed
-			}
-			if cells >= all || weight/cells*missed < 5*c.lowRankTolerance() {
+			if cells >= all || weight/cells*k.Shape.Missed(side) < 5*c.lowRankTolerance() {
 				return min(all, cells)
 			}
 		}

@@ -3,6 +3,7 @@ package solver
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -75,25 +76,19 @@ func (c *coarse) factorize(ctx context.Context, k *kernel.Stationary) error {
 func (c *coarse) solve(x []float64) {
 	if c.factor != nil {
 		y, z := make([]float64, len(x)), make([]float64, c.start[len(c.cells)])
-		for i := range x {
-			y[i] = c.root[i] * x[i] / c.damping[i]
-		}
+		floats.Div(floats.MulTo(y, c.root, x), c.damping)
 		eachCell(c.cells, c.start, z, func(part *cell, z []float64) {
-			moments := make([]float64, len(z))
-			part.spread.MulVec(moments, 1, blas.N, y[part.Lo:part.Hi], 0)
-			part.noise.MulVec(z, 1, blas.N, moments, 0)
-			copy(y[part.Lo:], z) // a cell has no fewer points than its skeleton
+			part.project(z, y)
+			part.timesNoise(z)
 		})
-		c.factor.Solve(z)
-		eachCell(c.cells, c.start, z, func(part *cell, z []float64) {
-			local := y[part.Lo:part.Hi]
-			change := append([]float64(nil), local[:len(z)]...)
-			part.noise.MulVec(change, 1, blas.N, z, -1)
-			part.spread.MulVec(local, 1, blas.T, change, 0)
-			for i, v := range local {
-				x[part.Lo+i] += c.root[part.Lo+i] * v
-			}
-		})
+		solved := slices.Clone(z)
+		c.factor.Solve(solved)
+		eachCell(c.cells, c.start, solved, (*cell).timesNoise)
+		floats.Sub(solved, z)
+		clear(y)
+		eachCell(c.cells, c.start, solved, func(part *cell, z []float64) { part.interpolate(y, z) })
+		floats.Mul(y, c.root)
+		floats.Add(x, y)
 	}
 	floats.Div(x, c.damping)
 }

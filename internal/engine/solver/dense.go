@@ -50,7 +50,7 @@ func (d *dense) Patience() int   { return 1 + d.u.Rows/200 }
 func (d *dense) LogDet() float64 { return d.u.LogDet() }
 
 // panelWidth is the number of right-hand sides that are solved together.
-const panelWidth = 240
+const panelWidth = 288
 
 func (d *dense) Variances(ctx context.Context, progress func(float64)) (Variances, error) {
 	n, all := d.u.Rows, d.system.K.Len()

@@ -9,11 +9,6 @@ import (
 	"bandratio/internal/parallel"
 )
 
-// operator multiplies by K, as Solver's Mul does.
-type operator interface {
-	Mul(ctx context.Context, dst, x []float64) error
-}
-
 // direct multiplies by K entry by entry, skipping pairs that are out of reach.
 type direct struct {
 	k        kernel.Covariance // the observed points in tree order, then the predicted ones likewise

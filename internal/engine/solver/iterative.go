@@ -11,7 +11,7 @@ import (
 // iterative never factors B. Its products are those of the whole K, so conjugate gradients find the true
 // mode, with no seams. Solve is a coarse preconditioner, and variances come from overlapping tiles.
 type iterative struct {
-	operator
+	Operator
 	system   System
 	space    space
 	fineness float64
@@ -25,8 +25,9 @@ type iterative struct {
 }
 
 func newIterative(ctx context.Context, s System, k *kernel.Stationary, fineness, memory float64) (*iterative, error) {
-	product, err := cheapestOperator(ctx, s, k, operatorTolerance*fineness, 2e7, min(storedPairs, memory/32))
-	it := &iterative{operator: product, system: s, space: newSpace(k), fineness: fineness, memory: memory / 4, tolerance: 0.3}
+	store := min(storedPairs, memory/32)
+	product, err := cheapestOperator(ctx, s, k, operatorTolerance*fineness, min(store, 6000*float64(k.Len())), store)
+	it := &iterative{Operator: product, system: s, space: newSpace(k), fineness: fineness, memory: memory / 4, tolerance: 0.3}
 	if len(k.Points) == 1 {
 		it.tolerance = 0.01
 	}
@@ -109,15 +110,11 @@ func (it *iterative) Variances(ctx context.Context, progress func(float64)) (Var
 	return v, err
 }
 
-func (it *iterative) Defect(ctx context.Context, x []float64) ([]float64, error) {
-	if _, approximate := it.operator.(*interpolated); !approximate {
+func (it *iterative) Reference(ctx context.Context) (Operator, error) {
+	if _, approximate := it.Operator.(*interpolated); !approximate {
 		return nil, nil
 	}
-	truth, err := referenceOperator(ctx, it.system, it.fineness)
-	if err != nil {
-		return nil, err
-	}
-	return defect(ctx, truth, it, x, len(it.root))
+	return referenceOperator(ctx, it.system, it.fineness)
 }
 
 func (it *iterative) Size() (rank, tiles int) { return 0, it.tiles }

@@ -130,26 +130,11 @@ func (l *lowRank) Variances(ctx context.Context, progress func(float64)) (Varian
 // lowRankError estimates a variance's relative error from the share of it that Φ leaves out.
 func lowRankError(share float64) float64 { return 0.5 * share }
 
-func (l *lowRank) Defect(ctx context.Context, x []float64) ([]float64, error) {
+func (l *lowRank) Reference(ctx context.Context) (Operator, error) {
 	if features, ok := l.system.K.(*kernel.Features); ok && features.Phi.Rows == l.phi.Rows {
 		return nil, nil
 	}
-	truth, err := referenceOperator(ctx, l.system, 1)
-	if err != nil {
-		return nil, err
-	}
-	return defect(ctx, truth, l, x, l.phi.Cols)
+	return referenceOperator(ctx, l.system, 1)
 }
 
 func (l *lowRank) Size() (rank, tiles int) { return l.phi.Rows, 0 }
-
-// defect returns truth·x − approximate·x at all the points.
-func defect(ctx context.Context, truth, approximate operator, x []float64, points int) ([]float64, error) {
-	want, got := make([]float64, points), make([]float64, points)
-	if err := truth.Mul(ctx, want, x); err != nil {
-		return nil, err
-	}
-	err := approximate.Mul(ctx, got, x)
-	blas.Axpy(want, -1, got)
-	return want, err
-}

@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 
-	"bandratio/internal/engine/blas"
 	"bandratio/internal/engine/kernel"
 )
 
@@ -48,18 +47,18 @@ func localResolution(sp space, weights []float64) []float64 {
 func (o *interpolated) Mul(ctx context.Context, dst, x []float64) error {
 	all := padded(x, o.order)
 	z, kz := make([]float64, o.start[len(o.cells)]), make([]float64, o.start[len(o.cells)])
-	eachCell(o.cells, o.start, z, func(c *cell, z []float64) { c.spread.MulVec(z, 1, blas.N, all[c.Lo:c.Hi], 0) })
+	eachCell(o.cells, o.start, z, func(c *cell, z []float64) { c.project(z, all) })
 	if err := o.inner.Mul(ctx, kz, z); err != nil {
 		return err
 	}
-	eachCell(o.cells, o.start, kz, func(c *cell, z []float64) { c.spread.MulVec(all[c.Lo:c.Hi], 1, blas.T, z, 0) })
+	eachCell(o.cells, o.start, kz, func(c *cell, z []float64) { c.interpolate(all, z) })
 	scatter(dst, all, o.order)
 	return nil
 }
 
 // cheapestOperator returns an exact product if one takes at most enough pairs' worth of time, and
 // otherwise the quicker of it and an interpolated one.
-func cheapestOperator(ctx context.Context, s System, k *kernel.Stationary, tolerance, enough, store float64) (operator, error) {
+func cheapestOperator(ctx context.Context, s System, k *kernel.Stationary, tolerance, enough, store float64) (Operator, error) {
 	pairs := float64(s.observed()) * (neighbours(k)/2 + stripRows)
 	if l := findLattice(k); l != nil && float64(l.cells())*math.Log2(float64(l.cells()))*fourierPairs < pairs {
 		return l, nil
@@ -81,9 +80,9 @@ const fourierPairs = 5
 
 // referenceOperator returns a product for one use, against which to measure an approximation.
 // It is exact, or else much finer than an interpolated one at this fineness.
-func referenceOperator(ctx context.Context, s System, fineness float64) (operator, error) {
+func referenceOperator(ctx context.Context, s System, fineness float64) (Operator, error) {
 	if k, ok := s.K.(*kernel.Stationary); ok {
-		return cheapestOperator(ctx, s, k, operatorTolerance*fineness/30, 3e9, 0)
+		return cheapestOperator(ctx, s, k, operatorTolerance*fineness/30, 1e9, 0)
 	}
 	return newDirect(s.K, s.observed(), 0), nil
 }

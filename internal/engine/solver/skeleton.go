@@ -2,6 +2,9 @@ package solver
 
 import (
 	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"bandratio/internal/engine/blas"
 	"bandratio/internal/engine/kernel"
@@ -27,18 +30,10 @@ func cellRank(k *kernel.Stationary) int {
 	if len(k.Points) == 1 {
 		return 16
 	}
-	return 48
+	return largestCell
 }
 
-// cell is one block of a skeleton.
-type cell struct {
-	*kernel.Node
-	skeleton []int       // positions in tree order
-	spread   blas.Matrix // Sᵀ
-	residual []float64   // the variance that interpolation misses, at each point
-	// noise is (SᵀWS)⁻¹: observing the cell is like observing its skeleton with this covariance.
-	noise blas.Matrix
-}
+const largestCell = 48
 
 // cells builds a skeleton whose weighted residual is about tolerance for each of its points.
 // finish is called on each cell, concurrently, and may drop what is not needed.
@@ -73,9 +68,24 @@ func (s space) cells(ctx context.Context, weights []float64, tolerance float64, 
 	return cells, err
 }
 
+// hopeless says that n's points are plainly too far apart to be interpolated from a skeleton.
+func (s space) hopeless(n *kernel.Node, weights []float64, tolerance float64) bool {
+	points := float64(min(n.Size(), cellRank(s.k)))
+	axes := n.Axes()
+	// The side of one point's share of the box, if they lie on a line or a surface in it.
+	side := max(n.Extent(axes[0])/points, math.Sqrt(n.Extent(axes[0])*n.Extent(axes[1])/points))
+	return s.k.Variance*floats.Sum(weights[n.Lo:n.Hi])/points*s.k.Shape.Missed(side) > 100*tolerance
+}
+
 // tryCell returns nil if n needs too large a skeleton. A sample of its points settles that cheaply.
 func (s space) tryCell(ctx context.Context, n *kernel.Node, weights []float64, tolerance float64, work *blas.Matrix) (*cell, error) {
 	rank := cellRank(s.k)
+	if s.hopeless(n, weights, tolerance) {
+		if n.Left != nil {
+			return nil, nil
+		}
+		return wholeCell(n, weights), nil
+	}
 	if samples := 3 * rank; n.Size() > 2*samples {
 		index, sums := make([]int, samples), make([]float64, samples)
 		for j := range index {
@@ -109,31 +119,6 @@ func (s space) tryCell(ctx context.Context, n *kernel.Node, weights []float64, t
 	return c, nil
 }
 
-// observe sets the cell's noise, counting what interpolation misses as noise too.
-func (c *cell) observe(ctx context.Context, weights []float64) error {
-	rank := len(c.skeleton)
-	weighted, damped := blas.NewMatrix(rank, c.Size()), make([]float64, c.Size())
-	for i, w := range weights[c.Lo:c.Hi] {
-		damped[i] = w / (1 + w*c.residual[i])
-	}
-	for r := range rank {
-		copy(weighted.Row(r), c.spread.Row(r))
-		blas.Weigh(weighted.Row(r), 1, damped)
-	}
-	both := blas.NewMatrix(rank, 2*rank) // [SᵀWS I], and then [U U⁻ᵀ]
-	both.View(0, 0, rank, rank).Mul(1, blas.N, weighted, blas.T, c.spread, 0)
-	for r := range rank {
-		both.Row(r)[rank+r] = 1
-	}
-	if err := both.Cholesky(ctx); err != nil {
-		return err
-	}
-	inverse := both.View(0, rank, rank, rank)
-	c.noise = blas.NewMatrix(rank, rank)
-	c.noise.Mul(1, blas.T, inverse, blas.N, inverse, 0)
-	return nil
-}
-
 // skeletonPoints lists the skeletons of cells, one after another.
 func skeletonPoints(cells []*cell) (index []int) {
 	for _, c := range cells {
@@ -150,7 +135,9 @@ func fillNoisy(rows blas.Matrix, k kernel.Covariance, cells []*cell) {
 		for r := range c.skeleton {
 			row := rows.Row(i)[i:]
 			k.Row(row, i, i)
-			blas.Axpy(row, 1, c.noise.Row(r)[r:])
+			for j := r; j < len(c.skeleton); j++ {
+				row[j-r] += c.noiseAt(r, j)
+			}
 			i++
 		}
 	}

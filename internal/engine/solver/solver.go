@@ -18,10 +18,15 @@ type System struct {
 
 func (s System) observed() int { return len(s.Weights) }
 
-// Solver works on one System. Vectors span the observed points unless said otherwise.
-type Solver interface {
+// Operator multiplies by K. Vectors span the observed points unless said otherwise.
+type Operator interface {
 	// Mul sets dst = K·x. If dst spans all the points, the predicted ones are filled too.
 	Mul(ctx context.Context, dst, x []float64) error
+}
+
+// Solver works on one System.
+type Solver interface {
+	Operator
 	// Factor prepares B for root = W^½, which is positive.
 	Factor(ctx context.Context, root []float64) error
 	// Solve overwrites x with B⁻¹x, or with a positive definite approximation of it.
@@ -40,8 +45,8 @@ type Variances struct{ Value, Error []float64 }
 // Approximation is a Solver whose K or variances may not be exact.
 type Approximation interface {
 	Solver
-	// Defect returns, at all the points, the true K·x less what Mul gives. It is nil if Mul is exact.
-	Defect(ctx context.Context, x []float64) ([]float64, error)
+	// Reference returns a product with the true K, or a much truer one. It is nil if Mul is exact.
+	Reference(ctx context.Context) (Operator, error)
 	// Size returns the rank or the number of tiles, whichever applies.
 	Size() (rank, tiles int)
 }

@@ -128,10 +128,10 @@ func (t tile) solve(ctx context.Context, members []member, inner int, v Variance
 	local := t.k.Subset(append(index, kernel.Range(t.core.Lo, t.core.Hi)...))
 	t.u.Reshape(rank, rank)
 	for j, m := range members {
-		row, noise := t.u.Row(j), m.cell.noise.Row(m.at)
+		row := t.u.Row(j)
 		local.Row(row[j:], j, j)
 		for _, other := range places[m.cell] {
-			row[other] += noise[members[other].at]
+			row[other] += m.cell.noiseAt(m.at, members[other].at)
 		}
 	}
 	if err := t.u.Cholesky(ctx); err != nil {
