@@ -20,7 +20,9 @@ func BenchmarkLoad(b *testing.B) {
 		b.ReportMetric(p.residentAtRest(), "MiB-before")
 
 		const span = 10 * time.Second
+		cpu := p.metric("process_cpu_seconds_total")
 		alone := p.load(span)
+		b.ReportMetric(1000*(p.metric("process_cpu_seconds_total")-cpu)/float64(len(alone)), "server-CPU-ms/fit")
 		b.ReportMetric(float64(len(alone))/span.Seconds(), "fits/s")
 		b.ReportMetric(percentile(alone, 99), "p99-ms")
 		b.ReportMetric(percentile(p.startDelays(), 99), "submit-to-start-p99-ms")
@@ -73,15 +75,15 @@ func (p *process) startDelays() []time.Duration {
 	return delays
 }
 
-var residentBytes = regexp.MustCompile(`(?m)^process_resident_memory_bytes (\S+)`)
-
-func (p *process) resident() float64 {
-	match := residentBytes.FindStringSubmatch(p.expect(200, "GET /metrics", "").body)
+func (p *process) metric(name string) float64 {
+	match := regexp.MustCompile(`(?m)^` + name + ` (\S+)`).FindStringSubmatch(p.expect(200, "GET /metrics", "").body)
 	if match == nil {
-		p.t.Fatal("the metrics have no resident memory")
+		p.t.Fatal("there is no metric " + name)
 	}
-	return must(strconv.ParseFloat(match[1], 64)) / (1 << 20)
+	return must(strconv.ParseFloat(match[1], 64))
 }
+
+func (p *process) resident() float64 { return p.metric("process_resident_memory_bytes") / (1 << 20) }
 
 func (p *process) residentAtRest() float64 {
 	time.Sleep(5 * time.Second)

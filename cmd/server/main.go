@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"os"
 	"os/signal"
+	"runtime"
 	"runtime/debug"
 	"syscall"
 )
@@ -42,6 +43,10 @@ func run(opts *options) error {
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(s.guard.Memory() + s.guard.Memory()/8)
 	}
+	// The live heap is tiny, so small fits would start a collection every few requests.
+	// These bytes are never touched and take no memory, but space the collections out.
+	ballast := make([]byte, 8<<20)
+	defer runtime.KeepAlive(ballast)
 	if s.keys != nil {
 		hangups := make(chan os.Signal, 1)
 		signal.Notify(hangups, syscall.SIGHUP)

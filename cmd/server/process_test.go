@@ -232,7 +232,7 @@ func smallFit(seed int) string {
 
 // slowFit runs long enough to be interrupted.
 func slowFit() string {
-	return fitRequest(0, `"kernel": {"type": "matern32", "scale": 30}, "solver": "dense"`, 2000)
+	return fitRequest(0, `"kernel": {"type": "matern32", "scale": 30}, "solver": "dense"`, 3000)
 }
 
 func must[T any](value T, err error) T {

@@ -3,6 +3,7 @@ package guard
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -169,5 +170,8 @@ func TestSize(t *testing.T) {
 		if err := got.Set(text); got != want || (err != nil) != (want < 0) {
 			t.Errorf("%q gives %d, %v", text, got, err)
 		}
+	}
+	if got := fmt.Sprint(Size(21<<29), Size(256<<20), Size(1000)); got != "10.5 GiB 256 MiB 1000 B" {
+		t.Errorf("sizes print as %s", got)
 	}
 }

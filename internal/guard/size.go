@@ -13,10 +13,12 @@ import (
 type Size int64
 
 func (s Size) String() string {
-	if s < 1<<10 {
-		return strconv.FormatInt(int64(s), 10)
+	for i, unit := range []string{"GiB", "MiB", "KiB"} {
+		if scale := Size(1) << (30 - 10*i); s >= scale {
+			return humanize.FtoaWithDigits(float64(s)/float64(scale), 2) + " " + unit
+		}
 	}
-	return strings.ReplaceAll(humanize.IBytes(uint64(s)), ".0 ", " ")
+	return strconv.FormatInt(int64(s), 10) + " B"
 }
 
 // Set parses text.

@@ -51,8 +51,7 @@ func (a *attempt) make() {
 // keepAlive beats until ctx ends, and ends it if the ticket is superseded. Without a database the work goes on.
 func (a *attempt) keepAlive(ctx context.Context, cancel context.CancelCauseFunc) {
 	for pause(ctx, a.queue.beatInterval()) {
-		// Cancelling a statement would cost its connection.
-		err := a.queue.beat(context.WithoutCancel(ctx), a.ticket, math.Float64frombits(a.progress.Load()))
+		err := a.queue.beat(ctx, a.ticket, math.Float64frombits(a.progress.Load()))
 		if errors.Is(err, errSuperseded) {
 			cancel(err)
 		}

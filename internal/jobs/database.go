@@ -53,6 +53,10 @@ func openSQLite(folder string) (*database, error) {
 	if err != nil {
 		return nil, fmt.Errorf("creating the data directory: %w", err)
 	}
+	// SQLite would make the file readable by all. If this fails, so does SQLite, with its own error.
+	if file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, 0o600); err == nil {
+		_ = file.Close()
+	}
 	open := func(options string) (*sql.DB, error) {
 		return sql.Open("sqlite", (&url.URL{Scheme: "file", Path: path, RawQuery: "_pragma=busy_timeout(5000)&" + options}).String())
 	}
@@ -102,16 +106,34 @@ func openPostgres(address string) (*database, error) {
 	}, nil
 }
 
+// bound returns a context that ends after limit, or a grace after ctx does. Cancelling a statement costs
+// its connection, so without the grace, clients that give up would flood PostgreSQL with new ones.
+func bound(ctx context.Context, limit time.Duration) (context.Context, context.CancelFunc) {
+	const grace = 500 * time.Millisecond
+	bounded, cancel := context.WithTimeout(context.WithoutCancel(ctx), limit)
+	forget := context.AfterFunc(ctx, func() { time.AfterFunc(grace, cancel) })
+	return bounded, func() {
+		forget()
+		cancel()
+	}
+}
+
 // read runs queries that change nothing.
 func (d *database) read(ctx context.Context, queries func(context.Context, *sql.DB) error) error {
-	bounded, cancel := context.WithTimeout(ctx, storeTimeout)
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	bounded, cancel := bound(ctx, storeTimeout)
 	defer cancel()
 	return classify(ctx, queries(bounded, d.reader))
 }
 
 // write runs statements in one transaction, with time for that many chunks.
 func (d *database) write(ctx context.Context, chunks int, statements func(context.Context, *sql.Tx) error) error {
-	bounded, cancel := context.WithTimeout(ctx, storeTimeout+time.Duration(chunks)*chunkTimeout)
+	if ctx.Err() != nil {
+		return ctx.Err()
+	}
+	bounded, cancel := bound(ctx, storeTimeout+time.Duration(chunks)*chunkTimeout)
 	defer cancel()
 	tx, err := d.writer.BeginTx(bounded, nil)
 	if err != nil {
@@ -140,9 +162,6 @@ func classify(ctx context.Context, err error) error {
 		if errors.Is(err, answer) {
 			return err
 		}
-	}
-	if deadline, ok := ctx.Deadline(); ok && !time.Now().Before(deadline) {
-		<-ctx.Done() // a socket can notice the deadline just before the context does
 	}
 	if ctx.Err() != nil {
 		return ctx.Err()

@@ -2,7 +2,6 @@ package jobs
 
 import (
 	"context"
-	"database/sql"
 	_ "embed"
 	"errors"
 	"fmt"
@@ -101,7 +100,7 @@ func (d *database) apply(ctx context.Context, from int) error {
 	for i := from; i < len(migrations); i++ {
 		script += fmt.Sprintf("INSERT INTO bandratio_schema VALUES (%d);\n%s", i+1, types.Replace(migrations[i]))
 	}
-	tx, err := d.writer.BeginTx(ctx, &sql.TxOptions{})
+	tx, err := d.writer.BeginTx(ctx, nil)
 	if err != nil {
 		return err
 	}

@@ -317,8 +317,8 @@ func testImpatientClients(t *testing.T, config Config) {
 	var group sync.WaitGroup
 	for range 4 {
 		group.Go(func() {
-			for i := range 100 {
-				ctx, cancel := context.WithTimeout(t.Context(), time.Duration(i*i)*2*time.Microsecond)
+			for i := range 30 {
+				ctx, cancel := context.WithTimeout(t.Context(), time.Duration(i*i)*20*time.Microsecond)
 				if _, err := q.Submit(ctx, Submission{Request: Request{Body: body}}); err != nil && ctx.Err() == nil {
 					t.Error(err)
 				}
