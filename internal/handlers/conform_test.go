@@ -76,11 +76,11 @@ func difference(got, want any, rtol, atol float64) string {
 	return fmt.Sprintf(" is %v, want %v", got, want)
 }
 
-func (a answer) near(path, wantJSON string, rtol, atol float64) answer {
+func (a answer) near(path, wantJSON string, rtol float64) answer {
 	a.t.Helper()
 	var want any
 	must(a.t, json.Unmarshal([]byte(wantJSON), &want))
-	if fault := difference(a.at(path), want, rtol, atol); fault != "" {
+	if fault := difference(a.at(path), want, rtol, 0); fault != "" {
 		a.t.Errorf("%s%s", path, fault)
 	}
 	return a
@@ -102,24 +102,24 @@ func TestTabulatedNormalHasItsCRPS(t *testing.T) {
 	s := newService(t, setup{idle: true})
 	for name, column := range map[string][]float64{"pdf": pdf, "cdf": cdf} {
 		s.post(tabulatedPath+"crps", asJSON(t, map[string]any{"grid": grid, name: column, "observed": 1})).
-			is(http.StatusOK, `"warnings":[]`).near("values", "[0.6070745]", 1e-4, 0)
+			is(http.StatusOK, `"warnings":[]`).near("values", "[0.6070745]", 1e-4)
 	}
 }
 
 // Two triangles of height 1 and area 1 each. Above height h each holds 1 − h², so h = ½ for 75%.
 func TestTabulatedHPDHasAnIntervalForEachMode(t *testing.T) {
 	newService(t, setup{idle: true}).post(tabulatedPath+"hpd", `{"grid": [0, 1, 2, 3, 4], "pdf": [0, 1, 0, 1, 0], "level": 0.75}`).
-		is(http.StatusOK, "pdf_rescaled").near("intervals", "[[0.5, 1.5], [2.5, 3.5]]", 1e-9, 0).near("threshold", "0.5", 1e-9, 0).near("mass", "0.75", 1e-9, 0)
+		is(http.StatusOK, "pdf_rescaled").near("intervals", "[[0.5, 1.5], [2.5, 3.5]]", 1e-9).near("threshold", "0.5", 1e-9).near("mass", "0.75", 1e-9)
 }
 
 func TestFunctionsExplainTheirNulls(t *testing.T) {
 	s := newService(t, setup{idle: true})
 	s.post(betaPrimePath+"quantile", `{"alpha": 1, "beta": 1, "probability": [0.5, 1, null]}`).
-		is(http.StatusOK, "+infinity: 1 of 3, the first at index 1", "missing_values").near("values", "[1, null, null]", 1e-9, 0)
+		is(http.StatusOK, "+infinity: 1 of 3, the first at index 1", "missing_values").near("values", "[1, null, null]", 1e-9)
 	s.post(betaPrimePath+"pdf", `{"alpha": 2, "beta": 3, "x": -1, "log": true}`).is(http.StatusOK, `"values":[null]`, "-infinity")
 	s.post(betaPrimePath+"crps", `{"alpha": 2, "beta": 0.5, "observed": 1}`).is(http.StatusOK, `"values":[null]`, "not_finite")
 	// I(x; 2, 1) = x², and B(2, 1) = ½.
-	s.post("/v1/functions/incomplete-beta", `{"a": 2, "b": 1, "x": 0.5}`).near("values", "[0.25]", 1e-12, 0)
+	s.post("/v1/functions/incomplete-beta", `{"a": 2, "b": 1, "x": 0.5}`).near("values", "[0.25]", 1e-12)
 }
 
 func TestSampleRepeatsWithItsSeed(t *testing.T) {
@@ -136,7 +136,7 @@ func TestPosteriorIsALaw(t *testing.T) {
 	s := newService(t, setup{idle: true})
 	fit := s.post(fitsPath, `{"numerator": {"counts": [7, null]}, "denominator": {"counts": [3, 9]}, "quantity": {"m": -2, "z0": 1, "p": 0.5}}`)
 	for _, part := range []string{"ratio", "quantity"} {
-		s.post(betaPrimePath+"interval", asJSON(t, fit.at(part+".posterior"))).is(http.StatusOK).near("upper", asJSON(t, fit.at(part+".upper")), 1e-6, 0)
+		s.post(betaPrimePath+"interval", asJSON(t, fit.at(part+".posterior"))).is(http.StatusOK).near("upper", asJSON(t, fit.at(part+".upper")), 1e-6)
 	}
 }
 
@@ -166,7 +166,7 @@ func TestHyperparametersRepeatEveryExample(t *testing.T) {
 			found, _ := first.at("hyperparameters").(map[string]any)
 			deepMerge(request, found)
 			request["model"] = first.at("model")
-			s.post(fitsPath, asJSON(t, request), "Prefer: wait=60").is(http.StatusOK).near("ratio.upper", asJSON(t, first.at("ratio.upper")), 1e-6, 0)
+			s.post(fitsPath, asJSON(t, request), "Prefer: wait=60").is(http.StatusOK).near("ratio.upper", asJSON(t, first.at("ratio.upper")), 1e-6)
 		}
 	}
 }

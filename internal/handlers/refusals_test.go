@@ -84,8 +84,8 @@ func TestContentTypes(t *testing.T) {
 	s := newService(t, setup{idle: true})
 	for _, contentType := range []string{"", "application/x-www-form-urlencoded", "text/plain; charset=utf-8", "application/octet-stream"} {
 		// Under the flat prior the mode is a/(b + 2).
-		s.post(fitsPath, "\ufeff "+smallFit, "Content-Type: "+contentType).near("ratio.mode", "[1.4, 0.454545454545]", 1e-9, 0)
-		s.post(fitsPath, "[name],hard,soft\na,7,3\n", "Content-Type: "+contentType).near("ratio.mode", "[1.4]", 1e-9, 0)
+		s.post(fitsPath, "\ufeff "+smallFit, "Content-Type: "+contentType).near("ratio.mode", "[1.4, 0.454545454545]", 1e-9)
+		s.post(fitsPath, "[name],hard,soft\na,7,3\n", "Content-Type: "+contentType).near("ratio.mode", "[1.4]", 1e-9)
 	}
 	s.post(fitsPath, smallTable, "Content-Type: application/json").is(http.StatusBadRequest, "text/csv")
 	s.post(fitsPath, smallFit, "Content-Type: text/csv").is(http.StatusUnsupportedMediaType, "application/json")
@@ -226,4 +226,40 @@ func FuzzJSONRoutes(f *testing.F) {
 			t.Errorf("status %d: %.600s", a.Code, a.Body)
 		}
 	})
+}
+
+// eachNumber calls visit with a function that replaces one number of a decoded document. Of an array, it takes the last.
+func eachNumber(value any, set func(any), visit func(set func(any))) {
+	switch value := value.(type) {
+	case map[string]any:
+		for name, field := range value {
+			eachNumber(field, func(x any) { value[name] = x }, visit)
+		}
+	case []any:
+		eachNumber(value[len(value)-1], func(x any) { value[len(value)-1] = x }, visit)
+	case float64:
+		visit(set)
+		set(value)
+	}
+}
+
+func TestExtremeValuesNeverFailTheServer(t *testing.T) {
+	s := newService(t, setup{idle: true, Config: Config{Limits: engine.Limits{Bins: 5000}, SyncSeconds: 1e9, JobTimeout: 300 * time.Millisecond}})
+	for path, item := range testSpec().Paths.Map() {
+		if item.Post == nil || item.Post.RequestBody.Value.Content[jsonType] == nil {
+			continue
+		}
+		for _, example := range examplesOf(t, item.Post.RequestBody.Value.Content[jsonType]) {
+			var request any
+			must(t, json.Unmarshal([]byte(example), &request))
+			eachNumber(request, nil, func(set func(any)) {
+				for _, extreme := range []any{0, -1, 5e-324, 1e-300, 1e14, 2147483647, 1.7e308, -1.7e308, nil, []any{}} {
+					set(extreme)
+					if a := s.post(path, asJSON(t, request)); a.Code >= http.StatusInternalServerError {
+						t.Errorf("%s %s: status %d", path, asJSON(t, request), a.Code)
+					}
+				}
+			})
+		}
+	}
 }
