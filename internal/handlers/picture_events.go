@@ -30,7 +30,7 @@ func binEvents(channels []*engine.Channel, window *engine.Window) (centres []flo
 	for _, span := range open {
 		lo, hi = min(lo, span[0]), max(hi, span[1])
 	}
-	bins := max(5, min(int(1.5*math.Sqrt(float64(len(all)))), 400))
+	bins := max(5, min(int(math.Sqrt(float64(len(all)))), 400))
 	width := (hi - lo) / float64(bins)
 	binOf := func(x float64) int { return max(0, min(int((x-lo)/width), bins-1)) }
 	lengths := make([]float64, bins)

@@ -121,12 +121,23 @@ func pictureEstimates(query url.Values, problem *engine.Problem, result *engine.
 	summary(cmp.Or(query.Get("quantity_label"), "Quantity"), result.Quantity, truth.Quantity, true)
 	summary("Hardness", result.Hardness, nil, false)
 	summary("log10 ratio", result.LogRatio, nil, false)
-	if i := result.Intensity; i != nil {
-		estimates = append(estimates, plot.Estimate{
-			Label: cmp.Or(query.Get("ratio_label"), "Intensity"), Statistic: "most probable value", Value: i.MAP, Lower: i.Lower, Upper: i.Upper, Positive: true,
-		})
+	if result.Intensity != nil {
+		estimates = append(estimates, intensityEstimate(cmp.Or(query.Get("ratio_label"), "Intensity"), result))
 	}
 	return estimates
+}
+
+// intensityEstimate shows a smooth intensity by its mean, since (c/2)μ² plunges wherever μ nears 0.
+func intensityEstimate(label string, result *engine.Result) plot.Estimate {
+	i := result.Intensity
+	e := plot.Estimate{Label: label, Statistic: "most probable value", Value: i.MAP, Lower: i.Lower, Upper: i.Upper, Positive: true}
+	if result.Model != engine.Pointwise {
+		e.Statistic, e.Value = "posterior mean", make([]float64, result.Bins)
+		for bin := range e.Value {
+			e.Value[bin] = i.Shape[bin] / i.Rate[bin]
+		}
+	}
+	return e
 }
 
 // rawValues is the ratio of the counts, or one channel's count rate, along the picture's axis.

@@ -67,7 +67,12 @@ func (r *tableReader) countColumns(c tableChannel) (columns []int) {
 	if !r.has(c.parameter) {
 		column := r.byDefault(c.names...)
 		if column < 0 {
-			r.lacks(r.file, c.parameter, fmt.Sprintf("no free column is called %s, so name the counts with %s=NAME", strings.Join(c.names, " or "), c.parameter))
+			events := "band or energy"
+			if c.prefix == "" {
+				events = "events=true"
+			}
+			r.lacks(r.file, c.parameter, fmt.Sprintf("no column called %s is there to use, so name the counts with %s=NAME, or set %s if each row is an event",
+				strings.Join(c.names, " or "), c.parameter, events))
 		}
 		return []int{column}
 	}

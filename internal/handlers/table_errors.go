@@ -70,7 +70,7 @@ func (t *tableRequest) originOf(pointer string) (tableOrigin, bool) {
 // parameterNames are the parameters whose names are not their pointers with _ for /.
 var parameterNames = strings.NewReplacer(
 	"kernel_type", "kernel", "kernel_scale", "scale", "predict_at_grid_", "predict_", "predict_at_grid", "predict_shape", "predict_at", "predict_shape",
-	"locations_", "", "locations", "x", "numerator_events", "numerator", "denominator_events", "denominator",
+	"window_polygon_x", "window_polygon", "window_polygon_y", "window_polygon", "locations_", "", "locations", "x", "numerator_events", "numerator", "denominator_events", "denominator",
 )
 
 func parameterFor(path []string) string {

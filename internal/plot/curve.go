@@ -101,7 +101,7 @@ func (c curve) draw(p panel) {
 	c.drawRaw(p)
 	for _, run := range c.runs(c.truth, c.bars) {
 		if run[1]-run[0] == 1 {
-			mark(p, c.x[run[0]], c.truth[run[0]], draw.GlyphStyle{Color: truthLine.Color, Radius: 2.5, Shape: draw.CrossGlyph{}})
+			mark(p, c.x[run[0]], c.truth[run[0]], truthGlyph)
 		}
 		p.StrokeLines(truthLine, p.ClipLinesY(c.line(p, run, c.truth, c.truth))...)
 	}
@@ -215,8 +215,13 @@ func (f *Figure) legend(p panel, curves []curve, reduced bool) {
 		p.DrawGlyphNoClip(glyph, at)
 		caption(label)
 	}
-	if slices.ContainsFunc(curves, func(c curve) bool { return c.Truth != nil }) {
-		p.StrokeLine2(truthLine, at.X-8, at.Y, at.X+8, at.Y)
-		caption("truth")
+	if !slices.ContainsFunc(curves, func(c curve) bool { return c.Truth != nil }) {
+		return
 	}
+	if first.bars {
+		p.DrawGlyphNoClip(truthGlyph, at)
+	} else {
+		p.StrokeLine2(truthLine, at.X-8, at.Y, at.X+8, at.Y)
+	}
+	caption("truth")
 }

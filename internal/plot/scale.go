@@ -109,11 +109,14 @@ func valueScale(e Estimate, t trace, raw []float64, independent bool) scale {
 	if typical := spreadOf(widths).at(0.5); typical > reach {
 		reach = typical
 	}
+	lowers, uppers, raws := spreadOf(t.lower), spreadOf(t.upper), spreadOf(raw)
+	if scatter := s.forward(raws.at(0.85)) - s.forward(raws.at(0.15)); scatter > reach && !s.log {
+		reach = min(scatter, 2.5*reach)
+	}
 	floor, ceiling := lo-1.2*reach, hi+1.2*reach
 	if s.log {
 		floor, ceiling = lo-0.3*reach, hi+0.3*reach
 	}
-	lowers, uppers, raws := spreadOf(t.lower), spreadOf(t.upper), spreadOf(raw)
 	for _, v := range []float64{lowers.at(trimmed), uppers.at(1 - trimmed), raws.at(0.002), raws.at(0.998)} {
 		if u := s.forward(v); isFinite(u) {
 			lo, hi = max(min(lo, u), floor), min(max(hi, u), ceiling)

@@ -25,6 +25,7 @@ var (
 	gridLine     = draw.LineStyle{Color: gridColour, Width: 0.5}
 	estimateLine = draw.LineStyle{Color: lineColour, Width: 1.4}
 	truthLine    = draw.LineStyle{Color: color.RGBA{R: 0xd5, G: 0x5e, A: 0xff}, Width: 1.2, Dashes: []vg.Length{4, 2}}
+	truthGlyph   = draw.GlyphStyle{Color: truthLine.Color, Radius: 3.5, Shape: draw.CrossGlyph{}}
 )
 
 const (

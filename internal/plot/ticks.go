@@ -72,7 +72,7 @@ func logTicks(s scale, n int) (ticks []gonum.Tick) {
 			}
 			if lead == 1 || decades < 2.6 && (lead == 2 || lead == 5) || decades < 1.3 && (lead == 3 || lead == 7) {
 				tick.Label = strconv.FormatFloat(tick.Value, 'f', max(0, -power), 64)
-				if s.lo < 1e-4 || s.hi >= 1e6 {
+				if power < -3 || power > 4 {
 					tick.Label = strings.ReplaceAll(scientific(tick.Value, 0), "-", "−")
 				}
 			}
