@@ -110,7 +110,7 @@ func valueScale(e Estimate, t trace, raw []float64, independent bool) scale {
 		reach = typical
 	}
 	lowers, uppers, raws := spreadOf(t.lower), spreadOf(t.upper), spreadOf(raw)
-	if scatter := s.forward(raws.at(0.85)) - s.forward(raws.at(0.15)); scatter > reach && !s.log {
+	if scatter := s.forward(raws.at(0.85)) - s.forward(raws.at(0.15)); scatter > reach && !s.log && !independent {
 		reach = min(scatter, 2.5*reach)
 	}
 	floor, ceiling := lo-1.2*reach, hi+1.2*reach
