@@ -105,7 +105,7 @@ func (c curve) draw(p panel) {
 		}
 		p.StrokeLines(truthLine, p.ClipLinesY(c.line(p, run, c.truth, c.truth))...)
 	}
-	for _, run := range c.runs(c.least, c.dots) {
+	for _, run := range c.pieces(c.runs(c.least, c.dots)) {
 		if run[1]-run[0] == 1 {
 			mark(p, c.x[run[0]], c.least[run[0]], c.estimateGlyph())
 		}

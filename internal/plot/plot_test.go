@@ -220,3 +220,13 @@ func TestTickLabels(t *testing.T) {
 		}
 	}
 }
+
+func BenchmarkMillionNoisyBins(b *testing.B) {
+	rng := rand.New(rand.NewPCG(1, 3))
+	f := figureOf(1_000_000, onLine, func(_, _ float64) float64 { return math.Exp(0.2 * rng.NormFloat64()) })
+	for b.Loop() {
+		if _, err := f.PNG(); err != nil {
+			b.Fatal(err)
+		}
+	}
+}

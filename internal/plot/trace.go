@@ -103,6 +103,21 @@ func (t trace) runs(values []float64, apart bool) (runs [][2]int) {
 	return runs
 }
 
+// pieces cuts the runs of a long trace into short ones that overlap. The rasterizer's time is quadratic in
+// how often a path crosses a row of pixels, and a noisy curve crosses thousands of times.
+func (t trace) pieces(runs [][2]int) (pieces [][2]int) {
+	if len(t.x) <= fewBins {
+		return runs
+	}
+	const length, overlap = 25, 2
+	for _, run := range runs {
+		for from := run[0]; from == run[0] || from+overlap < run[1]; from += length {
+			pieces = append(pieces, [2]int{from, min(from+length+overlap, run[1])})
+		}
+	}
+	return pieces
+}
+
 // points returns the raw values, pooled if there are too many to tell apart.
 func (r *Raw) points() (x, values []float64, pooled bool) {
 	if r == nil || len(r.X) == 0 {
