@@ -77,7 +77,7 @@ func (a *advice) checkDispersion(subject string, f *latent.Fit, scatter float64,
 func (a *advice) checkEdge(subject string, edge int) {
 	switch {
 	case edge < 0:
-		a.add("scale_at_edge", fmt.Sprintf("The scale tuned for %s is the shortest allowed: neighbouring bins look unrelated. "+
+		a.add("scale_at_edge", fmt.Sprintf("The scale tuned for %s is about as short as the bins can show: neighbours look nearly unrelated. "+
 			"Use finer bins, or the pointwise model.", subject))
 	case edge > 0:
 		a.add("scale_at_edge", fmt.Sprintf("The scale tuned for %s is the longest allowed: the data shows no more than a plain trend, "+

@@ -16,9 +16,9 @@ type rule struct {
 	coarse bool    // it was held back from the accuracy that it wanted
 }
 
-var (
+const (
 	// rippleTolerance bounds the ripple that the nodes leave in f, in posterior sd, up to a factor found by doubling.
-	rippleTolerance = 0.1
+	rippleTolerance = 0.04
 	// mostNodes is how many nodes accuracy alone may ask for.
 	mostNodes = 4e5
 )

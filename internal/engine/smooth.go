@@ -103,26 +103,24 @@ func (s *spatialPlan) choose(ctx context.Context, candidates []*candidate, progr
 		return candidates[0], nil, s.eachField(ctx, candidates, s.together, progress, s.fitField)
 	}
 	conditional, permanental := candidates[0], candidates[1]
-	scores := []ModelScore{{Model: Conditional}, {Model: Permanental}}
-	winner := func() *candidate {
-		if scores[1].Score > scores[0].Score {
-			return permanental
-		}
-		return conditional
-	}
-	if s.events == nil && s.data.Bins() <= mostExact {
-		if err := s.eachField(ctx, candidates, s.together, progress, s.fitField); err != nil {
-			return nil, nil, err
-		}
-		scores[0].Score, scores[1].Score = latent.SplitScore(s.data, conditional.fits), latent.SplitScore(s.data, permanental.fits)
-		return winner(), scores, nil
-	}
+	var verdict tune.Comparison
 	var err error
-	priors := [3]latent.Prior{conditional.fields[0].prior, permanental.fields[0].prior, permanental.fields[1].prior}
-	if scores[0].Score, scores[1].Score, err = tune.Scores(ctx, s.data, priors, s.isotropic()); err != nil {
-		return nil, nil, err
+	if s.events == nil && s.data.Bins() <= mostExact {
+		if err = s.eachField(ctx, candidates, s.together, progress, s.fitField); err == nil {
+			verdict.Add(s.data, slices.Concat(conditional.fits, permanental.fits), 1)
+		}
+	} else {
+		priors := [3]latent.Prior{conditional.fields[0].prior, permanental.fields[0].prior, permanental.fields[1].prior}
+		verdict, err = tune.Compare(ctx, s.data, priors, s.isotropic())
 	}
-	return winner(), scores, s.eachField(ctx, []*candidate{winner()}, s.together, progress, s.fitField)
+	winner := conditional
+	if verdict.PrefersPermanental() {
+		winner = permanental
+	}
+	if err == nil && winner.fits[0] == nil {
+		err = s.eachField(ctx, []*candidate{winner}, s.together, progress, s.fitField)
+	}
+	return winner, []ModelScore{{Conditional, verdict.Conditional}, {Permanental, verdict.Permanental}}, err
 }
 
 // explain turns the failure of a solver into what the caller can do about it.

@@ -101,10 +101,11 @@ func (p Problem) Run(ctx context.Context, progress func(float64)) (*Fit, error) 
 			return nil, err
 		}
 		excess := fit.excess()
-		if excess <= 1 || p.Solver.Rank > 0 || try == refinements || (last != nil && excess > 0.8*last.excess()) {
+		stuck := last != nil && fit.Rank == last.Rank && excess > 0.8*last.excess()
+		if excess <= 1 || p.Solver.Rank > 0 || try == refinements || stuck {
 			return fit, nil
 		}
-		last, fineness = fit, fineness/min(max(math.Pow(1.4*excess, 1.5), 2), 100)
+		last, fineness = fit, fineness/min(max(math.Pow(1.4*excess, 1.5), 2+4*float64(try)), 100)
 	}
 }
 

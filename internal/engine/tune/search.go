@@ -10,39 +10,8 @@ import (
 
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/latent"
-	"bandratio/internal/engine/solver"
 	"bandratio/internal/parallel"
 )
-
-var exactSolver = solver.Options{Name: solver.Auto, Exact: true, Memory: math.Inf(1)}
-
-// rivals are the shapes that may displace Wendland's: a smoother one and a rougher one.
-var rivals = []kernel.Shape{kernel.Gaussian, kernel.Matern12}
-
-// stretch is the scale at which each shape falls off about as a Gaussian of scale 1 does.
-var stretch = map[kernel.Shape]float64{
-	kernel.Wendland: 4.2, kernel.Matern12: 1.7, kernel.Matern32: 1.25, kernel.Matern52: 1.15, kernel.Gaussian: 1,
-}
-
-// The coordinates of the search, all logarithms: the field's sd in its natural unit, its length over
-// the data's diameter, and the length on each further axis over that on the first.
-const (
-	amplitude = iota
-	length
-	aspect
-	coordinates = aspect + 2
-)
-
-type point [coordinates]float64
-
-// The weak prior on each coordinate is normal, with these centres and sds.
-var (
-	hyperMean = point{amplitude: math.Log(0.5), length: math.Log(0.2)}
-	hyperSD   = point{amplitude: 1.25, length: 1.25, aspect: 0.4, aspect + 1: 0.4}
-)
-
-// vagueSD is the sd of a free mean, in the field's natural unit.
-const vagueSD = 2
 
 // search maximizes the evidence of one Request.
 type search struct {
@@ -152,10 +121,12 @@ func (s *search) prior(shape kernel.Shape, at point) latent.Prior {
 // try scores a point. One outside the range counts as the nearest inside, at a price.
 func (s *search) try(shape kernel.Shape, at point) trial {
 	t := trial{shape: shape, at: at}
+	if shape != s.shape {
+		t.score = -rivalHandicap
+	}
 	for _, c := range s.free {
 		t.at[c] = min(max(at[c], s.least[c]), s.most[c])
-		z := (t.at[c] - hyperMean[c]) / hyperSD[c]
-		t.score -= z*z/2 + math.Abs(at[c]-t.at[c])
+		t.score += logHyperprior(c, t.at[c]) - math.Abs(at[c]-t.at[c])
 	}
 	prior, tiles := s.prior(shape, t.at), s.sample.tiles
 	if len(tiles) > 1 && s.Free.MeanSD {
@@ -272,14 +243,14 @@ func (s *search) finish(best trial) Result {
 		r.Prior.Mean = best.level
 	}
 	if s.Free.Scale {
-		switch at := best.at[length]; {
-		case at < s.least[length]+0.25:
+		scale := s.diameter * stretch[best.shape] * math.Exp(best.at[length])
+		switch {
+		case best.shape.At(s.sample.cellSpacing/scale) < 0.4 && s.Data.Bins() >= 10: // shorter scales all look alike
 			r.Edge = -1
-		case at > s.most[length]-0.1:
+		case best.at[length] > s.most[length]-0.1:
 			r.Edge = 1
 		}
-		gap := s.sample.binSpacing / (s.diameter * stretch[best.shape] * math.Exp(best.at[length]))
-		r.Scatter = best.shape.Roughness(gap) / 1.5 / r.Prior.Gamma
+		r.Scatter = best.shape.Roughness(s.sample.binSpacing/scale) / 1.5 / r.Prior.Gamma
 	}
 	return r
 }

@@ -3,7 +3,6 @@ package tune
 
 import (
 	"context"
-	"math"
 	"slices"
 
 	"bandratio/internal/engine/kernel"
@@ -89,21 +88,4 @@ func units(p kernel.Points, isotropic bool) []float64 {
 		}
 	}
 	return out
-}
-
-// Scores returns the split scores of the conditional model and of the permanental model, from fits to a
-// sample of two-channel data. The priors are the conditional one and then each channel's.
-func Scores(ctx context.Context, d latent.Data, priors [3]latent.Prior, isotropic bool) (conditional, permanental float64, err error) {
-	for _, t := range reduce(d.Select(d.Exposed()), units(d.Points, isotropic), anyContrast).tiles {
-		var fits [3]*latent.Fit
-		for k, data := range []latent.Data{t.data, t.data.Channel(0), t.data.Channel(1)} {
-			problem := latent.Problem{Data: data, Prior: priors[k], Solver: exactSolver, MaxIterations: 300}
-			if fits[k], err = problem.Run(ctx, func(float64) {}); err != nil {
-				return math.NaN(), math.NaN(), err
-			}
-		}
-		conditional += t.weight * latent.SplitScore(t.data, fits[:1])
-		permanental += t.weight * latent.SplitScore(t.data, fits[1:])
-	}
-	return conditional, permanental, nil
 }
