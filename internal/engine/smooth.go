@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"runtime"
 	"slices"
 	"sync"
 
@@ -77,6 +78,7 @@ func (s *spatialPlan) eachField(ctx context.Context, candidates []*candidate, to
 		if err := run(t); err != nil {
 			return err
 		}
+		runtime.GC() // so that the next field's factor can reuse this one's memory
 	}
 	return nil
 }

@@ -54,12 +54,15 @@ func (s *system) logDet() float64 {
 	return s.LogDet() + math.Log1p(s.meanVariance*blas.Dot(s.root, s.pull))
 }
 
-func (s *system) precondition(dst, x []float64) {
-	copy(dst, x)
+// precondition applies the inverse of the B that was factored, rescaled from its weights to root. It is
+// C + W⁻¹ that changes little with W; B itself can change by its whole condition number.
+func (s *system) precondition(dst, x, root []float64) {
+	floats.Div(floats.MulTo(dst, x, s.root), root)
 	s.Solve(dst)
 	if s.meanVariance > 0 {
 		blas.Axpy(dst, -blas.Dot(s.root, dst)/(1/s.meanVariance+blas.Dot(s.root, s.pull)), s.pull)
 	}
+	floats.Div(floats.MulTo(dst, dst, s.root), root)
 }
 
 // covariance sets dst = C·x.
@@ -98,7 +101,7 @@ func (s *system) solve(ctx context.Context, w, r, away []float64, accuracy float
 			}
 			previous = math.Inf(1) // restart with the new preconditioner
 		}
-		s.precondition(z, residual)
+		s.precondition(z, residual, root)
 		product := blas.Dot(residual, z)
 		if product == 0 {
 			return out, nil

@@ -111,8 +111,19 @@ const (
 	perVectorFlop = 1 / 8e9  // in products with a vector
 )
 
-// mostAnalyzed is the size from which Auto does not plan a sparse factor: planning alone would take too long.
-const mostAnalyzed = 70_000
+// worthAnalyzing says whether a sparse factor could win by enough to repay planning it.
+func worthAnalyzing(k *kernel.Stationary) bool {
+	switch box, n := k.Points.Bounds(), k.Len(); {
+	case n <= 100 || box.Diameter() <= 1.5*k.Shape.Support():
+		return false
+	case n <= 5000:
+		return true
+	case len(k.Points) == 1:
+		return neighbours(k) < 400
+	default:
+		return n <= 70_000 && neighbours(k) < 2e7/float64(n)
+	}
+}
 
 func (c *Choice) estimates() []Estimate {
 	n, all := float64(c.system.observed()), float64(c.system.K.Len())
@@ -133,8 +144,7 @@ func (c *Choice) estimates() []Estimate {
 	if !stationary {
 		return list
 	}
-	named := c.options.Name == Sparse
-	if box := k.Points.Bounds(); named || (c.options.Name == Auto && all <= mostAnalyzed && all > 100 && box.Diameter() > 1.5*k.Shape.Support()) {
+	if c.options.Name == Sparse || (c.options.Name == Auto && worthAnalyzing(k)) {
 		c.analysis = analyzeSparse(k)
 		a := c.analysis
 		list = append(list, Estimate{

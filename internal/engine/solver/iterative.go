@@ -41,7 +41,7 @@ func (it *iterative) Factor(ctx context.Context, root []float64) error {
 	for i, r := range it.root {
 		it.weights[i] = r * r
 	}
-	if it.coarse != nil && Drift(it.weights, it.built) < 1.3 {
+	if it.coarse != nil && Drift(it.weights, it.built) < 3 {
 		return nil
 	}
 	it.coarse, it.built = nil, it.weights
@@ -90,7 +90,16 @@ func (it *iterative) wellConditioned(ctx context.Context, root []float64) (bool,
 
 func (it *iterative) Solve(x []float64) {
 	all := padded(x, it.space.tree.Order)
+	rescale := func() { // the coarse B may be for older weights
+		for i, r := range it.root {
+			if r > 0 {
+				all[i] *= it.coarse.root[i] / r
+			}
+		}
+	}
+	rescale()
 	it.coarse.solve(all)
+	rescale()
 	scatter(x, all, it.space.tree.Order)
 }
 

@@ -60,7 +60,9 @@ func (o *interpolated) Mul(ctx context.Context, dst, x []float64) error {
 // otherwise the quicker of it and an interpolated one.
 func cheapestOperator(ctx context.Context, s System, k *kernel.Stationary, tolerance, enough, store float64) (Operator, error) {
 	pairs := float64(s.observed()) * (neighbours(k)/2 + stripRows)
-	if l := findLattice(k); l != nil && float64(l.cells())*math.Log2(float64(l.cells()))*fourierPairs < pairs {
+	if len(k.Points) == 1 { // on a line a skeleton is so cheap that it can be far finer
+		tolerance, enough = tolerance/100, min(enough, 300*float64(k.Len()))
+	} else if l := findLattice(k); l != nil && float64(l.cells())*math.Log2(float64(l.cells()))*fourierPairs < pairs {
 		return l, nil
 	}
 	if pairs > enough {

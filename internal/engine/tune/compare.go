@@ -15,6 +15,8 @@ type Comparison struct {
 	// Faint says that a permanental field comes near zero somewhere. There its Laplace approximation is poor and
 	// the ratio's tail very heavy, which the scores cannot see, since such bins hold next to no counts.
 	Faint bool
+	// lead is how far the permanental model must be ahead.
+	lead float64
 }
 
 // leastShape is the gamma shape under which an intensity is faint: f is within about five sd of zero.
@@ -34,10 +36,11 @@ func (c *Comparison) Add(d latent.Data, fits []*latent.Fit, weight float64) {
 }
 
 // PrefersPermanental gives the verdict.
-func (c *Comparison) PrefersPermanental() bool { return c.Permanental > c.Conditional && !c.Faint }
+func (c *Comparison) PrefersPermanental() bool { return c.Permanental > c.Conditional+c.lead && !c.Faint }
 
 // Compare fits both models to a sample of the data. The priors are in the order of Add's fits.
 func Compare(ctx context.Context, d latent.Data, priors [3]latent.Prior, isotropic bool) (c Comparison, err error) {
+	c.lead = 3 // scores on a sample are rough, and the conditional model assumes less
 	exact := solver.Options{Name: solver.Auto, Exact: true, Memory: math.Inf(1)}
 	for _, t := range reduce(d.Select(d.Exposed()), units(d.Points, isotropic), anyContrast).tiles {
 		fits := make([]*latent.Fit, len(priors))

@@ -101,18 +101,24 @@ func (c *Cholesky) dissect(units, later []int) *front {
 	box := c.bounds(units)
 	axes := box.Axes()
 	later = c.near(later, &box)
-	if box.Extent(axes[0]) > 2.5*c.reach && box.Extent(axes[1]) > c.reach && c.size(units) > 3*fewestPivots {
+	narrow := box.Extent(axes[1]) <= c.reach
+	// A narrow region is swept from both ends at once, which adds no fill unless something lies beyond them.
+	if box.Extent(axes[0]) > 2.5*c.reach && (!narrow || (len(later) == 0 && len(units) > 2000)) && c.size(units) > 3*fewestPivots {
 		if left, slab, right := c.separate(units, axes[0]); len(left) > 0 && len(right) > 0 {
 			c.sortAlong(slab, axes[1])
 			last, first := c.stack(slab, later)
-			first.children = []*front{c.dissect(left, first.units), c.dissect(right, first.units)}
+			if narrow {
+				slices.Reverse(right)
+				first.children = []*front{c.band(left, first.units, axes[0]), c.band(right, first.units, axes[0])}
+			} else {
+				first.children = []*front{c.dissect(left, first.units), c.dissect(right, first.units)}
+			}
 			last.total()
 			return last
 		}
 	}
-	last := c.band(units, later, axes[0])
-	last.total()
-	return last
+	c.sortAlong(units, axes[0])
+	return c.band(units, later, axes[0])
 }
 
 // separate splits units about their median so that nothing in left reaches anything in right.
@@ -152,10 +158,10 @@ func (c *Cholesky) stack(slab, later []int) (last, first *front) {
 	return last, first
 }
 
-// band makes a chain of fronts that sweeps along an axis, which is the best order for a narrow region.
+// band makes a chain of fronts that sweeps through units, which are in order along an axis.
 func (c *Cholesky) band(units, later []int, axis int) (last *front) {
-	c.sortAlong(units, axis)
-	width := float64(c.size(units)) * min(1, c.reach/max(c.reach, c.units[units[len(units)-1]].Max[axis]-c.units[units[0]].Min[axis]))
+	box := c.bounds(units)
+	width := float64(c.size(units)) * c.reach / max(c.reach, box.Extent(axis))
 	thickness := min(max(int(width)/3, fewestPivots), mostPivots)
 	cuts := []int{len(units)}
 	for end := len(units); end > 0; end = cuts[len(cuts)-1] {
@@ -174,6 +180,7 @@ func (c *Cholesky) band(units, later []int, axis int) (last *front) {
 		last, first = link(last, first, f)
 		later = f.units
 	}
+	last.total()
 	return last
 }
 
