@@ -43,9 +43,13 @@ func run(opts *options) error {
 	if os.Getenv("GOMEMLIMIT") == "" {
 		debug.SetMemoryLimit(s.guard.Memory() + s.guard.Memory()/8)
 	}
-	// The live heap is tiny, so small fits would start a collection every few requests.
+	// A large heap is arrays of numbers, which cost the collector next to nothing, so it may as well stay tight.
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(30)
+	}
+	// At rest the heap is tiny, so small fits would start a collection every few requests.
 	// These bytes are never touched and take no memory, but space the collections out.
-	ballast := make([]byte, 8<<20)
+	ballast := make([]byte, min(64<<20, s.guard.Memory()/16))
 	defer runtime.KeepAlive(ballast)
 	if s.keys != nil {
 		hangups := make(chan os.Signal, 1)

@@ -234,8 +234,8 @@ func (s *spatialPlan) latentProblem(model Model, i int, f fieldPlan) (latent.Pro
 
 // Tuning costs about this much for each field, and for each bin of it.
 const (
-	tuningSeconds       = 0.15
-	tuningSecondsPerBin = 2e-5
+	tuningSeconds       = 0.12
+	tuningSecondsPerBin = 5e-6
 	tuningBytesPerBin   = 400
 )
 
@@ -264,7 +264,7 @@ func (s *spatialPlan) estimate() error {
 			seconds, largest, sum = seconds+e.Seconds, max(largest, e.Bytes), sum+e.Bytes
 		}
 	}
-	if s.together = sum <= min(3e8, s.memory()); s.together {
+	if s.together = sum <= min(1.5e8, s.memory()); s.together {
 		largest = max(largest, sum)
 	}
 	s.cost = Cost{Seconds: seconds, Memory: int64(largest) + 150*int64(s.outputs)}

@@ -148,14 +148,15 @@ func (c *Choice) estimates() []Estimate {
 		c.analysis = analyzeSparse(k)
 		a := c.analysis
 		list = append(list, Estimate{
-			Sparse, perFlop*(factors+1)*a.Flops + 30e-9*a.Entries + 1.5e-6*all,
+			Sparse, perFlop*(factors+1)*a.Flops + 30e-9*a.Entries + 2.5e-6*all,
 			vectors + 200*all + 9*a.Entries + 8*a.Scratch + 8*min(a.Entries, storedPairs),
 		})
 	}
 	if len(k.Points) == 1 {
-		return append(list, Estimate{Iterative, 0.005 + 4e-6*all + 1e-5*rank, vectors + 2e7 + 900*all})
+		return append(list, Estimate{Iterative, 0.005 + 4e-6*all + 4e-6*rank, vectors + 2e7 + 900*all})
 	}
-	return append(list, Estimate{Iterative, 0.05 + 1.5e-5*all + 8e-5*rank, vectors + 5e7 + 1500*all + min(c.options.Memory/2, 3e4*all, 1e9+1000*all)})
+	seconds := 0.03 + 1.5e-5*all + 3e-5*min(all, 50*rank)
+	return append(list, Estimate{Iterative, seconds, vectors + 5e7 + 1000*all + min(c.options.Memory/2, 6e4*all, 6e8+500*all)})
 }
 
 func lowRankSeconds(n, rank float64) float64 {

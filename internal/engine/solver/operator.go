@@ -61,7 +61,7 @@ func (o *interpolated) Mul(ctx context.Context, dst, x []float64) error {
 func cheapestOperator(ctx context.Context, s System, k *kernel.Stationary, tolerance, enough, store float64) (Operator, error) {
 	pairs := float64(s.observed()) * (neighbours(k)/2 + stripRows)
 	if len(k.Points) == 1 { // on a line a skeleton is so cheap that it can be far finer
-		tolerance, enough = tolerance/100, min(enough, 300*float64(k.Len()))
+		tolerance, enough = tolerance/10, min(enough, 300*float64(k.Len()))
 	} else if l := findLattice(k); l != nil && float64(l.cells())*math.Log2(float64(l.cells()))*fourierPairs < pairs {
 		return l, nil
 	}
@@ -91,23 +91,21 @@ func referenceOperator(ctx context.Context, s System, fineness float64) (Operato
 
 // neighbours estimates the mean number of points within the support of one.
 func neighbours(k *kernel.Stationary) float64 {
-	const probes, samples = 32, 8192
-	n, support := k.Len(), k.Shape.Support()
-	at := func(j, count int) kernel.Box { // the golden ratio spreads indices without striding a lattice
-		if count == n {
-			return k.Points.At(j)
-		}
-		_, fraction := math.Modf((float64(j) + 0.5) * math.Phi)
-		return k.Points.At(int(fraction * float64(n)))
+	const probes = 24
+	n := k.Len()
+	index := make([]int, min(n, 1024+n/32))
+	for j := range index {
+		_, fraction := math.Modf((float64(j) + 0.5) * math.Phi) // spreads the sample without striding a lattice
+		index[j] = int(fraction * float64(n))
 	}
-	rows, columns, near := min(n, probes), min(n, samples), 0
-	for i := range rows {
-		probe := at(samples+i, 0)
-		for j := range columns {
-			if other := at(j, columns); probe.Gap(&other) < support*support {
+	sample, row, near := k.Subset(index), make([]float64, len(index)), 0
+	for i := range min(probes, len(index)) {
+		sample.Row(row, i, 0)
+		for j, covariance := range row {
+			if covariance > 1e-16*k.Variance && j != i {
 				near++
 			}
 		}
 	}
-	return float64(near) / float64(rows*columns) * float64(n)
+	return 1 + float64(near)/float64(min(probes, len(index))*len(index))*float64(n)
 }
