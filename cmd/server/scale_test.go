@@ -39,7 +39,7 @@ func BenchmarkScale(b *testing.B) {
 		{"image-324/support-6", "", paperBins(6, 324, 324)},
 		{"image-1024/support-6", "", paperBins(6, 1024, 1024)},
 		{"isotopes/tuned", "", realFile(isotopes)},
-		{"m82-events/support-20", "kernel=wendland&scale=20&numerator=hard&denominator=soft&window=4387.5,4515.5,3770.5,3898.5", realFile(m82)},
+		{"m82-events/support-20", "kernel=wendland&scale=20&numerator=hard&denominator=soft&window_min=4387.5,3770.5&window_max=4515.5,3898.5", realFile(m82)},
 	}
 	add := func(name string, value float64, query string, body func(*testing.B) string) {
 		loads = append(loads, workload{name + strconv.FormatFloat(value, 'f', -1, 64), query, body})

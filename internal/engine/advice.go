@@ -46,6 +46,10 @@ func (s *spatialPlan) warnings(c *candidate, d *Diagnostics) []Warning {
 		if s.events == nil {
 			list.checkDispersion(subject, f, c.tuned[i].Scatter, d)
 		}
+		if rounding := f.RoundingError(); rounding > latent.MeanTolerance {
+			list.add("rounding", fmt.Sprintf("The counts are so large and so far from the model that rounding may move %s by %.2g posterior sd. "+
+				"Check that they are raw counts, or use the pointwise model.", subject, rounding))
+		}
 		list.checkEdge(subject, c.tuned[i].Edge)
 		list.checkPrior(subject, f)
 	}

@@ -2,7 +2,9 @@ package latent
 
 import (
 	"math"
+	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mathext"
 
@@ -109,4 +111,13 @@ func (f *Fit) ExpectedCounts() (sum float64) {
 		sum += f.Data.Channels[0].E[i] * f.Prior.C / 2 * f.At.Mean[j] * f.At.Mean[j]
 	}
 	return sum
+}
+
+// RoundingError estimates, in posterior sd, the rounding in the mode. That is a sum of terms C·slope,
+// which nearly cancel when the counts are enormous and far from the model.
+func (f *Fit) RoundingError() float64 {
+	if len(f.Slope) == 0 {
+		return 0
+	}
+	return 0x1p-52 * slices.Max(f.PriorVariance) * floats.Norm(f.Slope, 2) / math.Sqrt(slices.Min(f.At.Variance))
 }

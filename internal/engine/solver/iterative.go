@@ -25,8 +25,7 @@ type iterative struct {
 }
 
 func newIterative(ctx context.Context, s System, k *kernel.Stationary, fineness, memory float64) (*iterative, error) {
-	store := min(storedPairs, memory/32)
-	product, err := cheapestOperator(ctx, s, k, operatorTolerance*fineness, min(store, 6000*float64(k.Len())), store)
+	product, err := workingOperator(ctx, s, k, fineness, min(storedPairs, memory/32))
 	it := &iterative{Operator: product, system: s, space: newSpace(k), fineness: fineness, memory: memory / 4, tolerance: 0.3}
 	if len(k.Points) == 1 {
 		it.tolerance = 0.01

@@ -56,37 +56,63 @@ func (o *interpolated) Mul(ctx context.Context, dst, x []float64) error {
 	return nil
 }
 
-// cheapestOperator returns an exact product if one takes at most enough pairs' worth of time, and
-// otherwise the quicker of it and an interpolated one.
-func cheapestOperator(ctx context.Context, s System, k *kernel.Stationary, tolerance, enough, store float64) (Operator, error) {
-	pairs := float64(s.observed()) * (neighbours(k)/2 + stripRows)
-	if len(k.Points) == 1 { // on a line a skeleton is so cheap that it can be far finer
-		tolerance, enough = tolerance/10, min(enough, 300*float64(k.Len()))
-	} else if l := findLattice(k); l != nil && float64(l.cells())*math.Log2(float64(l.cells()))*fourierPairs < pairs {
+// workingOperator returns a product for many uses, which may keep up to store entries of K.
+func workingOperator(ctx context.Context, s System, k *kernel.Stationary, fineness, store float64) (Operator, error) {
+	n, pairs := float64(k.Len()), directPairs(k, s.observed())
+	tolerance, enough := operatorTolerance*fineness, min(store, 6000*n)
+	if len(k.Points) == 1 { // on a line a skeleton is so cheap that it beats the FFT, even when much finer
+		tolerance, enough = tolerance/10, 300*n
+	} else if l := cheaperLattice(k, pairs); l != nil {
 		return l, nil
 	}
-	if pairs > enough {
-		o, err := newInterpolated(ctx, newSpace(k), s.Weights, tolerance, store)
-		if err != nil {
-			return nil, err
+	if pairs <= enough {
+		return newDirect(k, s.observed(), store), nil
+	}
+	return interpolatedOrDirect(ctx, s, k, tolerance, pairs, store)
+}
+
+// referenceOperator returns a product for a use or two, against which to measure an approximation.
+// It is exact unless that would take many seconds, and then much finer than a working one.
+func referenceOperator(ctx context.Context, s System, fineness float64) (Operator, error) {
+	if k, ok := s.K.(*kernel.Stationary); ok {
+		pairs := directPairs(k, s.observed())
+		if l := cheaperLattice(k, pairs); l != nil {
+			return l, nil
 		}
-		if o != nil && 3*o.inner.pairs+float64(2*k.Len()*cellRank(k)) < pairs {
-			return o, nil
+		if pairs > 1e9 {
+			return interpolatedOrDirect(ctx, s, k, operatorTolerance*fineness/math.Pow(1000, 1/float64(len(k.Points))), pairs, 0)
 		}
+	}
+	return newDirect(s.K, s.observed(), 0), nil
+}
+
+func interpolatedOrDirect(ctx context.Context, s System, k *kernel.Stationary, tolerance, pairs, store float64) (Operator, error) {
+	o, err := newInterpolated(ctx, newSpace(k), s.Weights, tolerance, store)
+	if err != nil {
+		return nil, err
+	}
+	if o != nil && 3*o.inner.pairs+float64(2*k.Len()*cellRank(k)) < pairs {
+		return o, nil
 	}
 	return newDirect(k, s.observed(), store), nil
 }
 
-// fourierPairs is the time of a convolution, in pairs, for each n·log₂n of its size.
-const fourierPairs = 5
-
-// referenceOperator returns a product for one use, against which to measure an approximation.
-// It is exact, or else much finer than an interpolated one at this fineness.
-func referenceOperator(ctx context.Context, s System, fineness float64) (Operator, error) {
-	if k, ok := s.K.(*kernel.Stationary); ok {
-		return cheapestOperator(ctx, s, k, operatorTolerance*fineness/30, 1e9, 0)
+// cheaperLattice returns a convolution if there is one that takes less time than so many pairs.
+func cheaperLattice(k *kernel.Stationary, pairs float64) *lattice {
+	const pairsPerButterfly = 5
+	if l := findLattice(k); l != nil && float64(l.cells())*math.Log2(float64(l.cells()))*pairsPerButterfly < pairs {
+		return l
 	}
-	return newDirect(s.K, s.observed(), 0), nil
+	return nil
+}
+
+// directPairs estimates the entries of K in a direct product.
+func directPairs(k *kernel.Stationary, observed int) float64 {
+	near := neighbours(k)
+	if len(k.Points) > 1 { // a strip takes in every leaf that its box comes near
+		near = min(float64(k.Len()), math.Pow(math.Sqrt(near)+2*math.Sqrt(stripRows), 2))
+	}
+	return float64(observed) * (near/2 + stripRows)
 }
 
 // neighbours estimates the mean number of points within the support of one.
