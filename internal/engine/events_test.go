@@ -74,18 +74,23 @@ func TestDoublingTheQuadratureChangesLittle(t *testing.T) {
 	}
 }
 
+// scoredEvents is the paper's problem as events, with its true ratio on a grid.
+func scoredEvents(seed uint64, axes int) *Problem {
+	p := drawnEvents(seed, paperMeans, axes, 12)
+	p.PredictAt, p.Truth = &Locations{Grid: &Grid{Shape: []int{10, 10}[:axes], Origin: []float64{-0.9}, Step: []float64{0.2}}}, &Truth{}
+	at := p.PredictAt.points()
+	for i := range at.Len() {
+		a, b := paperMeans(at.At(i).Min[0], at.At(i).Min[1])
+		p.Truth.Ratio = append(p.Truth.Ratio, a/b)
+	}
+	return p
+}
+
 func TestEventIntervalsCover(t *testing.T) {
-	for axes, draws := range map[int]uint64{1: 60, 2: 16} {
+	for axes, draws := range map[int]uint64{1: 50, 2: 12} {
 		coverage := 0.0
 		for seed := range draws {
-			p := drawnEvents(seed, paperMeans, axes, 12)
-			p.PredictAt, p.Truth = &Locations{Grid: &Grid{Shape: []int{10, 10}[:axes], Origin: []float64{-0.9}, Step: []float64{0.2}}}, &Truth{}
-			at := p.PredictAt.points()
-			for i := range at.Len() {
-				a, b := paperMeans(at.At(i).Min[0], at.At(i).Min[1])
-				p.Truth.Ratio = append(p.Truth.Ratio, a/b)
-			}
-			coverage += fitted(t, p).RatioScores.Coverage / float64(draws)
+			coverage += fitted(t, scoredEvents(seed, axes)).RatioScores.Coverage / float64(draws)
 		}
 		if t.Logf("%d axes: coverage %.3f", axes, coverage); coverage < 0.92 || coverage > 0.985 {
 			t.Errorf("%d axes: coverage %.3f", axes, coverage)

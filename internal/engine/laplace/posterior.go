@@ -3,6 +3,7 @@ package laplace
 import (
 	"cmp"
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -93,8 +94,8 @@ func (m *Mode) addMeanUncertainty(ctx context.Context, out *Marginals) error {
 	return nil
 }
 
-// correct moves the mean to where, to first order, it would be if the solver's K were exact. The next such
-// move is the error. A first move of more than half an sd is not trusted, and is itself the error.
+// correct moves the mean to where, to first order, it would be if the solver's K were exact. The error is the
+// next such move, plus an allowance for the change of W. A move of more than half an sd is not made, and is the error.
 func (m *Mode) correct(ctx context.Context, s solver.Approximation, out *Marginals) error {
 	out.MeanError = make([]float64, len(out.Mean))
 	truth, err := s.Reference(ctx)
@@ -109,7 +110,11 @@ func (m *Mode) correct(ctx context.Context, s solver.Approximation, out *Margina
 	}
 	floats.Add(out.Mean, out.MeanError)
 	floats.Scale(-1, alpha)
-	_, err = m.shift(ctx, truth, alpha, out.MeanError)
+	next := make([]float64, len(out.Mean))
+	_, err = m.shift(ctx, truth, alpha, next)
+	for i, move := range out.MeanError {
+		out.MeanError[i] = math.Abs(next[i]) + math.Abs(move)*(0.05+math.Abs(move)/math.Sqrt(out.Variance[i]))
+	}
 	return err
 }
 

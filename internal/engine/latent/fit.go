@@ -105,6 +105,9 @@ func (p Problem) Run(ctx context.Context, progress func(float64)) (*Fit, error) 
 		if excess <= 1 || p.Solver.Rank > 0 || try == refinements || stuck {
 			return fit, nil
 		}
+		for j, w := range fit.W { // the first guess at W may be what misled the approximation
+			s.system.Weights[j] = max(s.system.Weights[j], w)
+		}
 		last, fineness = fit, fineness/min(max(math.Pow(1.4*excess, 1.5), 2+4*float64(try)), 100)
 	}
 }
@@ -177,17 +180,17 @@ func (s *setup) report(m *laplace.Marginals) *Fit {
 }
 
 // measureErrors turns the field's errors into those of the results. With s the sd of log Λ or log Z, a shift of
-// the mean by one sd changes a width by about s, and the width goes as variance^((1+s)/2).
+// the mean by one sd changes a width by about s, and the width goes as variance^(½+s).
 func (f *Fit) measureErrors(m *laplace.Marginals) {
 	f.Approximate = true
 	for i, variance := range m.Variance {
 		sd := math.Sqrt(variance)
 		shift, spread := math.Abs(m.MeanError[i])/sd, sd
 		if !f.Data.Conditional() { // as if the other channel erred as much
-			shift, spread = math.Sqrt2*shift, 2*math.Sqrt2*sd/math.Hypot(m.Mean[i], sd)
+			shift, spread = math.Sqrt2*shift, 2*sd/math.Hypot(m.Mean[i], sd)
 		}
 		f.MeanError = max(f.MeanError, shift)
-		f.WidthError = max(f.WidthError, shift*spread+m.VarianceError[i]*(1+spread)/2)
+		f.WidthError = max(f.WidthError, shift*spread+m.VarianceError[i]*(0.5+spread))
 	}
 }
 

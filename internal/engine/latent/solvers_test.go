@@ -151,6 +151,22 @@ func TestIterativeMatchesSparseOnLargeProblems(t *testing.T) {
 	}
 }
 
+// A few strong bins among very weak ones, under a prior far below the pooled rate: the first guess at W is poor.
+func TestApproximationsRecoverFromAPoorGuess(t *testing.T) {
+	for _, points := range []kernel.Points{line(2400), image(46)} {
+		p := scene{points: points, counts: 1}.problems(kernel.Matern12, 0.8)["permanental"]
+		for i := range points.Len() {
+			if p.Data.Channels[0].A[i], p.Data.Channels[0].E[i] = 0, 1e-4; i%97 == 0 {
+				p.Data.Channels[0].A[i] = 1
+			}
+		}
+		p.Prior.Gamma = 100
+		if mean, variance := distance(run(t, p, solver.Iterative).Reported, run(t, p, solver.Dense).Reported); mean > 0.01 || variance > 0.02 {
+			t.Errorf("%d axes: off by %.3f sd and %.3f of a variance", len(points), mean, variance)
+		}
+	}
+}
+
 func TestTooLowARankOwnsUp(t *testing.T) {
 	p := scenes[0].problems(kernel.Wendland, 0.1)["conditional"]
 	want := run(t, p, solver.Dense)

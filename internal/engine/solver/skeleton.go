@@ -4,8 +4,6 @@ import (
 	"context"
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"bandratio/internal/engine/blas"
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/parallel"
@@ -68,13 +66,20 @@ func (s space) cells(ctx context.Context, weights []float64, tolerance float64, 
 	return cells, err
 }
 
-// hopeless says that n's points are plainly too far apart to be interpolated from a skeleton.
+// hopeless says that n's points are plainly too far apart to be interpolated from a skeleton. It goes by
+// the weakest: weak points must not enter a skeleton unearned, or they would fill halos and screen nothing.
 func (s space) hopeless(n *kernel.Node, weights []float64, tolerance float64) bool {
 	points := float64(min(n.Size(), cellRank(s.k)))
 	axes := n.Axes()
 	// The side of one point's share of the box, if they lie on a line or a surface in it.
 	side := max(n.Extent(axes[0])/points, math.Sqrt(n.Extent(axes[0])*n.Extent(axes[1])/points))
-	return s.k.Variance*floats.Sum(weights[n.Lo:n.Hi])/points*s.k.Shape.Missed(side) > 100*tolerance
+	least, observed := math.Inf(1), 0.0
+	for _, w := range weights[n.Lo:n.Hi] {
+		if w > 0 {
+			least, observed = min(least, w), observed+1
+		}
+	}
+	return observed > 0 && s.k.Variance*least*observed/points*s.k.Shape.Missed(side) > 100*tolerance
 }
 
 // tryCell returns nil if n needs too large a skeleton. A sample of its points settles that cheaply.
