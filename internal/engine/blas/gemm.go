@@ -59,52 +59,52 @@ func shares(flops float64) int {
 	return int(min(float64(parallel.Available()), 1+flops/parallelFlops))
 }
 
-// multiply splits p into bands of columns with equal work, one to a core.
-func (k *kernels) multiply(p product) {
-	parts := shares(2 * float64(p.m) * float64(p.n) * float64(p.k))
-	if parts == 1 {
-		k.multiplySerial(p)
-		return
+func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
+
+// portion returns the size of equal parts of n that are at most about limit, and a multiple of count in number.
+func portion(n, limit, count, unit int) int {
+	parts := roundUp((n+limit-1)/limit, count)
+	return roundUp((n+parts-1)/parts, unit)
+}
+
+// multiply runs p on the given number of cores. They share each packed block of A, and take blocks of B in turn.
+func (k *kernels) multiply(p product, cores int) {
+	shared := workspaces.Get().(*workspace)
+	defer workspaces.Put(shared)
+	depth, width := portion(p.k, kc, 1, 1), portion(p.n, nc, cores, k.nr)
+	a := grow(&shared.a, roundUp(min(p.m, mc), k.mr)*depth)
+	for i := 0; i < p.m; i += mc {
+		for l := 0; l < p.k; l += depth {
+			part := product{min(mc, p.m-i), p.n, min(depth, p.k-l), p.alpha, p.a.from(i, l), p.b.from(l, 0), p.c.from(i, 0), p.diagonal + i}
+			if cores > 1 {
+				k.multiplyTogether(part, a, width)
+				continue
+			}
+			k.packStrips(a, part.a.t(), part.k, part.m, k.mr)
+			for j := 0; j < p.n; j += width {
+				k.multiplyColumns(part, a, j, width, shared)
+			}
+		}
 	}
-	edge := func(part int) int {
-		share := float64(part) / float64(parts)
-		if p.diagonal != everywhere {
-			share = math.Sqrt(share)
-		}
-		return min(p.n, roundUp(int(share*float64(p.n)), k.nr))
-	}
-	parallel.Each(parts, func(part int) {
-		lo, hi := edge(part), edge(part+1)
-		if lo == hi {
-			return
-		}
-		band := p
-		band.n, band.b, band.c = hi-lo, p.b.from(0, lo), p.c.from(0, lo)
-		if p.diagonal != everywhere {
-			band.m, band.diagonal = hi, -lo
-		}
-		k.multiplySerial(band)
+}
+
+func (k *kernels) multiplyTogether(p product, a []float64, width int) {
+	parallel.Ranges(p.m, 16*k.mr, func(lo, hi int) { k.packStrips(a[lo*p.k:], p.a.from(lo, 0).t(), p.k, hi-lo, k.mr) })
+	blocks := (p.n + width - 1) / width
+	parallel.Each(blocks, func(block int) {
+		w := workspaces.Get().(*workspace)
+		defer workspaces.Put(w)
+		k.multiplyColumns(p, a, (blocks-1-block)*width, width, w) // a triangle's tallest columns go first
 	})
 }
 
-func roundUp(n, unit int) int { return (n + unit - 1) / unit * unit }
-
-func (k *kernels) multiplySerial(p product) {
-	w := workspaces.Get().(*workspace)
-	defer workspaces.Put(w)
-	depth := (p.k + (p.k+kc-1)/kc - 1) / ((p.k + kc - 1) / kc)
-	a := grow(&w.a, roundUp(min(p.m, mc), k.mr)*depth)
-	b := grow(&w.b, roundUp(min(p.n, nc), k.nr)*depth)
-	for i := 0; i < p.m; i += mc {
-		for l := 0; l < p.k; l += depth {
-			block := product{m: min(mc, p.m-i), k: min(depth, p.k-l), alpha: p.alpha}
-			k.packStrips(a, p.a.from(i, l).t(), block.k, block.m, k.mr)
-			for j := max(0, p.diagonal+i); j < p.n; j += nc {
-				block.n, block.c, block.diagonal = min(nc, p.n-j), p.c.from(i, j), p.diagonal+i-j
-				k.packStrips(b, p.b.from(l, j), block.k, block.n, k.nr)
-				k.multiplyPacked(&block, a, b, w.edge[:k.mr*k.nr])
-			}
-		}
+// multiplyColumns does up to width of p's columns from j on, given the packed A.
+func (k *kernels) multiplyColumns(p product, a []float64, j, width int, w *workspace) {
+	p.n, p.c, p.diagonal = min(width, p.n-j), p.c.from(0, j), p.diagonal-j
+	if p.diagonal < p.n {
+		b := grow(&w.b, width*p.k)
+		k.packStrips(b, p.b.from(0, j), p.k, p.n, k.nr)
+		k.multiplyPacked(&p, a, b, w.edge[:k.mr*k.nr])
 	}
 }
 

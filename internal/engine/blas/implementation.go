@@ -43,7 +43,8 @@ func (impl Implementation) Dgemm(tA, tB blas.Transpose, m, n, k int, alpha float
 	for i := range m {
 		impl.rescale(c[i*ldc:][:n], beta)
 	}
-	impl.k.multiply(product{m, n, k, alpha, newOperand(tA, a, lda), newOperand(tB, b, ldb), operand{c, ldc, 1}, everywhere})
+	p := product{m, n, k, alpha, newOperand(tA, a, lda), newOperand(tB, b, ldb), operand{c, ldc, 1}, everywhere}
+	impl.k.multiply(p, shares(2*float64(m)*float64(n)*float64(min(k, kc))))
 }
 
 // Dsyrk does C = α·op(A)·op(A)ᵀ + β·C on one triangle of C.
@@ -58,7 +59,7 @@ func (impl Implementation) Dsyrk(ul blas.Uplo, tA blas.Transpose, n, k int, alph
 		impl.rescale(c[i*ldc+i:][:n-i], beta)
 	}
 	left := newOperand(tA, a, lda)
-	impl.k.multiply(product{n, n, k, alpha, left, left.t(), operand{c, ldc, 1}, 0})
+	impl.k.multiply(product{n, n, k, alpha, left, left.t(), operand{c, ldc, 1}, 0}, shares(float64(n)*float64(n)*float64(min(k, kc))))
 }
 
 // Dtrsm solves op(A)·X = α·B or X·op(A) = α·B for a triangular A, and leaves X in B.
@@ -94,7 +95,7 @@ func (k *kernels) substitute(lower bool, m, n int, a, b operand) {
 		first, rows, second, rest = second, rest, first, rows
 	}
 	k.substitute(lower, rows, n, a.from(first, first), b.from(first, 0))
-	k.multiplySerial(product{rest, n, rows, -1, a.from(second, first), b.from(first, 0), b.from(second, 0), everywhere})
+	k.multiply(product{rest, n, rows, -1, a.from(second, first), b.from(first, 0), b.from(second, 0), everywhere}, 1)
 	k.substitute(lower, rest, n, a.from(second, second), b.from(second, 0))
 }
 

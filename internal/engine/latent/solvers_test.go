@@ -139,7 +139,7 @@ func TestIterativeMatchesSparseOnLargeProblems(t *testing.T) {
 			t.Parallel()
 			p := s.problems(kernel.Wendland, s.scale)["conditional"]
 			want := run(t, p, solver.Sparse)
-			p.Solver = solver.Options{Name: solver.Iterative, Memory: 1e8}
+			p.Solver = solver.Options{Name: solver.Iterative, Memory: 1.3e8}
 			got, err := p.Run(t.Context(), func(float64) {})
 			if err != nil {
 				t.Fatal(err)
