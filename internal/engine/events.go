@@ -136,20 +136,8 @@ func (e *eventPlan) defaultGrid() kernel.Points {
 	if centres := e.evenMesh(cells).Centres(); centres.Len() >= 16 {
 		return centres
 	}
-	nodes, _ := quadrature(e.evenMesh(cells), 1, len(e.extent)) // a sliver that the grid misses
+	nodes, _ := quadrature(e.evenMesh(cells), 1, len(e.extent), nil) // a sliver that the grid misses
 	return nodes
-}
-
-// quadrature returns the nodes and weights of a rule on a mesh.
-func quadrature(mesh window.Mesh, order, axes int) (nodes kernel.Points, weights []float64) {
-	nodes = make(kernel.Points, 2)
-	mesh.Integrate(order, func(_ int, x, y, weight float64) {
-		nodes[0], weights = append(nodes[0], x), append(weights, weight)
-		if axes == 2 {
-			nodes[1] = append(nodes[1], y)
-		}
-	})
-	return nodes[:axes], weights
 }
 
 // binned counts the events in fine cells, whose exposure is their size. Tuning works on these.
@@ -189,10 +177,10 @@ func (e *eventPlan) data(model Model, channel int, f fieldPlan, limits Limits) (
 		}}, nil
 	}
 	rule := e.rule(channel, f.prior)
-	if err := checkPointCount(f.kernel+"/scale", rule.nodes, limits, "the quadrature must resolve the kernel, so lengthen the scale or shrink the window"); err != nil {
+	if err := checkPointCount(f.kernel+"/scale", rule.mostNeeded(), limits, "the quadrature must resolve the kernel, so lengthen the scale or shrink the window"); err != nil {
 		return latent.Data{}, err
 	}
-	nodes, weights := quadrature(e.window.Mesh(rule.side), rule.order, len(e.extent))
+	nodes, weights := rule.nodes()
 	for j := range weights {
 		weights[j] *= e.exposure[channel]
 	}
@@ -207,7 +195,7 @@ func (e *eventPlan) warn(list *advice, c *candidate) {
 			"If the true window differs, intensities near its edges are wrong: give window.")
 	}
 	for i, f := range c.fits {
-		if c.model == Permanental && e.rule(i, f.Prior).coarse {
+		if c.model == Permanental && e.rule(i, f.Prior).coarse() {
 			list.add("quadrature_coarse", "The quadrature has fewer nodes than this kernel needs with so many events, so results may ripple. "+
 				"Choose a smoother kernel or a larger gamma, or bin the events.")
 		}

@@ -46,6 +46,12 @@ func TestDoublingTheQuadratureChangesLittle(t *testing.T) {
 	gaps := withWendland(drawnEvents(4, paperMeans, 1, 30), 0.3)
 	gaps.Window = &Window{Intervals: [][2]float64{{1.2, 1.21}, {-1, 1}, {1.5, 2}}}
 	problems := map[string]*Problem{"polygon": triangle, "gaps": gaps, "bright": withWendland(drawnEvents(1, paperMeans, 1, 500), 0.5)}
+	source := withWendland(drawnEvents(5, scaled(paperMeans, 0.03), 2, 40), 0.6) // a point source on a faint sky
+	for i := range 1500 {
+		events, angle := source.Numerator.Events, 2.4*float64(i)
+		events.X, events.Y = append(events.X, 0.3+5e-5*float64(i)*math.Cos(angle)), append(events.Y, 5e-5*float64(i)*math.Sin(angle))
+	}
+	problems["point source"] = source
 	for _, shape := range kernel.Shapes {
 		p := drawnEvents(2, paperMeans, 1, 10)
 		p.Kernel, p.Gamma = &Kernel{Type: string(shape), Scale: []float64{0.3}}, new(0.2)

@@ -87,7 +87,7 @@ func (s *spatialPlan) hyperparameters(c *candidate) *Hyperparameters {
 func (s *spatialPlan) diagnostics(c *candidate) (d Diagnostics) {
 	var evidence, edf, meanError, widthError float64
 	approximate, named := false, c.fits[0]
-	for _, f := range c.fits {
+	for i, f := range c.fits {
 		d.Iterations, d.Rank, d.Tiles = max(d.Iterations, f.Iterations), max(d.Rank, f.Rank), max(d.Tiles, f.Tiles)
 		evidence, edf = evidence+f.LogEvidence, edf+f.EffectiveParameters()
 		meanError, widthError = max(meanError, f.MeanError), max(widthError, f.WidthError)
@@ -95,7 +95,7 @@ func (s *spatialPlan) diagnostics(c *candidate) (d Diagnostics) {
 			approximate, named = true, f
 		}
 		if s.events != nil && c.model == Permanental {
-			d.QuadratureNodes = max(d.QuadratureNodes, countZeros(f.Data.Channels[0].A))
+			d.QuadratureNodes = max(d.QuadratureNodes, f.Data.Bins()-s.events.points[i].Len())
 		}
 	}
 	d.Solver, d.EffectiveParameters = string(named.Solver), &edf
@@ -106,13 +106,4 @@ func (s *spatialPlan) diagnostics(c *candidate) (d Diagnostics) {
 		d.ErrorEstimate, d.WidthErrorEstimate = &meanError, &widthError
 	}
 	return d
-}
-
-func countZeros(values []float64) (n int) {
-	for _, v := range values {
-		if v == 0 {
-			n++
-		}
-	}
-	return n
 }

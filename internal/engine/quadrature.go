@@ -2,19 +2,12 @@ package engine
 
 import (
 	"math"
+	"slices"
 
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/latent"
 	"bandratio/internal/engine/window"
 )
-
-// rule is a Gauss rule of some order on cells of some size.
-type rule struct {
-	order  int
-	side   []float64
-	nodes  float64 // about
-	coarse bool    // it was held back from the accuracy that it wanted
-}
 
 const (
 	// rippleTolerance bounds the ripple that the nodes leave in f, in posterior sd, up to a factor found by doubling.
@@ -23,47 +16,154 @@ const (
 	mostNodes = 4e5
 )
 
-// rule chooses the spacing h of the nodes, in units of the kernel's scale. Lumping the integral over a cell
-// into one node bends f by about f·W·h^d·Roughness(h/2)/γ, with W = 2cE for each unit of volume. That must be small
-// beside σ, and f/σ is about twice the root of the counts in the brightest patch that the fit resolves.
-func (e *eventPlan) rule(channel int, p latent.Prior) rule {
-	axes := float64(len(e.extent))
-	volume, box := 1.0, 1.0 // of one scale, and of the window's box in scales
-	for a, extent := range e.extent {
-		volume, box = volume*PerBin(p.Scale).At(a), box*extent/PerBin(p.Scale).At(a)
+// rule is a Gauss rule for one channel. Its spacings h are in units of the kernel's scale.
+//
+// Lumping the integral over a cell into one node bends f by about f·W·h^d·Roughness(h/2)/γ, with W = 2cE for each
+// unit of volume. That must be small beside σ, and f/σ is about twice the root of the counts in a patch that
+// the fit resolves. So bright places get closer nodes.
+type rule struct {
+	*eventPlan
+	events  kernel.Points
+	prior   latent.Prior
+	order   int
+	density float64 // W/γ in one cubic scale
+	widest  float64 // the spacing that the kernel's shape needs
+	closest float64 // the spacing that mostNodes allows
+
+	patch   float64
+	patches map[[2]int64]float64 // the counts in those that have any
+}
+
+func (e *eventPlan) rule(channel int, p latent.Prior) *rule {
+	r := &rule{
+		eventPlan: e, events: e.points[channel], prior: p, order: window.HighestOrder + 1 - len(e.extent),
+		density: 2 * p.C * e.exposure[channel] / p.Gamma, widest: 0.5, patches: map[[2]int64]float64{},
 	}
-	widest := 0.5
 	if p.Shape == kernel.Wendland {
-		widest = 0.125
+		r.widest = 0.125
 	}
-	spacing := func(tolerance float64) float64 {
-		h := widest
-		for h > 1e-9 && 2*p.C*e.exposure[channel]*volume*math.Pow(h, axes)*p.Shape.Roughness(h/2)/p.Gamma > tolerance {
-			h /= 1.05
-		}
-		return h
-	}
-	signal := 2 * math.Sqrt(1+brightest(e.points[channel], p.Scale, 3*spacing(0.02)))
-	h, least := spacing(rippleTolerance/signal), min(widest, math.Pow(box/mostNodes, 1/axes))
-	r := rule{order: window.HighestOrder + 1 - len(e.extent), coarse: h < least/1.5}
-	r.nodes = 1
+	box := 1.0
 	for a, extent := range e.extent {
-		r.side = append(r.side, min(extent/4, float64(r.order)*max(h, least)*PerBin(p.Scale).At(a))/e.refinement)
-		r.nodes *= float64(r.order) * math.Ceil(extent/r.side[a])
+		r.density, box = r.density*r.scale(a), box*extent/r.scale(a)
+	}
+	r.closest, r.patch = min(r.widest, math.Pow(box/mostNodes, 1/float64(len(e.extent)))), 3*r.spacing(0.02)
+	for i := range r.events.Len() {
+		r.patches[r.patchOf(r.events.At(i).Min)]++
 	}
 	return r
 }
 
-// brightest returns the most points in any cell of a lattice with the given side, in units of scale.
-func brightest(points kernel.Points, scale []float64, side float64) (most float64) {
-	counts := map[[2]int64]float64{}
-	for i := range points.Len() {
-		var cell [2]int64
-		for a, axis := range points {
-			cell[a] = int64(math.Floor((axis[i] - axis[0]) / (side * PerBin(scale).At(a))))
+func (r *rule) scale(axis int) float64 { return PerBin(r.prior.Scale).At(axis) }
+
+func (r *rule) patchOf(at [3]float64) (patch [2]int64) {
+	for a, axis := range r.events {
+		if len(axis) > 0 {
+			patch[a] = int64(math.Floor((at[a] - axis[0]) / (r.patch * r.scale(a))))
 		}
-		counts[cell]++
-		most = max(most, counts[cell])
+	}
+	return patch
+}
+
+// spacing returns the h at which W·h^d·Roughness(h/2)/γ meets a tolerance.
+func (r *rule) spacing(tolerance float64) float64 {
+	h := r.widest
+	for h > 1e-9 && r.density*math.Pow(h, float64(len(r.extent)))*r.prior.Shape.Roughness(h/2) > tolerance {
+		h /= 1.05
+	}
+	return h
+}
+
+// wanted returns the spacing for patches of so many counts.
+func (r *rule) wanted(counts float64) float64 {
+	return r.spacing(rippleTolerance / (2 * math.Sqrt(1+counts)))
+}
+
+func (r *rule) brightest() (most float64) {
+	for _, counts := range r.patches {
+		most = max(most, counts)
 	}
 	return most
+}
+
+// coarse says that mostNodes holds the rule back from the accuracy that it wants.
+func (r *rule) coarse() bool { return r.wanted(r.brightest()) < r.closest/1.5 }
+
+// cells returns the number of cells along each axis for a spacing.
+func (r *rule) cells(h float64) (cells []float64) {
+	for a, extent := range r.extent {
+		cells = append(cells, math.Ceil(r.refinement*max(4, extent/(float64(r.order)*max(h, r.closest)*r.scale(a)))))
+	}
+	return cells
+}
+
+// mostNeeded bounds the number of nodes, without making them.
+func (r *rule) mostNeeded() float64 {
+	nodes := 1.0
+	for _, cells := range r.cells(r.wanted(r.brightest())) {
+		nodes *= float64(r.order) * cells
+	}
+	return nodes
+}
+
+func (r *rule) mesh(cells []float64, split int) window.Mesh {
+	side := make([]float64, len(cells))
+	for a, extent := range r.extent {
+		side[a] = extent / (cells[a] * float64(split))
+	}
+	return r.window.Mesh(side)
+}
+
+// nodes returns the rule. On a line all of it is as fine as the brightest patch needs. In a plane it suits the
+// typical cell, and the cells near brighter patches are split.
+func (r *rule) nodes() (nodes kernel.Points, weights []float64) {
+	finest := r.wanted(r.brightest())
+	if len(r.extent) == 1 {
+		return quadrature(r.mesh(r.cells(finest), 1), r.order, 1, nil)
+	}
+	probes, _ := quadrature(r.evenMesh(400), 1, 2, nil)
+	around := make([]float64, probes.Len())
+	for i := range around {
+		around[i] = r.around(probes.At(i).Min)
+	}
+	slices.Sort(around)
+	typical := max(r.wanted(around[len(around)/2]), r.closest)
+	cells, splitFor := r.cells(typical), map[float64]int{}
+	base := r.mesh(cells, 1)
+	split := slices.Repeat([]int{1}, base.Cells())
+	base.Integrate(1, func(cell int, x, y, _ float64) {
+		counts := r.around([3]float64{x, y})
+		if splitFor[counts] == 0 {
+			splitFor[counts] = int(math.Ceil(typical/max(r.wanted(counts), r.closest) - 0.2))
+		}
+		split[cell] = max(split[cell], splitFor[counts])
+	})
+	nodes = make(kernel.Points, 2)
+	for _, k := range slices.Compact(slices.Sorted(slices.Values(split))) {
+		more, w := quadrature(r.mesh(cells, k), r.order, 2, func(at kernel.Points) bool { return split[base.Locate(at, 0)] == k })
+		nodes, weights = nodes.Join(more), append(weights, w...)
+	}
+	return nodes, weights
+}
+
+// around returns the most counts in the patch at a place, or in any that touches it.
+func (r *rule) around(at [3]float64) (most float64) {
+	patch := r.patchOf(at)
+	for j := range int64(9) {
+		most = max(most, r.patches[[2]int64{patch[0] + j%3 - 1, patch[1] + j/3 - 1}])
+	}
+	return most
+}
+
+// quadrature returns the nodes and weights of a rule on a mesh: all of them, or those that keep accepts.
+func quadrature(mesh window.Mesh, order, axes int, keep func(at kernel.Points) bool) (nodes kernel.Points, weights []float64) {
+	nodes, at := make(kernel.Points, axes), kernel.Points{{0}, {0}}
+	mesh.Integrate(order, func(_ int, x, y, weight float64) {
+		if at[0][0], at[1][0] = x, y; keep == nil || keep(at) {
+			weights = append(weights, weight)
+			for a := range nodes {
+				nodes[a] = append(nodes[a], at[a][0])
+			}
+		}
+	})
+	return nodes, weights
 }

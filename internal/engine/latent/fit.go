@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/laplace"
 	"bandratio/internal/engine/solver"
@@ -95,7 +97,7 @@ func (p Problem) Run(ctx context.Context, progress func(float64)) (*Fit, error) 
 		return nil, err
 	}
 	var last *Fit
-	for try, fineness := 0, 1.0; ; try++ {
+	for try, fineness := 0, s.firstFineness(); ; try++ {
 		fit, err := s.attempt(ctx, choice, fineness, last, progress)
 		if err != nil {
 			return nil, err
@@ -110,6 +112,16 @@ func (p Problem) Run(ctx context.Context, progress func(float64)) (*Fit, error) 
 		}
 		last, fineness = fit, fineness/min(max(math.Pow(1.4*excess, 1.5), 2+4*float64(try)), 100)
 	}
+}
+
+// firstFineness spares a refinement where one is likely. If most bins are empty, f is probably near zero
+// in places, and there a width is several times as sensitive to the variance.
+func (s *setup) firstFineness() float64 {
+	counts := s.Data.Channels[0].A
+	if !s.Data.Conditional() && s.Prior.Mean == 0 && 2*floats.Count(func(a float64) bool { return a == 0 }, counts) > len(counts) {
+		return 0.2
+	}
+	return 1
 }
 
 func (f *Fit) excess() float64 { return max(f.MeanError/MeanTolerance, f.WidthError/WidthTolerance) }

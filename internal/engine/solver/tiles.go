@@ -36,9 +36,9 @@ const largestTile = 4000
 func newTiling(ctx context.Context, sp space, weights []float64, fineness float64) (*tiling, error) {
 	t := &tiling{
 		space: sp, weights: weights, cells: map[*kernel.Node]*cell{}, rank: map[*kernel.Node]int{},
-		quota: 54, reach: 3 * sp.k.Shape.Reach(1e-4), rimGain: 0.02 * math.Sqrt(fineness),
+		quota: 54, reach: 3 * sp.k.Shape.Reach(1e-4), rimGain: 0.02 * math.Cbrt(fineness),
 	}
-	tolerance, core := 2.5e-4, 500
+	tolerance, core := 2e-4, 500
 	if len(sp.k.Points) == 1 {
 		tolerance, core, t.quota = 1e-4, 96, 20
 	}
