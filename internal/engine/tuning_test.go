@@ -18,7 +18,7 @@ func roughBrightness(rng *rand.Rand) means {
 }
 
 func flare(x, _ float64) (a, b float64) {
-	f := math.Exp(-math.Pow((x-0.2)/0.04, 2) / 2)
+	f := math.Exp(-(x - 0.2) * (x - 0.2) / (2 * 0.04 * 0.04))
 	return 20 + 5*x + 100*f, 30 + 30*f
 }
 

@@ -36,7 +36,9 @@ func (c *Comparison) Add(d latent.Data, fits []*latent.Fit, weight float64) {
 }
 
 // PrefersPermanental gives the verdict.
-func (c *Comparison) PrefersPermanental() bool { return c.Permanental > c.Conditional+c.lead && !c.Faint }
+func (c *Comparison) PrefersPermanental() bool {
+	return c.Permanental > c.Conditional+c.lead && !c.Faint
+}
 
 // Compare fits both models to a sample of the data. The priors are in the order of Add's fits.
 func Compare(ctx context.Context, d latent.Data, priors [3]latent.Prior, isotropic bool) (c Comparison, err error) {
