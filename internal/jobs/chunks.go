@@ -2,7 +2,6 @@ package jobs
 
 import (
 	"bufio"
-	"compress/gzip"
 	"context"
 	"database/sql"
 	"errors"
@@ -11,6 +10,8 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+
+	"github.com/klauspost/compress/gzip" // the same format as the standard library's, and much quicker on floats
 )
 
 // A request or a result is stored as one gzip stream, cut into rows so that neither the database
