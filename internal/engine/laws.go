@@ -23,7 +23,7 @@ func (s *spatialPlan) result(c *candidate) *Result {
 		r.Intensity = new(s.intensity(c.fits[0]))
 	default:
 		both := &Intensities{Numerator: s.intensity(c.fits[0]), Denominator: s.intensity(c.fits[1])}
-		if r.Ratio = (&Summary{Posterior: ratioLaw(both)}); s.problem.Include.Intensities {
+		if r.Ratio = (&Summary{Posterior: ratioLaw(both.Numerator, both.Denominator)}); s.problem.Include.Intensities {
 			r.Intensities = both
 		}
 	}
@@ -45,12 +45,14 @@ func conditionalLaw(g latent.Normal) *Posterior {
 	return law
 }
 
-// ratioLaw is BP(αa, αb, 1, βb/βa).
-func ratioLaw(both *Intensities) *Posterior {
-	a, b := both.Numerator, both.Denominator
-	law := &Posterior{Alpha: a.Shape, Beta: b.Shape, P: slices.Repeat([]float64{1}, len(a.Shape)), Q: make([]float64, len(a.Shape))}
-	for i := range law.Q {
-		law.Q[i] = b.Rate[i] / a.Rate[i]
+// ratioLaw is BP(αa, αb, 1, βb/βa), and null where either intensity is.
+func ratioLaw(a, b Intensity) *Posterior {
+	n := len(a.Shape)
+	law := &Posterior{Alpha: nanColumn(n), Beta: nanColumn(n), P: nanColumn(n), Q: nanColumn(n)}
+	for i := range n {
+		if q := b.Rate[i] / a.Rate[i]; !math.IsNaN(q) {
+			law.Alpha[i], law.Beta[i], law.P[i], law.Q[i] = a.Shape[i], b.Shape[i], 1, q
+		}
 	}
 	return law
 }

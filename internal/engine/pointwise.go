@@ -69,14 +69,7 @@ func (p *Plan) fitPointwise() *Result {
 		result.Ratio = &Summary{}
 		return result
 	}
-	n := p.outputs
-	law := &Posterior{Alpha: nanColumn(n), Beta: nanColumn(n), P: nanColumn(n), Q: nanColumn(n)}
-	for i := range n {
-		if q := denominator.Rate[i] / numerator.Rate[i]; !math.IsNaN(q) {
-			law.Alpha[i], law.Beta[i], law.P[i], law.Q[i] = numerator.Shape[i], denominator.Shape[i], 1, q
-		}
-	}
-	result.Ratio = &Summary{Posterior: law}
+	result.Ratio = &Summary{Posterior: ratioLaw(numerator, denominator)}
 	return result
 }
 

@@ -10,6 +10,7 @@ import (
 	"bandratio/internal/engine/blas"
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/latent"
+	"bandratio/internal/engine/solver"
 	"bandratio/internal/engine/tune"
 )
 
@@ -189,13 +190,14 @@ func (s *spatialPlan) planField(own *Field, parent string, data latent.Data) (fi
 		plan.prior.Values, plan.prior.Vectors = k.Eigen.Values, k.Eigen.Vectors
 	}
 	if tuned {
-		// Rough kernels need far more quadrature nodes, so events keep to Wendland's.
+		// The sparse solver needs Wendland's kernel, and events keep to it because rough ones need far more nodes.
+		anyShape := s.events == nil && s.solverName() != solver.Sparse
 		plan.free = tune.Free{
-			Shape: unscaled && k.Type == "" && s.events == nil, Scale: unscaled,
+			Shape: unscaled && k.Type == "" && anyShape, Scale: unscaled,
 			Gamma: f.Gamma == nil, Mean: f.Mean == nil, MeanSD: f.MeanSD == nil,
 		}
 	}
-	return plan, s.checkSolverSuits(plan.prior, plan.free)
+	return plan, s.checkSolverSuits(plan.prior)
 }
 
 // statedField returns the request fields that state a prior. A matrix is not repeated.

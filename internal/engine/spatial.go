@@ -80,9 +80,9 @@ func (s *spatialPlan) solverName() solver.Name {
 	return name
 }
 
-func (s *spatialPlan) checkSolverSuits(p latent.Prior, free tune.Free) error {
+func (s *spatialPlan) checkSolverSuits(p latent.Prior) error {
 	switch name := s.solverName(); {
-	case name == solver.Sparse && (!p.Stationary() || (p.Shape != kernel.Wendland && !free.Shape)):
+	case name == solver.Sparse && (!p.Stationary() || p.Shape != kernel.Wendland):
 		return invalid("/solver", "sparse needs a kernel of compact support; choose the wendland kernel, or leave solver out")
 	case name == solver.Iterative && !p.Stationary():
 		return invalid("/solver", "iterative needs a kernel given by type and scale; leave solver out")
@@ -185,9 +185,6 @@ func (s *spatialPlan) planModels() error {
 			field, err := s.planField(own, p.channelField(i), s.binned(model, i))
 			if err != nil {
 				return err
-			}
-			if field.free.Shape && s.solverName() == solver.Sparse {
-				field.free.Shape = false
 			}
 			if plan.fields = append(plan.fields, field); model == Conditional {
 				break

@@ -24,9 +24,6 @@ var best = Implementation{k: append(vectorKernels(), &portable)[0]}
 
 func init() { blas64.Use(best) }
 
-// InstructionSet names the kernels in use: avx512, avx2 or portable.
-func InstructionSet() string { return best.k.name }
-
 var portable = kernels{
 	name: "portable", mr: 4, nr: 4,
 	tile: tileGo, pack: packGo, combine: combineGo, dot: dotGo, dotAxpy: dotAxpyGo,

@@ -19,7 +19,7 @@ type iterative struct {
 
 	root, weights []float64 // in tree order, with zeros at predicted points
 	tolerance     float64   // the finest that the coarse factor has been able to afford
-	coarse        *coarse   // nil until a Solve needs it
+	coarse        *coarse   // nil before the first Factor
 	built         []float64 // the weights of coarse
 	tiles         int
 }
