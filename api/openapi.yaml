@@ -69,7 +69,9 @@ paths:
         - $ref: '#/components/parameters/Alpha'
         - $ref: '#/components/parameters/BackgroundPriorShape'
         - $ref: '#/components/parameters/BackgroundPriorRate'
+        - $ref: '#/components/parameters/Adaptive'
         - $ref: '#/components/parameters/Tune'
+        - $ref: '#/components/parameters/Hyperparameters'
         - $ref: '#/components/parameters/Solver'
         - $ref: '#/components/parameters/Rank'
         - $ref: '#/components/parameters/MaxIterations'
@@ -247,6 +249,7 @@ paths:
         - $ref: '#/components/parameters/BackgroundPriorShape'
         - $ref: '#/components/parameters/BackgroundPriorRate'
         - $ref: '#/components/parameters/Tune'
+        - $ref: '#/components/parameters/Hyperparameters'
         - $ref: '#/components/parameters/Solver'
         - $ref: '#/components/parameters/Rank'
         - $ref: '#/components/parameters/MaxIterations'
@@ -688,6 +691,8 @@ components:
     # The model of a table, and what to report.
     Model: {name: model, in: query, schema: {$ref: '#/components/schemas/Model'}, description: 'The model to fit. The default, auto, chooses one from the kernel, the locations and the counts.'}
     Tune: {name: tune, in: query, schema: {$ref: '#/components/schemas/Tune'}, description: 'Whether to estimate those of scale, gamma, mean and mean_sd that are left out. It is true unless a scale is given.'}
+    Adaptive: {name: adaptive, in: query, schema: {$ref: '#/components/schemas/Adaptive'}, description: 'Whether the prior of the ratio adapts to flares, edges and hot spots. It is true unless a scale is given; false gives the plain stationary fit.'}
+    Hyperparameters: {name: hyperparameters, in: query, schema: {type: string}, description: 'The `hyperparameters` of an earlier result, as JSON text. With that result''s model, they repeat its prior.'}
     Solver: {name: solver, in: query, schema: {$ref: '#/components/schemas/Solver'}, description: 'The linear solver. The default, auto, chooses one to suit the problem.'}
     Rank: {name: rank, in: query, schema: {$ref: '#/components/schemas/Rank'}, description: A fixed rank for the low_rank solver.}
     MaxIterations: {name: max_iterations, in: query, schema: {$ref: '#/components/schemas/MaxIterations'}, description: The most Newton steps to take. It is 300 by default.}
@@ -826,6 +831,9 @@ components:
         c: {$ref: '#/components/schemas/C'}
         mean: {$ref: '#/components/schemas/Mean'}
         mean_sd: {$ref: '#/components/schemas/MeanSD'}
+        patches: {$ref: '#/components/schemas/Patches'}
+        mixture: {$ref: '#/components/schemas/Mixture'}
+        adaptive: {$ref: '#/components/schemas/Adaptive'}
         tune: {$ref: '#/components/schemas/Tune'}
         solver: {$ref: '#/components/schemas/Solver'}
         rank: {$ref: '#/components/schemas/Rank'}
@@ -965,6 +973,13 @@ components:
       properties:
         type: {$ref: '#/components/schemas/KernelType'}
         scale: {$ref: '#/components/schemas/PerAxis'}
+        guide_scale: {type: number, format: double, description: 'Relates bins only as far as their brightness agrees: the kernel is multiplied by a Gaussian of this sd in log brightness. For the conditional model.'}
+        warp:
+          type: object
+          additionalProperties: false
+          description: Lengthens the scale along a line, by the factor √(1 + ((x − centre)/width)²). For the conditional model.
+          required: [centre, width]
+          properties: {centre: {$ref: '#/components/schemas/Number'}, width: {$ref: '#/components/schemas/Number'}}
         matrix: {$ref: '#/components/schemas/Matrix'}
         eigen:
           type: object
@@ -972,6 +987,33 @@ components:
           description: K = V·diag(values)·Vᵀ, with a row of vectors for each bin. It may be truncated.
           required: [values, vectors]
           properties: {values: {$ref: '#/components/schemas/Coordinates'}, vectors: {$ref: '#/components/schemas/Matrix'}}
+    Patches:
+      type: array
+      maxItems: 10000
+      description: Local terms in the conditional model's prior, as an adaptive fit reports them.
+      items:
+        type: object
+        additionalProperties: false
+        required: [centre, width, sd]
+        properties:
+          centre: {$ref: '#/components/schemas/PerAxis'}
+          width: {$ref: '#/components/schemas/PerAxis'}
+          decay: {type: number, format: double, description: 'Makes the patch an edge on a line, which fades over this length, towards larger x if it is positive.'}
+          rim: {type: number, format: double, description: 'Makes the patch a plateau, whose width is its radius and which falls off over this share of that.'}
+          sd: {type: number, format: double, description: The prior standard deviation of the patch's height in log Z.}
+    Mixture:
+      type: array
+      maxItems: 32
+      description: Further priors over which the conditional model's fit is averaged. The main kernel and gamma have the rest of the weight.
+      items:
+        type: object
+        additionalProperties: false
+        required: [weight, kernel, gamma]
+        properties:
+          weight: {$ref: '#/components/schemas/Number'}
+          kernel: {$ref: '#/components/schemas/Kernel'}
+          gamma: {$ref: '#/components/schemas/Gamma'}
+    Adaptive: {type: boolean, description: 'Let the prior of the ratio adapt to flares, edges and hot spots. True by default unless the kernel has a scale. False gives the plain stationary fit; true with a scale keeps that smooth prior and looks only for features.'}
     KernelType: {type: string, enum: [wendland, matern12, matern32, matern52, gaussian]}
     Model:
       type: string
@@ -1185,7 +1227,10 @@ components:
         c: {$ref: '#/components/schemas/C'}
         mean: {$ref: '#/components/schemas/Mean'}
         mean_sd: {$ref: '#/components/schemas/MeanSD'}
+        patches: {$ref: '#/components/schemas/Patches'}
+        mixture: {$ref: '#/components/schemas/Mixture'}
         tune: {type: boolean, enum: [false]}
+        adaptive: {type: boolean, enum: [false]}
         numerator: {$ref: '#/components/schemas/ChannelHyperparameters'}
         denominator: {$ref: '#/components/schemas/ChannelHyperparameters'}
     ChannelHyperparameters:
@@ -1213,9 +1258,24 @@ components:
         effective_parameters: {$ref: '#/components/schemas/NumberOrNull'}
         dispersion: {type: number, format: double, nullable: true, description: The variance of the counts about the fit over the Poisson variance.}
         quadrature_nodes: {type: integer}
+        features:
+          type: array
+          description: What each patch of the prior found, in order of place.
+          items:
+            type: object
+            additionalProperties: false
+            required: [kind, centre, width, strength]
+            properties:
+              kind: {type: string, enum: [peak, dip, plateau, flare, step]}
+              centre: {$ref: '#/components/schemas/PerAxis'}
+              width: {$ref: '#/components/schemas/PerAxis'}
+              decay: {type: number, format: double, description: 'The length over which a flare fades by a factor e, towards larger x if it is positive.'}
+              rim: {type: number, format: double, description: 'The share of a plateau''s radius, which is its width, over which it falls off.'}
+              strength: {type: number, format: double, nullable: true, description: 'The factor on the ratio at the feature''s height. For a step, the ratio after it over that before.'}
+        model_choice: {type: string, description: 'Why this model was chosen, in words.'}
         model_scores:
           type: object
-          description: Each candidate's leave-one-out log probability of how the counts split. Higher is better.
+          description: The leave-one-out log probability of how the counts split, for each model that stayed in the contest, less the lead that it needs. The chosen model has the highest.
           additionalProperties: {$ref: '#/components/schemas/NumberOrNull'}
         seconds: {$ref: '#/components/schemas/Number'}
     Warnings:

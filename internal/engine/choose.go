@@ -1,85 +1,156 @@
 package engine
 
 import (
+	"cmp"
 	"context"
+	"fmt"
 	"slices"
+	"strings"
 
 	"bandratio/internal/engine/model"
 	"bandratio/internal/engine/model/smooth"
-	"bandratio/internal/engine/observe"
 	"bandratio/internal/engine/spec"
 )
 
 const (
 	// tuningShare is the part of a tuned fit's time that the tuning takes, roughly.
 	tuningShare = 0.6
-	// sampleLead is how many nats a model must win by on a sample. Such scores are rough, and the first model assumes least.
-	sampleLead = 3
+	// lead is how many nats a later model must win by. Scores are noisy, and the first model assumes least.
+	lead = 1.0
 )
 
+// contest is the choice between a plan's candidates.
+type contest struct {
+	*Plan
+	entrants []entrant
+	reasons  []string // why each of the others is out
+	failure  error    // the first, which is the answer if every candidate fails
+}
+
+// entrant is a candidate that has been tuned, with its score less any lead that it must have.
+type entrant struct {
+	candidate
+	score          float64
+	scored, solved bool
+}
+
 // choose tunes the candidates, and returns the one that predicts best, fitted. Small data is scored on whole
-// fits, and the rest on a sample, so that only the winner is fitted in full.
-func (p *Plan) choose(ctx context.Context, progress Progress) (winner candidate, scores []spec.ModelScore, err error) {
-	candidates, tuning := slices.Clone(p.candidates), 0.0
-	for i := range candidates {
-		candidates[i].fields = candidates[i].Fields()
-	}
-	if slices.ContainsFunc(fieldsOf(candidates...), (*smooth.Field).Tuned) {
-		tuning = tuningShare
-	}
-	if err := eachField(ctx, fieldsOf(candidates...), true, progress.between(0, tuning), (*smooth.Field).Tune); err != nil {
-		return winner, nil, err
-	}
-	solve := func(candidates ...candidate) error {
-		return eachField(ctx, fieldsOf(candidates...), p.together, progress.between(tuning, 1), (*smooth.Field).Solve)
-	}
-	if len(candidates) == 1 {
-		return candidates[0], nil, solve(candidates...)
-	}
-	setting, err := p.input.Setting()
-	if err != nil {
-		return winner, nil, err
-	}
-	tally := make(contest, len(candidates))
-	if setting.Small() {
-		if err := solve(candidates...); err != nil {
-			return winner, nil, err
+// fits, and the rest on a sample, so that only the winner is fitted in full. It also says why.
+func (p *Plan) choose(ctx context.Context, progress Progress) (winner candidate, scores []spec.ModelScore, reason string, err error) {
+	c := contest{Plan: p, reasons: slices.Clone(p.dropped)}
+	tuning, contenders := 0.0, float64(len(p.candidates))
+	for i, next := range p.candidates {
+		if next.fields = next.Fields(); slices.ContainsFunc(fieldsOf(next), (*smooth.Field).Tuned) {
+			tuning = tuningShare
 		}
-		tally.add(candidates, setting.Bands, 1)
-		winner, scores = tally.verdict(candidates, 0)
-		return winner, scores, nil
+		settled, err := c.enter(ctx, next, progress.between(tuning*float64(i)/contenders, tuning*float64(i+1)/contenders))
+		if err = c.excuse(next, err); err != nil {
+			return winner, nil, "", err
+		}
+		if settled {
+			break
+		}
 	}
-	for _, tile := range setting.Sample() {
-		for _, field := range fieldsOf(candidates...) {
-			if err := field.SolveTile(ctx, tile.Data); err != nil {
-				return winner, nil, err
+	slices.SortStableFunc(c.entrants, func(a, b entrant) int { return cmp.Compare(b.score, a.score) })
+	for ; len(c.entrants) > 0; c.entrants = c.entrants[1:] {
+		best := &c.entrants[0]
+		if !best.solved {
+			err = c.solve(ctx, best.candidate, progress.between(tuning, 1))
+		}
+		if err == nil {
+			scores, reason = c.verdict()
+			return best.candidate, scores, reason, nil
+		}
+		if err = c.excuse(best.candidate, err); err != nil {
+			return winner, nil, "", err
+		}
+	}
+	return winner, nil, "", c.failure
+}
+
+// excuse passes on an error unless it is the candidate's own.
+func (c *contest) excuse(failed candidate, err error) error {
+	if !smooth.Avoidable(err) {
+		return err
+	}
+	c.failure, c.reasons = cmp.Or(c.failure, err), append(c.reasons, droppedFor(string(failed.name)+" model", err))
+	return nil
+}
+
+func (c *contest) solve(ctx context.Context, next candidate, progress Progress) error {
+	return eachField(ctx, fieldsOf(next), c.together, progress, (*smooth.Field).Solve)
+}
+
+// enter tunes a candidate and, if it has rivals, scores it. One that has adapted to the data settles the contest, since the others cannot.
+func (c *contest) enter(ctx context.Context, next candidate, progress Progress) (settled bool, err error) {
+	if err := eachField(ctx, fieldsOf(next), true, progress, (*smooth.Field).Tune); err != nil {
+		return false, err
+	}
+	e := entrant{candidate: next}
+	if len(next.fields) > 0 && next.fields[0].Unguided != nil {
+		c.reasons = append(c.reasons, droppedFor("guide by brightness", next.fields[0].Unguided))
+	}
+	if len(c.candidates) > 1 {
+		if found := next.fields[0].Adaptations(); found != "" {
+			c.entrants, c.reasons = []entrant{e}, append(c.reasons, fmt.Sprintf("The ratio %s, which the %s model is made to follow.", found, next.name))
+			return true, nil
+		}
+		score, err := c.score(ctx, &e)
+		if err != nil {
+			return false, err
+		}
+		if e.score, e.scored = score.Log, true; len(c.entrants) > 0 {
+			if e.score -= lead; score.Doubt != "" {
+				c.reasons = append(c.reasons, fmt.Sprintf("The %s model was set aside, since %s.", next.name, score.Doubt))
+				return false, nil
 			}
 		}
-		tally.add(candidates, tile.Data.Bands, tile.Weight)
 	}
-	winner, scores = tally.verdict(candidates, sampleLead)
-	return winner, scores, solve(winner)
+	c.entrants = append(c.entrants, e)
+	return false, nil
 }
 
-// contest holds each candidate's score so far.
-type contest []model.Score
-
-// add counts, weight times, the counts to which the candidates' fields were last fitted.
-func (c contest) add(candidates []candidate, counts observe.Bands, weight float64) {
-	for i, candidate := range candidates {
-		score := candidate.Score(counts, candidate.fields)
-		c[i].Log, c[i].Doubtful = c[i].Log+weight*score.Log, c[i].Doubtful || score.Doubtful
+func (c *contest) score(ctx context.Context, e *entrant) (sum model.Score, err error) {
+	setting, err := c.input.Setting()
+	if err != nil {
+		return sum, err
 	}
-}
-
-// verdict keeps the first candidate, unless one that is not doubtful is ahead by more than lead.
-func (c contest) verdict(candidates []candidate, lead float64) (winner candidate, scores []spec.ModelScore) {
-	winner, toBeat := candidates[0], c[0].Log+lead
-	for i, score := range c {
-		if score.Log > toBeat && !score.Doubtful {
-			winner, toBeat = candidates[i], score.Log
+	if e.solved = setting.Small(); e.solved {
+		if err := c.solve(ctx, e.candidate, func(float64) {}); err != nil {
+			return sum, err
 		}
-		scores = append(scores, spec.ModelScore{Model: candidates[i].name, Score: score.Log})
+		return e.Score(setting.Bands, e.fields), nil
 	}
-	return winner, scores
+	for _, tile := range setting.Sample() {
+		for _, field := range fieldsOf(e.candidate) {
+			if err := field.SolveTile(ctx, tile.Data); err != nil {
+				return sum, err
+			}
+		}
+		score := e.Score(tile.Data.Bands, e.fields)
+		sum.Log, sum.Doubt = sum.Log+tile.Weight*score.Log, cmp.Or(sum.Doubt, score.Doubt)
+	}
+	return sum, nil
+}
+
+// verdict returns the entrants' scores, of which the winner's is the highest, and says why it won.
+func (c *contest) verdict() (scores []spec.ModelScore, reason string) {
+	best := c.entrants[0]
+	if len(c.candidates)+len(c.dropped) == 1 {
+		why := fmt.Sprintf("Only the %s model suits the request.", best.name)
+		if c.input.Problem.Model == best.name {
+			why = "The request names the model."
+		}
+		return nil, strings.Join(append([]string{why}, c.reasons...), " ")
+	}
+	if !best.scored {
+		c.entrants[0].score = best.Score(best.fields[0].Fit.Counts, best.fields).Log
+	}
+	for i, e := range c.entrants {
+		if scores = append(scores, spec.ModelScore{Model: e.name, Score: e.score}); i > 0 {
+			c.reasons = append(c.reasons, fmt.Sprintf("The %s model leads the %s model by %.1f nats at predicting counts that are left out, after the %s model's head start of %g.",
+				best.name, e.name, best.score-e.score, c.candidates[0].name, lead))
+		}
+	}
+	return scores, strings.Join(c.reasons, " ")
 }

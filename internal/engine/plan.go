@@ -4,6 +4,7 @@ package engine
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"sync"
 	"time"
@@ -28,8 +29,9 @@ type Plan struct {
 
 	input      model.Input
 	candidates []candidate
-	fieldShare float64 // of the time
-	fieldBytes float64 // of the memory
+	dropped    []string // why each of the others is out
+	fieldShare float64  // of the time
+	fieldBytes float64  // of the memory
 	// together says that the fields are small enough to be fitted side by side.
 	together bool
 }
@@ -45,13 +47,43 @@ func Prepare(p *spec.Problem, limits spec.Limits) (*Plan, error) {
 		return nil, err
 	}
 	outputs := plan.candidates[0].Outputs()
-	if err := cmp.Or(plan.estimate(outputs), p.CheckOutputs(outputs)); err != nil {
-		return nil, err
+	return plan, cmp.Or(plan.afford(outputs, limits), p.CheckOutputs(outputs))
+}
+
+// afford sets the cost. It drops the last candidates for as long as they are too large, or would take far longer than the first.
+func (p *Plan) afford(outputs int, limits spec.Limits) error {
+	const dearer, noticeable = 5, 10 // times the first candidate's time, and seconds
+	all, first := p.candidates, 0.0
+	for i := range all {
+		before := *p
+		p.candidates = all[:i+1]
+		err := p.estimate(outputs)
+		if err == nil && limits.Memory > 0 && p.Cost.Memory > limits.Memory {
+			err = p.tooLarge(outputs, limits.Memory)
+		}
+		if i == 0 {
+			first = p.Cost.Seconds
+		} else if err == nil && p.Cost.Seconds > dearer*first+noticeable {
+			err = &spec.LimitError{}
+		}
+		if i > 0 && smooth.Avoidable(err) {
+			*p = before
+			p.candidates, p.dropped = all[:i], append(p.dropped, droppedFor(string(all[i].name)+" model", err))
+			return nil
+		}
+		if err != nil {
+			return err
+		}
 	}
-	if limits.Memory > 0 && plan.Cost.Memory > limits.Memory {
-		return nil, plan.tooLarge(outputs, limits.Memory)
+	return nil
+}
+
+// droppedFor words why a candidate is out, without the error's advice, which is not for something that nobody asked for.
+func droppedFor(what string, err error) string {
+	if _, tooLarge := errors.AsType[*spec.LimitError](err); tooLarge {
+		return fmt.Sprintf("The %s was dropped as too costly.", what)
 	}
-	return plan, nil
+	return fmt.Sprintf("The %s was dropped, since its fit did not converge.", what)
 }
 
 // estimate sets the cost: every candidate's fields, the dearest one's laws, and the summaries.
@@ -115,12 +147,13 @@ func (p *Plan) Run(ctx context.Context, progress Progress) (*spec.Result, error)
 	if progress == nil {
 		progress = func(float64) {}
 	}
-	winner, scores, err := p.choose(ctx, progress.between(0, p.fieldShare))
+	winner, scores, reason, err := p.choose(ctx, progress.between(0, p.fieldShare))
 	if err != nil {
 		return nil, err
 	}
 	result, laws := winner.Answer(winner.fields)
-	result.Model, result.Bins, result.Diagnostics.ModelScores = winner.name, winner.Outputs(), scores
+	result.Model, result.Bins = winner.name, winner.Outputs()
+	result.Diagnostics.ModelScores, result.Diagnostics.ModelChoice = scores, reason
 	if err := summary.Fill(ctx, p.input.Problem, result, laws, progress.between(p.fieldShare, 1)); err != nil {
 		return nil, err
 	}

@@ -109,26 +109,6 @@ type scoresDoc struct {
 	Coverage    Number    `json:"coverage"`
 }
 
-type hyperparametersDoc struct {
-	Tune bool `json:"tune"`
-	fieldDoc
-	Numerator   *fieldDoc `json:"numerator,omitzero"`
-	Denominator *fieldDoc `json:"denominator,omitzero"`
-}
-
-type fieldDoc struct {
-	Kernel *kernelDoc `json:"kernel,omitzero"`
-	Gamma  *float64   `json:"gamma,omitzero"`
-	C      *float64   `json:"c,omitzero"`
-	Mean   *float64   `json:"mean,omitzero"`
-	MeanSD *float64   `json:"mean_sd,omitzero"`
-}
-
-type kernelDoc struct {
-	Type  string   `json:"type,omitempty"`
-	Scale scaleDoc `json:"scale,omitzero"`
-}
-
 type diagnosticsDoc struct {
 	Solver              string                `json:"solver"`
 	Iterations          int                   `json:"iterations"`
@@ -140,6 +120,8 @@ type diagnosticsDoc struct {
 	EffectiveParameters optional              `json:"effective_parameters,omitzero"`
 	Dispersion          optional              `json:"dispersion,omitzero"`
 	QuadratureNodes     int                   `json:"quadrature_nodes,omitzero"`
+	Features            []featureDoc          `json:"features,omitzero"`
+	ModelChoice         string                `json:"model_choice,omitzero"`
 	ModelScores         map[spec.Model]Number `json:"model_scores,omitempty"`
 	Seconds             float64               `json:"seconds"`
 }
@@ -160,21 +142,21 @@ func (o *optional) UnmarshalJSONFrom(from *jsontext.Decoder) error {
 	return o.value.UnmarshalJSONFrom(from)
 }
 
-// scaleDoc is a number for one axis, and an array for more.
-type scaleDoc []Number
+// perAxis is a number for one axis, and an array for more.
+type perAxis []Number
 
-func (s scaleDoc) MarshalJSONTo(to *jsontext.Encoder) error {
+func (s perAxis) MarshalJSONTo(to *jsontext.Encoder) error {
 	if len(s) == 1 {
 		return s[0].MarshalJSONTo(to)
 	}
 	return json.MarshalEncode(to, []Number(s))
 }
 
-func (s *scaleDoc) UnmarshalJSONFrom(from *jsontext.Decoder) error {
+func (s *perAxis) UnmarshalJSONFrom(from *jsontext.Decoder) error {
 	if from.PeekKind() == '[' {
 		return json.UnmarshalDecode(from, (*[]Number)(s))
 	}
-	*s = make(scaleDoc, 1)
+	*s = make(perAxis, 1)
 	return (*s)[0].UnmarshalJSONFrom(from)
 }
 
@@ -185,14 +167,11 @@ func NewDocument(r *spec.Result, fit *request.Fit, version string) *Document {
 		Reading: fit.Reading, Locations: newLocationsDoc(r.Locations),
 		Ratio: newSummaryDoc(r.Ratio), Quantity: newSummaryDoc(r.Quantity), Hardness: newSummaryDoc(r.Hardness), LogRatio: newSummaryDoc(r.LogRatio),
 		Intensity: (*intensityDoc)(r.Intensity), Diagnostics: newDiagnosticsDoc(r.Diagnostics),
-		SourceFraction: r.SourceFraction, SourceSignificance: r.SourceSignificance,
+		SourceFraction: r.SourceFraction, SourceSignificance: r.SourceSignificance, Hyperparameters: newHyperparametersDoc(r.Hyperparameters),
 	}
 	d.Scores.Ratio, d.Scores.Quantity = newScoresDoc(r.RatioScores), newScoresDoc(r.QuantityScores)
 	if both := r.Intensities; both != nil {
 		d.Intensities = &intensitiesDoc{intensityDoc(both.Numerator), intensityDoc(both.Denominator)}
-	}
-	if h := r.Hyperparameters; h != nil {
-		d.Hyperparameters = &hyperparametersDoc{fieldDoc: *newFieldDoc(&h.Field), Numerator: newFieldDoc(h.Numerator), Denominator: newFieldDoc(h.Denominator)}
 	}
 	for _, w := range slices.Concat(fit.Warnings, r.Warnings) {
 		d.Warnings = append(d.Warnings, Warning(w))
@@ -214,27 +193,15 @@ func newScoresDoc(s *spec.Scores) *scoresDoc {
 	return &scoresDoc{s.CRPS, Number(s.MeanCRPS), Number(s.RelativeMAE), Number(s.Coverage)}
 }
 
-// newFieldDoc leaves out a kernel's matrix or eigendecomposition, which the request already has.
-func newFieldDoc(f *spec.Field) *fieldDoc {
-	if f == nil {
-		return nil
-	}
-	d := &fieldDoc{Gamma: f.Gamma, C: f.C, Mean: f.Mean, MeanSD: f.MeanSD}
-	if k := f.Kernel; k != nil && (k.Type != "" || k.Scale != nil) {
-		d.Kernel = &kernelDoc{Type: k.Type}
-		for _, scale := range k.Scale {
-			d.Kernel.Scale = append(d.Kernel.Scale, Number(scale))
-		}
-	}
-	return d
-}
-
 func newDiagnosticsDoc(g spec.Diagnostics) diagnosticsDoc {
 	d := diagnosticsDoc{
 		Solver: g.Solver, Iterations: g.Iterations, LogEvidence: optional{(*Number)(g.LogEvidence)}, Rank: g.Rank, Tiles: g.Tiles,
 		ErrorEstimate: optional{(*Number)(g.ErrorEstimate)}, WidthErrorEstimate: optional{(*Number)(g.WidthErrorEstimate)},
 		EffectiveParameters: optional{(*Number)(g.EffectiveParameters)}, Dispersion: optional{(*Number)(g.Dispersion)},
-		QuadratureNodes: g.QuadratureNodes, ModelScores: map[spec.Model]Number{}, Seconds: g.Seconds,
+		QuadratureNodes: g.QuadratureNodes, ModelScores: map[spec.Model]Number{}, ModelChoice: g.ModelChoice, Seconds: g.Seconds,
+	}
+	for _, f := range g.Features {
+		d.Features = append(d.Features, newFeatureDoc(f))
 	}
 	for _, score := range g.ModelScores {
 		d.ModelScores[score.Model] = Number(score.Score)

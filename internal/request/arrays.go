@@ -51,6 +51,7 @@ func (r Reader) readArrays(in Input) (*Fit, error) {
 	}
 	b.reserveColumns()
 	b.readOptions()
+	b.readPrior(in.Operation, r.limits())
 	b.readMask()
 	switch {
 	case b.holdsEvents():
@@ -93,13 +94,12 @@ func (f *Fit) warn(code, detail string) {
 func (b *builder) readOptions() {
 	p := b.Problem
 	p.Model, p.Solver, p.Interval = spec.Model(b.text("model")), b.text("solver"), spec.Interval(b.text("interval"))
-	p.Tune, p.Rank, p.MaxIterations = b.boolean("tune"), b.integer("rank", 1), b.integer("max_iterations", 1)
+	p.Rank, p.MaxIterations = b.integer("rank", 1), b.integer("max_iterations", 1)
 	if level := b.number("level"); level != nil {
 		if p.Level = *level; p.Level == 0 {
 			b.refuse("level", "must lie between 0 and 1, such as 0.95")
 		}
 	}
-	p.Field = b.field("")
 	for _, part := range b.list("include") {
 		switch part {
 		case "intensities":
@@ -112,16 +112,6 @@ func (b *builder) readOptions() {
 			b.refuse("include", "%q is none of intensities, hardness and log_ratio", fault.Clip(part))
 		}
 	}
-}
-
-// field reads the prior of a latent field from the parameters with this prefix.
-func (b *builder) field(prefix string) spec.Field {
-	f := spec.Field{Gamma: b.number(prefix + "gamma"), C: b.number(prefix + "c"), Mean: b.number(prefix + "mean"), MeanSD: b.number(prefix + "mean_sd")}
-	if b.has(prefix+"kernel", prefix+"scale") {
-		// A channel's kernel replaces the shared one, so it starts from the shared parameters.
-		f.Kernel = &spec.Kernel{Type: b.text(b.firstGiven(prefix+"kernel", "kernel")), Scale: b.numbers(b.firstGiven(prefix+"scale", "scale"))}
-	}
-	return f
 }
 
 // firstGiven returns the first of the parameters that was given, or else the last.

@@ -4,13 +4,14 @@ import (
 	"maps"
 	"slices"
 
+	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/fault"
 	"bandratio/internal/request/wire"
 )
 
 func (r Reader) readJSON(in Input) (*Fit, error) {
-	v, err := in.Operation.ReadJSON(in.JSON, wire.Limits{Depth: r.MaxDepth, Elements: elementLimit(r.MaxBins)})
+	v, err := in.Operation.ReadJSON(in.JSON, r.limits())
 	if err != nil {
 		return nil, err
 	}
@@ -25,6 +26,10 @@ func (r Reader) readJSON(in Input) (*Fit, error) {
 	}
 	_, err = fit.filterEvents()
 	return fit, err
+}
+
+func (r Reader) limits() wire.Limits {
+	return wire.Limits{Depth: r.MaxDepth, Elements: elementLimit(r.MaxBins)}
 }
 
 // leastElements keeps a low limit on bins from refusing other arrays, such as a polygon's vertices.
@@ -42,7 +47,7 @@ func problemFrom(v *wire.Value, single bool) *spec.Problem {
 	p := &spec.Problem{
 		Model:     spec.Model(v.Get("model").Text()),
 		Locations: locationsFrom(v.Get("locations")), PredictAt: locationsFrom(v.Get("predict_at")), Window: windowFrom(v.Get("window")),
-		Field: fieldFrom(v), Tune: v.Get("tune").Bool(), Solver: v.Get("solver").Text(),
+		Field: fieldFrom(v), Tune: v.Get("tune").Bool(), Adaptive: v.Get("adaptive").Bool(), Solver: v.Get("solver").Text(),
 		Rank: int(v.Get("rank").NumberOr(0)), MaxIterations: int(v.Get("max_iterations").NumberOr(0)),
 		Level: v.Get("level").NumberOr(0), Interval: spec.Interval(v.Get("interval").Text()),
 		Include: spec.Include{
@@ -97,14 +102,30 @@ func priorFrom(v *wire.Value) *spec.GammaPrior {
 }
 
 func fieldFrom(v *wire.Value) spec.Field {
-	f := spec.Field{Gamma: v.Get("gamma").Number(), C: v.Get("c").Number(), Mean: v.Get("mean").Number(), MeanSD: v.Get("mean_sd").Number()}
-	if k := v.Get("kernel"); k != nil {
-		f.Kernel = &spec.Kernel{Type: k.Get("type").Text(), Scale: k.Get("scale").Numbers(), Matrix: k.Get("matrix").Rows()}
-		if e := k.Get("eigen"); e != nil {
-			f.Kernel.Eigen = &spec.Eigen{Values: e.Get("values").Numbers(), Vectors: e.Get("vectors").Rows()}
-		}
+	f := spec.Field{Kernel: kernelFrom(v.Get("kernel")), Gamma: v.Get("gamma").Number(), C: v.Get("c").Number(), Mean: v.Get("mean").Number(), MeanSD: v.Get("mean_sd").Number()}
+	for _, p := range v.Get("patches").Members() {
+		f.Patches = append(f.Patches, spec.Patch{
+			Centre: p.Get("centre").Numbers(), Width: p.Get("width").Numbers(), Decay: p.Get("decay").NumberOr(0), Rim: p.Get("rim").NumberOr(0), SD: p.Get("sd").NumberOr(0),
+		})
+	}
+	for _, c := range v.Get("mixture").Members() {
+		f.Mixture = append(f.Mixture, spec.Component{Weight: c.Get("weight").NumberOr(0), Kernel: kernelFrom(c.Get("kernel")), Gamma: c.Get("gamma").NumberOr(0)})
 	}
 	return f
+}
+
+func kernelFrom(v *wire.Value) *spec.Kernel {
+	if v == nil {
+		return nil
+	}
+	k := &spec.Kernel{Type: v.Get("type").Text(), Scale: v.Get("scale").Numbers(), GuideScale: v.Get("guide_scale").Number(), Matrix: v.Get("matrix").Rows()}
+	if w := v.Get("warp"); w != nil {
+		k.Warp = &kernel.Warp{Centre: w.Get("centre").NumberOr(0), Width: w.Get("width").NumberOr(0)}
+	}
+	if e := v.Get("eigen"); e != nil {
+		k.Eigen = &spec.Eigen{Values: e.Get("values").Numbers(), Vectors: e.Get("vectors").Rows()}
+	}
+	return k
 }
 
 func locationsFrom(v *wire.Value) *spec.Locations {

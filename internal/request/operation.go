@@ -25,13 +25,18 @@ const (
 type Operation struct {
 	Method, Path string
 
-	query, headers map[string]*openapi3.Schema
-	body           *wire.Schema // of a JSON body, if it takes one
+	query, headers  map[string]*openapi3.Schema
+	body            *wire.Schema // of a JSON body, if it takes one
+	hyperparameters *wire.Schema // of that parameter's text
 }
 
 // Operations returns every operation, by its method, a space and its path.
 var Operations = sync.OnceValues(func() (map[string]*Operation, error) {
 	description, err := api.Load()
+	if err != nil {
+		return nil, err
+	}
+	prior, err := wire.Compile(description.Components.Schemas["Hyperparameters"].Value)
 	if err != nil {
 		return nil, err
 	}
@@ -41,6 +46,7 @@ var Operations = sync.OnceValues(func() (map[string]*Operation, error) {
 			if operations[method+" "+path], err = newOperation(method, path, described); err != nil {
 				return nil, fmt.Errorf("%s %s: %w", method, path, err)
 			}
+			operations[method+" "+path].hyperparameters = prior
 		}
 	}
 	return operations, nil

@@ -20,6 +20,9 @@ type origin struct {
 func (f *Fit) faultAt(pointer, detail string) *format.Error {
 	located := &format.Error{Detail: detail}
 	path := strings.Split(pointer, "/")
+	if f.states(path[1:]) {
+		return &format.Error{Parameter: hyperparameters, Detail: pointer + " " + detail}
+	}
 	var indices []int
 	for len(path) > 1 {
 		index, err := strconv.Atoi(path[len(path)-1])

@@ -8,6 +8,7 @@ import (
 
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/format"
+	"bandratio/internal/request/wire"
 )
 
 // The files that a request may have.
@@ -45,6 +46,7 @@ type Fit struct {
 	File      *Source  // nil for JSON
 	predictAt *Source  // nil unless a file gave the places
 	origins   map[string]origin
+	stated    *wire.Value // the parameter hyperparameters, or nil
 }
 
 // Reader reads requests.

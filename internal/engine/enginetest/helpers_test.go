@@ -1,9 +1,11 @@
 package enginetest
 
 import (
+	"cmp"
 	"errors"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"bandratio/internal/engine"
@@ -81,4 +83,14 @@ func repeated(p *spec.Problem, r *spec.Result) *spec.Problem {
 	}
 	again.Model, again.Field, again.Tune, again.Numerator, again.Denominator = r.Model, h.Field, new(false), &numerator, &denominator
 	return &again
+}
+
+// expectChoiceExplained checks that the model which was returned has the best score, and that a reason is given.
+func expectChoiceExplained(t *testing.T, r *spec.Result) {
+	t.Helper()
+	d := r.Diagnostics
+	best := slices.MaxFunc(d.ModelScores, func(a, b spec.ModelScore) int { return cmp.Compare(a.Score, b.Score) })
+	if best.Model != r.Model || !(best.Score < 0) || !strings.Contains(d.ModelChoice, " model") {
+		t.Errorf("%s was chosen, with the scores %v and the reason %q", r.Model, d.ModelScores, d.ModelChoice)
+	}
 }

@@ -54,8 +54,8 @@ func TestDefaultFitsBeatPointwiseAndCover(t *testing.T) {
 func TestAutoTakesTheConditionalModelWhereBrightnessIsRough(t *testing.T) {
 	for _, bins := range []int{100, 3000} {
 		r := fitted(t, drawnLine(1, roughBrightness(rand.New(rand.NewPCG(1, 1))), bins))
-		if scores := r.Diagnostics.ModelScores; r.Model != spec.Conditional || scores[0].Score < scores[1].Score+5 || len(r.Warnings) > 0 {
-			t.Errorf("%d bins: %s, %v, %v", bins, r.Model, scores, r.Warnings)
+		if expectChoiceExplained(t, r); r.Model != spec.Conditional || len(r.Warnings) > 0 {
+			t.Errorf("%d bins: %s, %v", bins, r.Model, r.Warnings)
 		}
 	}
 }
@@ -129,7 +129,7 @@ func TestWarningsNameTheTrouble(t *testing.T) {
 		return p
 	}
 	rng := rand.New(rand.NewPCG(1, 1))
-	unrelated := func(_, _ float64) (a, b float64) { return 200 * math.Exp(rng.NormFloat64()), 200 }
+	unrelated := sharing(constant(400), func(_, _ float64) float64 { return rng.NormFloat64() })
 	lowRank := withWendland(drawnLine(1, paperMeans, 200), 0.2)
 	lowRank.Rank = 10
 	for i, c := range []struct {

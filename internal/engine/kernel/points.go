@@ -2,6 +2,7 @@
 package kernel
 
 import (
+	"cmp"
 	"math"
 	"slices"
 )
@@ -29,9 +30,17 @@ func Grid(shape []int, origin, step []float64) Points {
 	return points
 }
 
+// SphereRadius makes a short chord as long as its angle in degrees.
+const SphereRadius = 180 / math.Pi
+
+// LonLat undoes Sphere for one point, which may lie off the sphere.
+func LonLat(point []float64) (lon, lat float64) {
+	return SphereRadius * math.Atan2(point[1], point[0]), SphereRadius * math.Atan2(point[2], math.Hypot(point[0], point[1]))
+}
+
 // Sphere embeds longitudes and latitudes so that distance is the chord in degrees.
 func Sphere(lon, lat []float64) Points {
-	const radius = 180 / math.Pi
+	const radius = SphereRadius
 	x, y, z := make([]float64, len(lon)), make([]float64, len(lon)), make([]float64, len(lon))
 	for i := range lon {
 		sinLon, cosLon := math.Sincos(lon[i] / radius)
@@ -59,7 +68,7 @@ func (p Points) Select(index []int) Points {
 }
 
 // Gather returns the values with the given indices, in that order.
-func Gather[T float64 | int](values []T, index []int) []T {
+func Gather[T float64 | int | []load](values []T, index []int) []T {
 	out := make([]T, len(index))
 	for j, i := range index {
 		out[j] = values[i]
@@ -100,6 +109,15 @@ func (p Points) Scaled(scale []float64) Points {
 		}
 	}
 	return out
+}
+
+// Relative returns p in units of each axis's extent.
+func (p Points) Relative() Points {
+	box, extents := p.Bounds(), make([]float64, len(p))
+	for a := range extents {
+		extents[a] = cmp.Or(box.Extent(a), 1)
+	}
+	return p.Scaled(extents)
 }
 
 // Span returns the extent of p and q together, in units of scale, on the axis where that is largest.

@@ -2,11 +2,11 @@
 package latent
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
 
-	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/laplace"
 	"bandratio/internal/engine/observe"
 	"bandratio/internal/engine/solver"
@@ -31,20 +31,14 @@ type Uncertain interface {
 	SlopeErrors(f []float64) [][]float64
 }
 
-// Prior is N(Mean, Kernel/Precision + MeanSD²·11ᵀ). Requests call the precision gamma.
-type Prior struct {
-	Kernel                  kernel.Kernel
-	Precision, Mean, MeanSD float64
-}
-
-func (p Prior) constant() laplace.Prior { return laplace.Prior{Mean: p.Mean, MeanSD: p.MeanSD} }
-
 // Problem is a field to fit.
 type Problem struct {
-	Data          observe.Data
-	Link          Link
-	Prior         Prior
-	PredictAt     kernel.Points // where to report; nil for the bins
+	Data      observe.Data
+	Link      Link
+	Prior     Prior
+	PredictAt observe.Places // where to report; without points, at the bins
+	// GuideVariance is that of the guide's error at each reported point. A guided prior needs it.
+	GuideVariance []float64
 	Solver        solver.Options
 	MaxIterations int
 	// Rough is for a field that only guides another: its approximation is coarse, and is never refined.
@@ -79,10 +73,10 @@ func (p Problem) setup() (s *setup, err error) {
 	if s.observed, s.rest = Split(p.Link, counts); s.rest != nil {
 		counts = counts.Select(s.observed)
 	}
-	if p.PredictAt != nil || p.Solver.Evidence {
+	if p.PredictAt.Points != nil || p.Solver.Evidence {
 		s.rest = nil
 	}
-	s.system.K = p.Prior.Kernel.Over(p.Data.Points, slices.Concat(s.observed, s.rest), p.PredictAt, 1/p.Prior.Precision)
+	s.system.K = p.Prior.over(p.Data.Places, slices.Concat(s.observed, s.rest), p.PredictAt)
 	if err := solver.Check(p.Solver.Name, s.system.K); err != nil || len(s.observed) == 0 {
 		return s, err
 	}
@@ -111,13 +105,15 @@ type Evidence struct {
 	Log   float64   // without the terms that no prior changes
 	Level float64   // the posterior mean of the field's constant part
 	Mode  []float64 // a start for a similar prior
+	// Complexity is ½·log det B, what the evidence pays for the prior's freedom. Only an Expansion's Step sets it.
+	Complexity float64
 }
 
 // Evidence finds the mode, from start if that is not nil, and the Laplace evidence. Some bin must inform the field.
 func (p Problem) Evidence(ctx context.Context, start []float64) (Evidence, error) {
 	const (
 		tolerance      = 0.05 // posterior sd, which leaves the evidence right to a few thousandths of a nat
-		mostIterations = 100  // a prior that needs more is no contender
+		mostIterations = 100  // unless the problem says otherwise, a prior that needs more is no contender
 	)
 	p.Solver = solver.Options{Name: solver.Auto, Memory: math.Inf(1), Evidence: true}
 	s, err := p.setup()
@@ -128,10 +124,10 @@ func (p Problem) Evidence(ctx context.Context, start []float64) (Evidence, error
 	if err != nil {
 		return Evidence{}, err
 	}
-	options := laplace.Options{MaxIterations: mostIterations, Tolerance: tolerance, Start: start}
+	options := laplace.Options{MaxIterations: cmp.Or(p.MaxIterations, mostIterations), Tolerance: tolerance, Start: start}
 	posterior, err := laplace.Find(ctx, built, s.likelihood, p.Prior.constant(), options)
 	if err != nil {
 		return Evidence{}, err
 	}
-	return Evidence{posterior.RelativeEvidence(), posterior.Level(), posterior.Mode}, nil
+	return Evidence{Log: posterior.RelativeEvidence(), Level: posterior.Level(), Mode: posterior.Mode}, nil
 }

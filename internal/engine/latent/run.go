@@ -95,9 +95,13 @@ func (s *setup) attempt(ctx context.Context, fineness float64, last *Fit, progre
 	if err != nil {
 		return nil, err
 	}
-	fit := s.report(marginals, shared)
+	guideSlope, err := s.guideSlope(ctx, built, posterior.Alpha)
+	if err != nil {
+		return nil, err
+	}
+	fit := s.report(marginals, shared, guideSlope)
 	fit.Solver, fit.Iterations, fit.LogEvidence = plan.Name, posterior.Iterations, posterior.LogEvidence()
-	fit.Slope, fit.W = make([]float64, len(posterior.W)), posterior.W
+	fit.Alpha, fit.Slope, fit.W = posterior.Alpha, make([]float64, len(posterior.W)), posterior.W
 	s.likelihood.Derivatives(posterior.Mode, fit.Slope, fit.W)
 	if approximation, ok := built.(solver.Approximation); ok {
 		fit.Rank, fit.Tiles = approximation.Size()
@@ -126,13 +130,38 @@ func (s *setup) sharedVariance(ctx context.Context, posterior *laplace.Posterior
 	return variance, nil
 }
 
+// guideSlope returns the derivative of the mode with respect to the guide h at every point, which carries the guide's error
+// to the field (McHutchon and Rasmussen 2011). For the guide's scale s it is Σⱼ Kᵢⱼ·αⱼ·(hⱼ − hᵢ)/s². It is nil with no guide.
+func (s *setup) guideSlope(ctx context.Context, k solver.Operator, alpha []float64) ([]float64, error) {
+	if s.Prior.GuideScale == 0 {
+		return nil, nil
+	}
+	guide := append(kernel.Gather(s.Data.Guide, slices.Concat(s.observed, s.rest)), s.PredictAt.Guide...)
+	floats.AddConst(-floats.Sum(guide)/float64(len(guide)), guide)
+	var products [2][]float64
+	for i, x := range [][]float64{floats.MulTo(make([]float64, len(alpha)), guide[:len(alpha)], alpha), slices.Clone(alpha)} {
+		products[i] = make([]float64, len(guide))
+		if err := k.Mul(ctx, products[i], x); err != nil {
+			return nil, err
+		}
+		if patched, ok := s.system.K.(kernel.Patched); ok { // patches do not follow the guide
+			floats.Scale(-1, x)
+			patched.AddPatches(products[i], x)
+		}
+	}
+	for i, h := range guide {
+		products[0][i] = (products[0][i] - h*products[1][i]) / (s.Prior.GuideScale * s.Prior.GuideScale)
+	}
+	return products[0], nil
+}
+
 // fromPrior is the posterior when no bin informs the field.
 func (s *setup) fromPrior() *Fit {
 	var m laplace.Marginals
 	for i := range s.system.K.Len() {
 		m.Mean, m.Variance = append(m.Mean, s.Prior.Mean), append(m.Variance, s.priorVariance(i))
 	}
-	fit := s.report(&m, nil)
+	fit := s.report(&m, nil, nil)
 	fit.Solver = solver.Dense
 	return fit
 }
@@ -141,12 +170,12 @@ func (s *setup) priorVariance(i int) float64 {
 	return s.system.K.Diagonal(i) + s.Prior.MeanSD*s.Prior.MeanSD
 }
 
-// report puts the marginals back in the caller's order. A shared variance joins only those that are reported.
-func (s *setup) report(m *laplace.Marginals, shared []float64) *Fit {
+// report puts the marginals back in the caller's order. A shared variance, and the guide's, join only those that are reported.
+func (s *setup) report(m *laplace.Marginals, shared, guideSlope []float64) *Fit {
 	n := len(s.observed)
 	fit := &Fit{Counts: s.Data.Bands, Observed: s.observed, At: Normal{m.Mean[:n], m.Variance[:n]}}
 	source := kernel.Range(n, len(m.Mean))
-	if s.PredictAt == nil {
+	if s.PredictAt.Points == nil {
 		source = make([]int, len(m.Mean))
 		for j, i := range slices.Concat(s.observed, s.rest) {
 			source[i] = j
@@ -157,6 +186,9 @@ func (s *setup) report(m *laplace.Marginals, shared []float64) *Fit {
 	for i, j := range source {
 		if fit.PriorVariance[i] = s.priorVariance(j); shared != nil {
 			fit.Reported.Variance[i] += shared[j]
+		}
+		if guideSlope != nil { // the field cannot change by more than its prior allows
+			fit.Reported.Variance[i] += min(guideSlope[j]*guideSlope[j]*s.GuideVariance[i], fit.PriorVariance[i])
 		}
 	}
 	return fit

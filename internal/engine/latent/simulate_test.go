@@ -51,7 +51,7 @@ func globe(n int) kernel.Points {
 
 func (s scene) data() observe.Data {
 	rng, n := rand.New(rand.NewPCG(1, 2)), s.points.Len()
-	d := observe.Data{Points: s.points, Bands: observe.Bands{{A: make([]float64, n), E: make([]float64, n)}, {A: make([]float64, n), E: make([]float64, n)}}}
+	d := observe.NewData(s.points, observe.Bands{{A: make([]float64, n), E: make([]float64, n)}, {A: make([]float64, n), E: make([]float64, n)}})
 	for i := range n {
 		at := s.points.At(i).Min
 		if s.mask && (math.Hypot(at[0]-0.4, at[1]/2-0.1) < 0.15 || i%17 == 0) {
@@ -75,7 +75,7 @@ func (s scene) problems(shape *kernel.Shape, scale float64) map[string]latent.Pr
 	k := kernel.Stationary{Shape: shape, Scale: []float64{scale}}
 	return map[string]latent.Problem{
 		"permanental": {
-			Data: observe.Data{Points: d.Points, Bands: d.Bands[1:]}, Link: permanental.Link{C: 1},
+			Data: observe.NewData(d.Points, d.Bands[1:]), Link: permanental.Link{C: 1},
 			Prior: latent.Prior{Kernel: k, Precision: 1 / max(1, s.counts/10)}, MaxIterations: 100,
 		},
 		"conditional": {Data: d, Link: conditional.Link{}, Prior: latent.Prior{Kernel: k, Precision: 3, MeanSD: 2}, MaxIterations: 100},

@@ -106,7 +106,7 @@ func TestEverySolverMatchesDense(t *testing.T) {
 				t.Run(fmt.Sprintf("%s/%s/%s", s.name, shape, model), func(t *testing.T) {
 					t.Parallel()
 					if shape != kernel.Wendland {
-						p.PredictAt = cloud(len(s.points), 200)
+						p.PredictAt.Points = cloud(len(s.points), 200)
 					}
 					compareSolvers(t, p)
 				})

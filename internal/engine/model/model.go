@@ -47,8 +47,8 @@ type Plan interface {
 type Score struct {
 	// Log is the leave-one-out log probability of how the counts split between the channels.
 	Log float64
-	// Doubtful says that the posterior is poor in a way that Log cannot see.
-	Doubtful bool
+	// Doubt, unless it is "", says how the posterior is poor in a way that Log cannot see.
+	Doubt string
 }
 
 // SplitScore sums, over the bins, the log probability of the split when log Z is normal with the moments

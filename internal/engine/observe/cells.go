@@ -13,7 +13,7 @@ func (e *Events) binned() Data {
 	const cellsPerEvent, fewest, most = 3, 1024, 1 << 16
 	mesh := e.evenMesh(min(max(cellsPerEvent*float64(e.total), fewest), most))
 	size := make([]float64, mesh.Cells())
-	d := Data{Points: kernel.Points{make([]float64, len(size)), make([]float64, len(size))}}
+	d := NewData(kernel.Points{make([]float64, len(size)), make([]float64, len(size))}, nil)
 	mesh.Integrate(1, func(cell int, x, y, weight float64) {
 		size[cell] += weight
 		for a, at := range [2]float64{x, y} {

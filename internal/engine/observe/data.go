@@ -93,14 +93,29 @@ func (b Bands) Splits(i int) bool { return b.Shared(i) && b[0].A[i]+b[1].A[i] > 
 // Offset returns log(Ea/Eb) at bin i.
 func (b Bands) Offset(i int) float64 { return math.Log(b[0].E[i] / b[1].E[i]) }
 
-// Data is counts at points.
-type Data struct {
+// Places is what a prior knows of some bins or points.
+type Places struct {
 	Points kernel.Points // nil if the kernel needs none
+	Guide  []float64     // the logarithm of the source's brightness, or nil
+}
+
+// Data is counts at places.
+type Data struct {
+	Places
 	Bands
 }
 
+// NewData returns counts at points.
+func NewData(points kernel.Points, counts Bands) Data { return Data{Places{Points: points}, counts} }
+
 // Select returns the given bins.
-func (d Data) Select(index []int) Data { return Data{d.Points.Select(index), d.Bands.Select(index)} }
+func (d Data) Select(index []int) Data {
+	out := NewData(d.Points.Select(index), d.Bands.Select(index))
+	if d.Guide != nil {
+		out.Guide = kernel.Gather(d.Guide, index)
+	}
+	return out
+}
 
 // Where lists the bins that pass a test.
 func (b Bands) Where(test func(i int) bool) (bins []int) {

@@ -138,10 +138,10 @@ func (e *Events) defaultGrid() kernel.Points {
 // Labelled returns the events of two channels as one count each, in the channel that it came from.
 func (e *Events) Labelled() Unbinned {
 	na, nb := e.points[0].Len(), e.points[1].Len()
-	return Unbinned{Data: Data{e.all(), Bands{
+	return Unbinned{Data: NewData(e.all(), Bands{
 		{A: append(repeat(1, na), repeat(0, nb)...), E: repeat(e.Exposure[0], e.total)},
 		{A: append(repeat(0, na), repeat(1, nb)...), E: repeat(e.Exposure[1], e.total)},
-	}}}
+	})}
 }
 
 func repeat(value float64, n int) []float64 { return slices.Repeat([]float64{value}, n) }

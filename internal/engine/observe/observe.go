@@ -102,7 +102,7 @@ func ofBins(p *spec.Problem) (*Observation, error) {
 			return nil, err
 		}
 	}
-	return &Observation{Data: Data{p.Locations.Points(), Sum(p)}}, nil
+	return &Observation{Data: NewData(p.Locations.Points(), Sum(p))}, nil
 }
 
 func (o *Observation) checkExposed(p *spec.Problem) error {

@@ -33,7 +33,7 @@ func (e *Events) WithQuadrature(channel int, k kernel.Stationary, stiffness floa
 	floats.Scale(e.Exposure[channel], weights)
 	n := r.events.Len()
 	counts := Counts{A: append(repeat(0, len(weights)), repeat(1, n)...), E: append(weights, repeat(0, n)...)}
-	return Unbinned{Data: Data{nodes.Join(r.events), Bands{counts}}, Nodes: len(weights), Coarse: r.coarse()}, nil
+	return Unbinned{Data: NewData(nodes.Join(r.events), Bands{counts}), Nodes: len(weights), Coarse: r.coarse()}, nil
 }
 
 // rule is a Gauss rule for one channel. Its spacings h are in units of the kernel's scale.

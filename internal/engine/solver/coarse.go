@@ -37,12 +37,12 @@ func analyzeCoarse(ctx context.Context, sp space, root, weights []float64, toler
 	for _, part := range cells {
 		if part.residual = nil; len(part.skeleton) > 0 {
 			c.cells = append(c.cells, part)
-			units = append(units, frontal.Unit{Box: sp.k.Points().BoundsOf(part.skeleton), Size: len(part.skeleton)})
+			units = append(units, frontal.Unit{Box: spread(sp.k, part.skeleton...), Size: len(part.skeleton)})
 		}
 	}
 	if c.start = starts(c.cells); len(units) > 0 {
 		const cutOff = 0.1 // what is cut off a kernel's tail must stay small beside the identity in B
-		c.factor = frontal.Analyze(units, sp.k.Reach(max(kernel.Negligible, cutOff/(sp.k.Variance()*floats.Sum(weights)))))
+		c.factor = frontal.Analyze(units, smoothPart(sp.k).Reach(max(kernel.Negligible, cutOff/(sp.k.Variance()*floats.Sum(weights)))))
 	}
 	return c, nil
 }

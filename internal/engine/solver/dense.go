@@ -27,13 +27,13 @@ func planDense(s System, o Options) *Plan {
 		Bytes:     bytesPerPoint*all + 8*n*n + 8*min(n*n/2, denseStore) + panelBytes*n,
 		Tolerance: factoredTolerance, exact: true, determinant: true,
 		build: func(context.Context, float64, float64) (Solver, error) {
-			return &dense{direct: newDirect(s.K, s.observed(), denseStore), system: s, u: blas.NewMatrix(s.observed(), s.observed())}, nil
+			return &dense{Operator: exactOperator(s.K, s.observed(), denseStore), system: s, u: blas.NewMatrix(s.observed(), s.observed())}, nil
 		},
 	}
 }
 
 type dense struct {
-	*direct
+	Operator
 	system System
 	root   []float64
 	u      blas.Matrix

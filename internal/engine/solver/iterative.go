@@ -49,10 +49,11 @@ func planIterative(s System, o Options) *Plan {
 
 type iterative struct {
 	Operator
-	system   System
-	space    space
-	fineness float64
-	memory   float64 // bytes for the coarse factor
+	approximate bool // the products are
+	system      System
+	space       space
+	fineness    float64
+	memory      float64 // bytes for the coarse factor
 
 	weights    []float64 // in tree order, with zeros at predicted points
 	tolerance  float64   // the finest that the coarse factor has been able to afford
@@ -64,8 +65,12 @@ type iterative struct {
 
 func newIterative(ctx context.Context, s System, k kernel.Local, fineness, memory float64) (*iterative, error) {
 	share := memory / 4 // for the stored pairs, and again for the coarse factor
-	product, err := workingOperator(ctx, s, k, fineness, min(storedPairs, share/8))
-	return &iterative{Operator: product, system: s, space: newSpace(k), fineness: fineness, memory: share, tolerance: settingsFor(k).coarseResidual}, err
+	product, err := workingOperator(ctx, s, smoothPart(k), fineness, min(storedPairs, share/8))
+	_, approximate := product.(*interpolated)
+	return &iterative{
+		Operator: withPatches(product, k), approximate: approximate,
+		system: s, space: newSpace(k), fineness: fineness, memory: share, tolerance: settingsFor(k).coarseResidual,
+	}, err
 }
 
 // Factor keeps the preconditioner that it has while the weights stay near those it was built for.
@@ -133,7 +138,7 @@ func (it *iterative) Variances(ctx context.Context, progress func(float64)) (Var
 }
 
 func (it *iterative) Reference(ctx context.Context) (Operator, error) {
-	if _, approximate := it.Operator.(*interpolated); !approximate {
+	if !it.approximate {
 		return nil, nil
 	}
 	return referenceOperator(ctx, it.system, it.fineness)

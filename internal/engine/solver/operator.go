@@ -83,16 +83,18 @@ func referenceOperator(ctx context.Context, s System, fineness float64) (Operato
 		mostPairs = 1e9  // about a second
 		finer     = 1000 // on a line; its root on more axes, where a finer skeleton grows faster
 	)
-	if k, ok := s.K.(kernel.Local); ok {
+	if whole, ok := s.K.(kernel.Local); ok {
+		k := smoothPart(whole)
 		pairs := directPairs(k, s.observed())
 		if l := cheaperLattice(k, pairs); l != nil {
-			return l, nil
+			return withPatches(l, whole), nil
 		}
 		if pairs > mostPairs {
-			return interpolatedOrDirect(ctx, s, k, operatorTolerance*fineness/math.Pow(finer, 1/float64(len(k.Points()))), pairs, 0)
+			product, err := interpolatedOrDirect(ctx, s, k, operatorTolerance*fineness/math.Pow(finer, 1/float64(len(k.Points()))), pairs, 0)
+			return withPatches(product, whole), err
 		}
 	}
-	return newDirect(s.K, s.observed(), 0), nil
+	return exactOperator(s.K, s.observed(), 0), nil
 }
 
 func interpolatedOrDirect(ctx context.Context, s System, k kernel.Local, tolerance, pairs, store float64) (Operator, error) {

@@ -21,22 +21,22 @@ var sparseMethod = method{name: Sparse, plan: planSparse, lacks: func(k kernel.C
 
 func planSparse(s System, o Options) *Plan {
 	k, local := s.K.(kernel.Local)
-	if !local || o.Name != Sparse && (o.Name != Auto || !worthAnalyzing(k)) {
+	if !local || o.Name != Sparse && (o.Name != Auto || !worthAnalyzing(smoothPart(k))) {
 		return nil
 	}
-	units, points := make([]frontal.Unit, k.Len()), k.Points()
+	units := make([]frontal.Unit, k.Len())
 	for i := range units {
-		units[i] = frontal.Unit{Box: points.At(i), Size: 1}
+		units[i] = frontal.Unit{Box: spread(k, i), Size: 1}
 	}
 	// The costs beside the flops, for each entry of the factor and for each point, as measured.
 	const secondsPerEntry, secondsPerPoint, bytesPerEntry, orderingBytes = 30e-9, 2.5e-6, 9, 200
-	factor, all := frontal.Analyze(units, k.Reach(kernel.Negligible)), float64(k.Len())
+	factor, all := frontal.Analyze(units, smoothPart(k).Reach(kernel.Negligible)), float64(k.Len())
 	return &Plan{
 		Seconds:   secondsPerFlop*(o.factorizations()+1)*factor.Flops + secondsPerEntry*factor.Entries + secondsPerPoint*all,
 		Bytes:     (bytesPerPoint+orderingBytes)*all + bytesPerEntry*factor.Entries + 8*factor.Scratch + 8*min(factor.Entries, storedPairs),
 		Tolerance: factoredTolerance, exact: true, determinant: true,
 		build: func(context.Context, float64, float64) (Solver, error) {
-			return &sparse{direct: newDirect(k, s.observed(), storedPairs), k: k, factor: factor}, nil
+			return &sparse{Operator: exactOperator(k, s.observed(), storedPairs), k: k, factor: factor}, nil
 		},
 	}
 }
@@ -63,7 +63,7 @@ func worthAnalyzing(k kernel.Local) bool {
 }
 
 type sparse struct {
-	*direct
+	Operator
 	k      kernel.Local
 	factor *frontal.Cholesky
 	root   []float64

@@ -9,7 +9,7 @@ import (
 // CheckFields validates the shared prior and the channels' own, for data of so many bins on so many axes.
 func (p *Problem) CheckFields(bins, axes int) error {
 	s := space{p, bins, axes}
-	if err := p.check("", s); err != nil {
+	if err := cmp.Or(p.check("", s), p.checkAdaptive(s)); err != nil {
 		return err
 	}
 	for i, channel := range p.Channels() {
@@ -134,7 +134,7 @@ func (k *Kernel) checkNamed(field string, s space) error {
 	case s.problem.Locations.OnSphere() && len(k.Scale) > 1:
 		return Invalid(field+"/scale", "must be one number on the sphere: a chord in degrees")
 	}
-	return checkPerAxis(field+"/scale", k.Scale, s.axes, allowedPositive)
+	return cmp.Or(checkPerAxis(field+"/scale", k.Scale, s.axes, allowedPositive), k.checkAdaptive(field, s))
 }
 
 // ErrNoLocations refuses a stationary kernel for bins that have no places.

@@ -1,7 +1,11 @@
 // Package spec says what a fit is asked and what it answers, and checks all that can be checked without a model.
 package spec
 
-import "slices"
+import (
+	"slices"
+
+	"bandratio/internal/engine/kernel"
+)
 
 // Model names a statistical model. The zero value means Auto.
 type Model string
@@ -33,10 +37,10 @@ type Problem struct {
 	Locations, PredictAt *Locations
 	Window               *Window
 	Field
-	Tune          *bool
-	Solver        string // auto, dense, sparse, low_rank or iterative
-	Rank          int
-	MaxIterations int
+	Tune, Adaptive *bool
+	Solver         string // auto, dense, sparse, low_rank or iterative
+	Rank           int
+	MaxIterations  int
 
 	Quantity *Quantity
 	Level    float64
@@ -139,14 +143,20 @@ type Background struct {
 type Field struct {
 	Kernel                 *Kernel
 	Gamma, C, Mean, MeanSD *float64
+	// Only the prior that is shared, of the conditional model, has these.
+	Patches []Patch
+	Mixture []Component
 }
 
 // Kernel is a named covariance function, a matrix or an eigendecomposition.
 type Kernel struct {
-	Type   string
-	Scale  []float64 // one number, or one for each axis
-	Matrix [][]float64
-	Eigen  *Eigen
+	Type  string
+	Scale []float64 // one number, or one for each axis
+	// GuideScale, a difference of log brightness, and Warp make a named kernel vary from place to place.
+	GuideScale *float64
+	Warp       *kernel.Warp
+	Matrix     [][]float64
+	Eigen      *Eigen
 }
 
 // Eigen is K = V·diag(Values)·Vᵀ, with a row of Vectors for each bin.

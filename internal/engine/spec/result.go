@@ -71,6 +71,8 @@ type Scores struct {
 type Hyperparameters struct {
 	Field
 	Numerator, Denominator *Field
+	// Adapted says that the prior was adapted to the data. The wire form then carries "adaptive": false too.
+	Adapted bool
 }
 
 // Diagnostics says what ran. Zero and nil fields do not apply.
@@ -88,11 +90,15 @@ type Diagnostics struct {
 	// Dispersion is the variance of the counts about the fit over the Poisson variance.
 	Dispersion      *float64
 	QuadratureNodes int
-	ModelScores     []ModelScore
-	Seconds         float64
+	Features        []Feature
+	// ModelScores has the chosen model first, and ModelChoice says why it was chosen.
+	ModelScores []ModelScore
+	ModelChoice string
+	Seconds     float64
 }
 
-// ModelScore is a candidate's leave-one-out log probability of how the counts split between the channels.
+// ModelScore is a candidate's leave-one-out log probability of how the counts split between the channels,
+// less the lead that it needs.
 type ModelScore struct {
 	Model Model
 	Score float64

@@ -2,6 +2,9 @@ package tune
 
 import (
 	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"bandratio/internal/engine/kernel"
 )
@@ -12,18 +15,24 @@ type rival struct {
 	shift float64
 }
 
-// rivals are a smoother shape and a rougher one.
-var rivals = []rival{{kernel.Gaussian, -0.3}, {kernel.Matern12, 0.7}}
+// The rivals are a smoother shape and a rougher one. The Gaussian's intervals are too narrow beside a feature.
+var (
+	rivals         = []rival{{kernel.Gaussian, -0.3}, {kernel.Matern12, 0.7}}
+	adaptiveRivals = []rival{{kernel.Matern52, 0}, {kernel.Matern12, 0.7}}
+)
 
 // rivalHandicap is the evidence, in nats, by which a rival must win. Where the data cannot tell shapes apart,
 // Wendland's intervals cover best.
 const rivalHandicap = 1
 
 // The coordinates of the search, all logarithms: the field's sd in its natural unit, its length over
-// the data's diameter, and the length on each further axis over that on the first.
+// the data's diameter, the guide's scale over the guide's range, the distance of a warp's centre from
+// the line over the line's length, and the length on each further axis over that on the first.
 const (
 	amplitude = iota
 	length
+	guide
+	warp
 	aspect
 	coordinates = aspect + kernel.MaxAxes - 1
 )
@@ -31,8 +40,8 @@ const (
 type point [coordinates]float64
 
 // newPoint has the same aspect on every further axis.
-func newPoint(logAmplitude, logLength, logAspect float64) point {
-	at := point{amplitude: logAmplitude, length: logLength}
+func newPoint(logAmplitude, logLength, logGuide, logWarp, logAspect float64) point {
+	at := point{amplitude: logAmplitude, length: logLength, guide: logGuide, warp: logWarp}
 	for c := aspect; c < coordinates; c++ {
 		at[c] = logAspect
 	}
@@ -41,15 +50,15 @@ func newPoint(logAmplitude, logLength, logAspect float64) point {
 
 // The range of the search: an sd from 1e-4 to 150 natural units, a length up to four diameters, and axes that
 // differ up to twentyfold. The shortest length depends on the data.
-var leastPoint, mostPoint = newPoint(-9, 0, -3), newPoint(5, math.Log(4), 3)
+var leastPoint, mostPoint = newPoint(-9, 0, -2.5, -25, -3), newPoint(5, math.Log(4), 2, 1, 3)
 
 // The weak prior on each coordinate has this centre, and these sds below and above it. The amplitude leans
 // high, since one that is too low gives narrow intervals and one too high costs little. Short lengths are
 // doubted more than long ones, since faint data finds them in its noise.
 var (
-	hyperMean = newPoint(math.Log(0.75), math.Log(0.2), 0)
-	sdBelow   = newPoint(1.15, 0.8, 0.4)
-	sdAbove   = newPoint(1.15, 1.25, 0.4)
+	hyperMean = newPoint(math.Log(0.75), math.Log(0.2), math.Log(0.7), math.Log(0.1), 0)
+	sdBelow   = newPoint(1.15, 0.8, 0.8, 5, 0.4)
+	sdAbove   = newPoint(1.15, 1.25, 0.8, 1.5, 0.4)
 )
 
 // logHyperprior is normal out to 2.5 sd and exponential beyond, so that clear evidence always prevails.
@@ -64,3 +73,22 @@ func logHyperprior(coordinate int, x float64) float64 {
 
 // VagueSD is the sd of a free mean, in the field's natural unit: a factor of seven, which any data overrules.
 const VagueSD = 2
+
+// longGaps returns the logarithm of a line's length over its length with the long gaps shortened. It is 0 on more axes.
+func longGaps(p kernel.Points) float64 {
+	const long, usual = 20, 0.8 // a gap is long at so many times this quantile of the gaps, which random and log-spaced times never reach
+	if len(p) > 1 {
+		return 0
+	}
+	places := distinct(p[0])
+	if len(places) < 2 {
+		return 0
+	}
+	gaps := floats.SubTo(make([]float64, len(places)-1), places[1:], places[:len(places)-1])
+	slices.Sort(gaps)
+	most, kept := long*gaps[int(usual*float64(len(gaps)))], 0.0
+	for _, gap := range gaps {
+		kept += min(gap, most)
+	}
+	return math.Log(floats.Sum(gaps) / kept)
+}

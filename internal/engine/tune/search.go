@@ -11,6 +11,7 @@ import (
 
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/latent"
+	"bandratio/internal/engine/observe"
 	"bandratio/internal/parallel"
 )
 
@@ -18,30 +19,36 @@ import (
 type search struct {
 	ctx context.Context
 	Request
-	shape    *kernel.Shape // nil unless the kernel is stationary
-	scale    []float64     // as given
-	sample   *sample
-	free     []int     // coordinates
-	unit     float64   // the field's natural unit
-	spread   float64   // the kernel's own sd
-	axes     []float64 // the units of distance
-	lengths  []float64 // on each axis, at length = aspect = 0
-	diameter float64
-	least    point
-	modes    [][]float64 // each tile's last mode
-	err      error       // of the last trial that failed
+	shape        *kernel.Shape // nil unless the kernel is stationary
+	scale        []float64     // as given
+	sample       *sample
+	free         []int     // coordinates
+	unit         float64   // the field's natural unit
+	spread       float64   // the kernel's own sd
+	axes         []float64 // the units of distance
+	lengths      []float64 // on each axis, at length = aspect = 0
+	diameter     float64
+	gaps         float64    // log of the diameter over what is left of it without long gaps
+	box          kernel.Box // of the bins
+	guideRange   float64
+	form         form
+	least, start point
+	// anchors, if set, stand in for the tiles' likelihoods.
+	anchors []*latent.Expansion
+	modes   [][]float64 // each tile's last mode
+	err     error       // of the last trial that failed
 }
 
 // trial is a prior and its score: log evidence plus log hyperprior.
 type trial struct {
-	shape        *kernel.Shape
-	at           point
-	score, level float64
+	shape                    *kernel.Shape
+	at                       point
+	score, level, complexity float64
 }
 
 func newSearch(ctx context.Context, r Request) *search {
 	level, unit := r.Link.Level(r.Data.Bands)
-	s := &search{ctx: ctx, Request: r, unit: unit, spread: 1, least: leastPoint, sample: &sample{binSpacing: 1, cellSpacing: 1}}
+	s := &search{ctx: ctx, Request: r, unit: unit, spread: 1, least: leastPoint, start: hyperMean, sample: &sample{binSpacing: 1, cellSpacing: 1}}
 	if r.Free.Mean {
 		s.Prior.Mean = level
 	}
@@ -69,6 +76,9 @@ func meanDiagonal(k kernel.Covariance) (mean float64) {
 	return mean
 }
 
+// unrelated is the length, as a share of the cells' spacing, at which neighbours have nothing in common.
+const unrelated = 0.3
+
 // takeSample chooses the data on which priors are compared.
 func (s *search) takeSample() {
 	switch observed, _ := latent.Split(s.Link, s.Data.Bands); {
@@ -80,8 +90,7 @@ func (s *search) takeSample() {
 		s.Link.MakeAdditive(informing.Bands)
 		s.sample = reduce(informing, s.axes, s.Link.Contrast)
 	}
-	// At this share of the cells' spacing, neighbours are unrelated. The range always reaches below the prior's centre.
-	const unrelated = 0.3
+	// The range always reaches below the prior's centre.
 	s.least[length] = min(math.Log(unrelated*s.sample.cellSpacing/s.diameter), hyperMean[length]-1)
 	s.modes = make([][]float64, len(s.sample.tiles))
 }
@@ -90,7 +99,8 @@ func (s *search) takeSample() {
 func (s *search) place() {
 	s.axes = units(s.Data.Points, s.Isotropic)
 	box := s.Data.Points.Scaled(s.axes).Bounds()
-	s.diameter = cmp.Or(box.Diameter(), 1)
+	s.diameter, s.box = cmp.Or(box.Diameter(), 1), s.Data.Points.Bounds()
+	s.guideRange, s.gaps = guideRange(s.Data.Guide), longGaps(s.Data.Points)
 	for _, unit := range s.axes {
 		s.lengths = append(s.lengths, unit*s.diameter)
 	}
@@ -114,10 +124,37 @@ func (s *search) prior(shape *kernel.Shape, at point) latent.Prior {
 	if s.Free.Gamma {
 		p.Precision = math.Pow(s.spread/(s.unit*math.Exp(at[amplitude])), 2)
 	}
-	if shape != nil {
-		p.Kernel = kernel.Stationary{Shape: shape, Scale: s.scales(shape, at)}
+	if shape == nil {
+		return p
+	}
+	if s.form.straight {
+		at[length], p.Precision = math.Log(straightLength), p.Precision/(straightLength*straightLength)
+	}
+	scales := s.scales(shape, at)
+	if s.form.guided {
+		p.GuideScale = s.guideRange * math.Exp(at[guide])
+	}
+	if end := s.form.crowded; end != 0 {
+		const sharp = 0.25 // a width of this share of the distance makes the warp a logarithm, to 3%, all along the line
+		extent := s.box.Extent(0)
+		distance := extent * math.Exp(at[warp])
+		p.Warp = &kernel.Warp{Centre: s.box.Centre(0) + end*(extent/2+distance), Width: sharp * distance}
+		scales[0] *= (p.Warp.At(s.box.Max[0]) - p.Warp.At(s.box.Min[0])) / extent
+	}
+	p.Kernel = kernel.Stationary{Shape: shape, Scale: scales}
+	return p
+}
+
+// onTiles makes several tiles share the pooled mean, so that their differences count towards the amplitude.
+func (s *search) onTiles(p latent.Prior) latent.Prior {
+	if len(s.sample.tiles) > 1 && s.Free.MeanSD {
+		p.MeanSD = 0
 	}
 	return p
+}
+
+func (s *search) problem(d observe.Data, p latent.Prior) latent.Problem {
+	return latent.Problem{Data: d, Link: s.Link, Prior: p, MaxIterations: s.MaxIterations}
 }
 
 // scales returns the scale on each axis. The aspects leave their geometric mean alone.
@@ -135,22 +172,27 @@ func (s *search) scales(shape *kernel.Shape, at point) []float64 {
 
 // try scores a point. One outside the range counts as the nearest inside, at a price.
 func (s *search) try(shape *kernel.Shape, at point) trial {
-	t := trial{shape: shape, at: at}
-	if shape != s.shape {
-		t.score = -rivalHandicap
+	t := trial{shape: shape, at: at, score: -s.form.handicap}
+	if shape != s.shape && !s.form.straight {
+		t.score -= rivalHandicap
 	}
 	for _, c := range s.free {
 		t.at[c] = min(max(at[c], s.least[c]), mostPoint[c])
-		t.score += logHyperprior(c, t.at[c]) - math.Abs(at[c]-t.at[c])
+		x := t.at[c]
+		if c == length && x < hyperMean[c] { // the scale may as well be that of the stretches between the gaps
+			x = min(x+s.gaps, hyperMean[c])
+		}
+		t.score += logHyperprior(c, x) - math.Abs(at[c]-t.at[c])
 	}
 	t.score += s.Caution.Amplitude*t.at[amplitude] - s.Caution.Length*t.at[length]
-	prior, tiles := s.prior(shape, t.at), s.sample.tiles
-	if len(tiles) > 1 && s.Free.MeanSD {
-		prior.MeanSD = 0 // tiles share the pooled mean, so that their differences count towards the amplitude
-	}
+	prior, tiles := s.onTiles(s.prior(shape, t.at)), s.sample.tiles
 	found := make([]latent.Evidence, len(tiles))
 	err := parallel.Try(s.ctx, len(tiles), func(i int) (err error) {
-		found[i], err = latent.Problem{Data: tiles[i].Data, Link: s.Link, Prior: prior}.Evidence(s.ctx, s.modes[i])
+		if s.anchors != nil {
+			found[i], err = s.anchors[i].Step(s.ctx, prior)
+		} else {
+			found[i], err = s.problem(tiles[i].Data, prior).Evidence(s.ctx, s.modes[i])
+		}
 		return err
 	})
 	if err != nil {
@@ -158,16 +200,18 @@ func (s *search) try(shape *kernel.Shape, at point) trial {
 		return t
 	}
 	for i, e := range found {
-		s.modes[i], t.score, t.level = e.Mode, t.score+tiles[i].Weight*e.Log, e.Level
+		if s.modes[i] = e.Mode; s.anchors != nil { // a single step may overshoot
+			s.modes[i] = s.anchors[i].Mode
+		}
+		t.score, t.level, t.complexity = t.score+tiles[i].Weight*e.Log, e.Level, t.complexity+e.Complexity
 	}
 	return t
 }
 
-// scan looks along the whole range of lengths, since a trend and a flare each make a peak of their own,
-// and then climbs from the best.
-func (s *search) scan(progress func(float64)) (trial, error) {
+// survey looks along the whole range of lengths, since a trend and a flare each make a peak of their own.
+func (s *search) survey() trial {
 	const stride = 1.2 // in log length: a factor of 3.3, or about the width of a peak of the evidence
-	best := s.try(s.shape, hyperMean)
+	best := s.try(s.shape, s.start)
 	if s.Free.Scale {
 		last := best
 		for at := best.at[length] - stride; at > s.least[length]-stride/2; at -= stride {
@@ -177,10 +221,16 @@ func (s *search) scan(progress func(float64)) (trial, error) {
 				best = last
 			}
 		}
-		if widest := s.profile(hyperMean); widest.score > best.score {
+		if widest := s.profile(s.start); widest.score > best.score {
 			best = widest
 		}
 	}
+	return best
+}
+
+// scan climbs from the best of the survey.
+func (s *search) scan(progress func(float64)) (trial, error) {
+	best := s.survey()
 	progress(scanShare)
 	if best = s.climb(best); math.IsInf(best.score, -1) {
 		return best, s.err

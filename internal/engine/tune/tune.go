@@ -3,7 +3,6 @@ package tune
 
 import (
 	"context"
-	"slices"
 
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/latent"
@@ -34,6 +33,8 @@ type Request struct {
 	// Isotropic ties the axes' scales together, as on the sphere.
 	Isotropic bool
 	Caution   Caution
+	// MaxIterations bounds the search for each mode, unless it is 0.
+	MaxIterations int
 }
 
 // Caution weights the evidence by amplitude^Amplitude / length^Length. Where the data hide part of a field, the
@@ -44,6 +45,8 @@ type Caution struct{ Amplitude, Length float64 }
 // Result is the chosen prior.
 type Result struct {
 	Prior latent.Prior
+	// Others are the priors that are averaged with Prior, which has the rest of the weight.
+	Others []Component
 	// TooShort and TooLong say that the scale stopped at an end of its range.
 	TooShort, TooLong bool
 	// Scatter is the prior's variance from one bin to the next. The field would pass it off as noise.
@@ -96,9 +99,7 @@ func units(p kernel.Points, isotropic bool) []float64 {
 	steps, nodes := make([]float64, len(p)), 1.0
 	for a, axis := range p {
 		if steps[a] = 1; len(p) > 1 {
-			sorted := slices.Clone(axis)
-			slices.Sort(sorted)
-			steps[a] = float64(len(slices.Compact(sorted)) - 1)
+			steps[a] = float64(len(distinct(axis)) - 1)
 		}
 		nodes *= steps[a]
 	}

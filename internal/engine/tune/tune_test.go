@@ -18,7 +18,7 @@ import (
 // profile draws one channel's counts in unit steps along a line.
 func profile(bins int, mean func(x float64) float64) observe.Data {
 	rng := rand.New(rand.NewPCG(1, 2))
-	d := observe.Data{Points: kernel.Grid([]int{bins}, []float64{0}, []float64{1}), Bands: observe.Bands{{E: slices.Repeat([]float64{1}, bins)}}}
+	d := observe.NewData(kernel.Grid([]int{bins}, []float64{0}, []float64{1}), observe.Bands{{E: slices.Repeat([]float64{1}, bins)}})
 	for _, x := range d.Points[0] {
 		d.Bands[0].A = append(d.Bands[0].A, distuv.Poisson{Lambda: mean(x), Src: rng}.Rand())
 	}

@@ -19,6 +19,7 @@ type kind int
 
 const (
 	objectKind kind = iota
+	objectsKind
 	booleanKind
 	textKind
 	textsKind
@@ -33,6 +34,7 @@ type Schema struct {
 	spec   *openapi3.Schema
 	fields map[string]*Schema // of an object
 	names  []string           // its fields, sorted
+	member *Schema            // of an array of objects
 
 	list, row *openapi3.Schema // the array, and for rows the inner one
 	item      *openapi3.Schema // the innermost element
@@ -40,9 +42,9 @@ type Schema struct {
 	ragged bool
 }
 
-// Compile arranges a schema of objects, scalars, arrays of strings, and numbers in up to two levels of arrays.
-func Compile(spec *openapi3.Schema) (*Schema, error) {
-	s := &Schema{spec: spec, item: spec}
+// Compile arranges a schema of objects, scalars, short arrays of strings or objects, and numbers in up to two levels of arrays.
+func Compile(spec *openapi3.Schema) (s *Schema, err error) {
+	s = &Schema{spec: spec, item: spec}
 	if s.list = arrayIn(spec); s.list != nil {
 		s.item = s.list.Items.Value
 		if s.row = arrayIn(s.item); s.row != nil {
@@ -65,10 +67,13 @@ func Compile(spec *openapi3.Schema) (*Schema, error) {
 		s.kind = booleanKind
 	case spec.Type.Is("object"):
 		return s, s.compileFields()
+	case s.item.Type.Is("object") && s.row == nil && s.list.MaxItems != nil:
+		s.kind = objectsKind
+		s.member, err = Compile(s.item)
 	default:
 		return nil, fmt.Errorf("no reader for a schema of type %v", spec.Type.Slice())
 	}
-	return s, nil
+	return s, err
 }
 
 func (s *Schema) compileFields() (err error) {
@@ -99,6 +104,8 @@ func (s *Schema) expected() string {
 	switch s.kind {
 	case objectKind:
 		return "an object"
+	case objectsKind:
+		return "an array of objects"
 	case booleanKind:
 		return "true or false"
 	case textKind:

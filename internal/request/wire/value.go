@@ -4,6 +4,7 @@ package wire
 // returns its zero.
 type Value struct {
 	fields  map[string]*Value
+	members []*Value
 	texts   []string
 	flag    bool
 	numbers []float64
@@ -16,6 +17,14 @@ func (v *Value) Get(name string) *Value {
 		return nil
 	}
 	return v.fields[name]
+}
+
+// Members returns the objects of an array.
+func (v *Value) Members() []*Value {
+	if v == nil {
+		return nil
+	}
+	return v.members
 }
 
 // Texts returns the strings of an array.

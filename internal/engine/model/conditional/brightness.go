@@ -20,7 +20,7 @@ func newBrightness(s *smooth.Setting) (smooth.Field, error) {
 	totals := observe.Counts{A: make([]float64, n), E: make([]float64, n), B: make([]float64, n)}
 	for _, i := range s.Where(s.Shared) {
 		for c, counts := range s.Bands { // E is the counts at the pooled rates, which frees h of every unit
-			totals.A[i], totals.E[i], totals.B[i] = totals.A[i]+counts.A[i], totals.E[i]+rates[c]*counts.E[i], totals.B[i]+counts.B[i]
+			totals.A[i], totals.E[i], totals.B[i] = totals.A[i]+counts.A[i], totals.E[i]+rates[c]*counts.E[i], totals.B[i]+counts.Background(i)
 		}
 	}
 	// One kernel type is enough for a guide. Bins with no locations are related only by the request's matrix.

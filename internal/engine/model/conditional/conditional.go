@@ -26,9 +26,9 @@ type Model struct{}
 func (Model) Name() spec.Model { return spec.Conditional }
 
 // Suits implements model.Model. A kernel with no model named means the paper's model, which is the permanental
-// one, unless there is a background.
+// one, unless there is a background or the prior is adaptive.
 func (Model) Suits(p *spec.Problem) bool {
-	return p.Smooth() && (p.Kernel == nil || p.HasBackground()) && refuse(p) == nil
+	return p.Smooth() && (p.Kernel == nil || p.HasBackground() || p.FirstAdaptive() != "") && refuse(p) == nil
 }
 
 // refuse objects to what needs a field for each channel.
@@ -54,17 +54,19 @@ func (Model) Plan(in model.Input) (model.Plan, error) {
 		return nil, spec.Invalid(model.Unsuited, "the conditional model needs bins that both channels observe; choose the permanental model")
 	}
 	level, _ := Link{}.Level(s.Bands)
-	definition := smooth.Definition{Link: Link{}, Subject: "the ratio", Stated: in.Problem.Field, KernelPath: "/kernel", Mean: level, MeanSD: tune.VagueSD}
+	brightness, err := newBrightness(s)
+	if err != nil {
+		return nil, err
+	}
+	definition := smooth.Definition{
+		Link: Link{}, Subject: "the ratio", Stated: in.Problem.Field, KernelPath: "/kernel", Mean: level, MeanSD: tune.VagueSD,
+		Adaptable: true, Guide: &smooth.Guide{Field: brightness},
+	}
 	if s.Backgrounds != nil {
-		brightness, err := newBrightness(s)
-		if err != nil {
-			return nil, err
-		}
-		definition.Link = pricingLink{}
-		definition.Guide = &smooth.Guide{Field: brightness, Then: func(fit *latent.Fit) (smooth.Link, tune.Caution) {
+		definition.Link, definition.Guide.Then = pricingLink{}, func(fit *latent.Fit) (smooth.Link, tune.Caution) {
 			link := newDilutedLink(s, fit)
 			return link, link.caution()
-		}}
+		}
 	}
 	ratio, err := s.NewField(definition)
 	return plan{s, ratio}, err
@@ -90,7 +92,7 @@ func (plan) Score(counts observe.Bands, fields []smooth.Field) model.Score {
 
 func (p plan) Answer(fields []smooth.Field) (*spec.Result, summary.Laws) {
 	result := p.Result(fields)
-	result.Hyperparameters = &spec.Hyperparameters{Field: *fields[0].Stated()}
+	result.Hyperparameters = &spec.Hyperparameters{Field: *fields[0].Stated(), Adapted: fields[0].Adaptive()}
 	if link, ok := fields[0].Link.(*dilutedLink); ok {
 		result.SourceFraction, result.SourceSignificance = link.fraction, link.significance
 		if p.PredictAt != nil {

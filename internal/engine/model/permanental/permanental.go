@@ -5,6 +5,7 @@ package permanental
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"reflect"
 	"slices"
@@ -28,7 +29,7 @@ func (Model) Name() spec.Model { return spec.Permanental }
 
 // Suits implements model.Model. With a background, it is a candidate only where the conditional model is none.
 func (Model) Suits(p *spec.Problem) bool {
-	return p.Smooth() && (!p.HasBackground() || p.NeedsChannelFields() != "")
+	return p.Smooth() && (!p.HasBackground() && p.FirstAdaptive() == "" || p.NeedsChannelFields() != "")
 }
 
 // refuseRatioOfNets says what to send instead. Where a source fades, the ratio of two net intensities is 0/0.
@@ -47,6 +48,9 @@ func refuseRatioOfNets(p *spec.Problem) error {
 func (Model) Plan(in model.Input) (model.Plan, error) {
 	if err := refuseRatioOfNets(in.Problem); err != nil {
 		return nil, err
+	}
+	if field := in.Problem.FirstAdaptive(); field != "" {
+		return nil, spec.Invalid(field, "belongs to the conditional model, which has one prior, for the ratio, and no intensities; leave it out, or choose that model")
 	}
 	s, err := in.Setting()
 	if err != nil {
@@ -95,14 +99,34 @@ func (p plan) Score(counts observe.Bands, fields []smooth.Field) (score model.Sc
 		meanB, varianceB := logIntensity(1, bin)
 		return meanA - meanB, varianceA + varianceB
 	})
-	for channel, f := range fields {
-		for j, mean := range f.Fit.At.Mean {
-			if shape, _ := p.links[channel].gammaLaw(mean, f.Fit.At.Variance[j]); shape < leastShape {
-				score.Doubtful = true
-			}
-		}
+	if p.faintShare(fields) > 0 {
+		score.Doubt = "an intensity comes too near zero for it"
 	}
 	return score
+}
+
+// faintShare is the share of its observed points at which the fainter channel is faint.
+func (p plan) faintShare(fields []smooth.Field) (share float64) {
+	for channel, f := range fields {
+		faint := 0.0
+		for j, mean := range f.Fit.At.Mean {
+			if shape, _ := p.links[channel].gammaLaw(mean, f.Fit.At.Variance[j]); shape < leastShape {
+				faint++
+			}
+		}
+		share = max(share, faint/max(1, float64(len(f.Fit.At.Mean))))
+	}
+	return share
+}
+
+// nearZero words the warning of a faint intensity.
+func nearZero(share float64, channels int) spec.Warning {
+	harm := "Its intervals there are only rough. Use wider bins or a longer scale, or the pointwise model."
+	if channels > 1 {
+		harm = "The ratio there can be far off, with intervals that are much too wide or too narrow. Set model to conditional, which stays right at few counts."
+	}
+	return spec.Warning{Code: "near_zero", Detail: fmt.Sprintf("An intensity comes near zero in about %.0f%% of the places, where the permanental model's approximation is poor. %s",
+		math.Ceil(100*share), harm)}
 }
 
 func (p plan) Answer(fields []smooth.Field) (*spec.Result, summary.Laws) {
@@ -112,6 +136,9 @@ func (p plan) Answer(fields []smooth.Field) (*spec.Result, summary.Laws) {
 		intensities, priors = append(intensities, p.intensity(link, fields[channel].Fit)), append(priors, stated(link, &fields[channel]))
 	}
 	result := p.Result(fields)
+	if share := p.faintShare(fields); share > 0 {
+		result.Warnings = append(result.Warnings, nearZero(share, len(fields)))
+	}
 	// One prior stands at the top level, unless the channels have, or were given, their own.
 	if len(priors) == 1 || reflect.DeepEqual(priors[0], priors[1]) && p.Problem.FirstChannelField() == "" {
 		result.Hyperparameters = &spec.Hyperparameters{Field: *priors[0]}

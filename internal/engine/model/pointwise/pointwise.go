@@ -55,7 +55,7 @@ func refuseSmoothFields(p *spec.Problem) error {
 	if p.Numerator.Events != nil {
 		return spec.Invalid(p.ChannelField(0)+"/events", "the pointwise model needs counts in bins; bin the events, or choose a spatial model")
 	}
-	if field := cmp.Or(firstSmoothOption(p), p.FirstSet(), p.FirstChannelField()); field != "" {
+	if field := cmp.Or(firstSmoothOption(p), p.FirstAdaptive(), p.FirstSet(), p.FirstChannelField()); field != "" {
 		return spec.Invalid(field, "has no meaning in the pointwise model, which fits each bin alone; %s", advice)
 	}
 	return nil

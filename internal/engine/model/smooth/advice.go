@@ -56,6 +56,9 @@ func (s *Setting) warnings(fields []Field, d *spec.Diagnostics) []spec.Warning {
 			list.add("rounding", fmt.Sprintf("The counts are so large and so far from the model that rounding may move %s by %.2g posterior sd. "+
 				"Check that they are raw counts, or use the pointwise model.", f.subject, rounding))
 		}
+		if !slices.ContainsFunc(list, func(w spec.Warning) bool { return w.Code == "overdispersed" }) { // then the misfit is everywhere
+			list.checkMisfit(f)
+		}
 		list.checkScale(f)
 		list.checkPrior(f)
 	}
@@ -105,7 +108,7 @@ func (a *advice) checkDispersion(f *Field, d *spec.Diagnostics) {
 	switch {
 	case ratio > over && z > certain:
 		a.add("overdispersed", fmt.Sprintf("The counts scatter about %s with %.2g times the variance that a Poisson model allows, so its intervals "+
-			"cannot be trusted. Send raw counts, not calibrated or rescaled values; otherwise the structure is finer than the kernel or the bins.", f.subject, ratio))
+			"cannot be trusted. %s", f.subject, ratio, f.scatterAdvice()))
 		if f.setting.Backgrounds != nil {
 			a.add("overdispersed", "A wrong background has this effect too.")
 		}
@@ -113,6 +116,15 @@ func (a *advice) checkDispersion(f *Field, d *spec.Diagnostics) {
 		a.add("underdispersed", fmt.Sprintf("The counts scatter about %s with only %.2g times the variance of a Poisson model. "+
 			"Look for dead time, smoothing, or rates and radiances sent as counts.", f.subject, ratio))
 	}
+}
+
+// scatterAdvice gives the likeliest cause first. If tuning finds neighbours unrelated, the bins may well be separate things.
+func (f *Field) scatterAdvice() string {
+	const fewBins = 10 // too few for tuning to tell
+	if f.tuning.TooShort || f.tuning.Scatter > 0 && f.setting.Bins() < fewBins {
+		return "If the rows are separate sources, set model to pointwise, which fits each alone. Otherwise the structure is finer than the bins, or the values are not counts."
+	}
+	return "Send raw counts, not calibrated or rescaled values. If they are raw, the structure is finer than the kernel or the bins; for separate sources, set model to pointwise."
 }
 
 func (a *advice) checkScale(f *Field) {

@@ -31,16 +31,23 @@ type Field struct {
 	Link  Link
 	Prior latent.Prior // complete once Tune has run
 	Fit   *latent.Fit  // set by Solve
+	// Unguided is why a guide that was not needed could not be fitted, or nil.
+	Unguided error
 
-	setting    *Setting
-	caution    tune.Caution
-	guide      *Guide
-	subject    string
-	kernelPath string
-	free       tune.Free
-	tuning     tune.Result
-	nodes      int
-	coarse     bool
+	setting  *Setting
+	caution  tune.Caution
+	others   []tune.Component // that are averaged with Prior
+	adaptive bool
+	guide    *Guide // until it has been fitted
+	// The guide's values, and their variances where they are reported. They are nil unless a prior may use them.
+	atBins, atReported, guideVariance []float64
+	points                            kernel.Points // of the fit's bins or events
+	subject                           string
+	kernelPath                        string
+	free                              tune.Free
+	tuning                            tune.Result
+	nodes                             int
+	coarse                            bool
 }
 
 // Definition is a field as a model and a request state it.
@@ -53,24 +60,15 @@ type Definition struct {
 	// Mean and MeanSD are the model's defaults for a prior that is not tuned.
 	Mean, MeanSD float64
 	Caution      tune.Caution
-	Guide        *Guide // nil for none
-}
-
-// Guide is a field that is fitted before the one that it guides, whose link depends on it.
-type Guide struct {
-	Field Field
-	// Then returns the guided field's true link, and the caution with which to tune it.
-	// Until then, its Definition's link serves to price it.
-	Then func(fit *latent.Fit) (link Link, caution tune.Caution)
+	// Adaptable lets the prior adapt to the data, unless the request says otherwise.
+	Adaptable bool
+	Guide     *Guide // nil for none; it is fitted only if it is of use
 }
 
 // NewField plans a field. What its prior leaves out is tuned, or else takes the model's default.
 func (s *Setting) NewField(d Definition) (Field, error) {
 	f, given := Field{Link: d.Link, setting: s, guide: d.Guide, caution: d.Caution, subject: d.Subject, kernelPath: d.KernelPath}, d.Stated
-	f.Prior = latent.Prior{
-		Kernel: given.Kernel.Resolve(), Precision: *cmp.Or(given.Gamma, new(1.0)),
-		Mean: *cmp.Or(given.Mean, &d.Mean), MeanSD: *cmp.Or(given.MeanSD, &d.MeanSD),
-	}
+	f.resolve(d)
 	k, stationary := f.Prior.Kernel.(kernel.Stationary)
 	unscaled := stationary && k.Scale == nil
 	switch tuned := *cmp.Or(s.Problem.Tune, &unscaled); {
@@ -83,62 +81,85 @@ func (s *Setting) NewField(d Definition) (Field, error) {
 		anyShape := (given.Kernel == nil || given.Kernel.Type == "") && s.Events == nil && s.solver() != solver.Sparse
 		f.free = tune.Free{Shape: unscaled && anyShape, Scale: unscaled, Gamma: given.Gamma == nil, Mean: given.Mean == nil, MeanSD: given.MeanSD == nil}
 	}
+	f.adaptive = d.Adaptable && *cmp.Or(s.Problem.Adaptive, &unscaled)
+	if f.guide != nil && !f.needsGuide() && (!f.adaptive || !unscaled) {
+		f.guide = nil
+	}
 	return f, nil
 }
+
+// Adaptive says whether Tune adapts the prior to the data.
+func (f *Field) Adaptive() bool { return f.adaptive }
 
 // ScalePath is where the request has, or would have, the scale of the field's kernel.
 func (f *Field) ScalePath() string { return f.kernelPath + "/scale" }
 
 // Tuned says whether Tune has work to do.
-func (f *Field) Tuned() bool { return f.guide != nil || f.free != tune.Free{} }
-
-// Stated returns the request fields that state the prior. A matrix is not repeated.
-func (f *Field) Stated() *spec.Field {
-	p := f.Prior
-	stated := &spec.Field{Gamma: &p.Precision, Mean: &p.Mean, MeanSD: &p.MeanSD}
-	if k, ok := p.Kernel.(kernel.Stationary); ok {
-		stated.Kernel = &spec.Kernel{Type: k.Shape.Name, Scale: k.Scale}
-	}
-	return stated
-}
+func (f *Field) Tuned() bool { return f.adaptive || f.guide != nil || f.free != tune.Free{} }
 
 func (f *Field) sees(d observe.Data) observe.Data {
-	return observe.Data{Points: d.Points, Bands: f.Link.Bands(d.Bands)}
+	return observe.NewData(d.Points, f.Link.Bands(d.Bands))
+}
+
+// data returns the bins as the field sees them, with their guide.
+func (f *Field) data() observe.Data {
+	d := f.sees(f.setting.Data)
+	d.Guide = f.atBins
+	return d
 }
 
 func (f *Field) tuneRequest() tune.Request {
-	return tune.Request{Data: f.sees(f.setting.Data), Link: f.Link, Prior: f.Prior, Free: f.free, Caution: f.caution, Isotropic: f.setting.Problem.Locations.OnSphere()}
+	return tune.Request{
+		Data: f.data(), Link: f.Link, Prior: f.Prior, Free: f.free, Caution: f.caution,
+		Isotropic: f.setting.onSphere(), MaxIterations: f.setting.Problem.MaxIterations,
+	}
 }
 
 // Tune fits the guide, if there is one, and completes the prior.
 func (f *Field) Tune(ctx context.Context, progress func(float64)) (err error) {
-	stages, done := 1.0, 0.0
-	advance := func(fraction float64) { progress((done + fraction) / stages) }
+	const guideShare = 0.4
+	done := 0.0
 	if f.guide != nil {
-		guide := f.guide.Field
-		stages = 3
-		for _, stage := range []func(context.Context, func(float64)) error{guide.Tune, guide.Solve} {
-			if err := stage(ctx, advance); err != nil {
-				return err
-			}
-			done++
+		if err := f.fitGuide(ctx, func(part float64) { progress(guideShare * part) }); err != nil {
+			return err
 		}
-		f.Link, f.caution = f.guide.Then(guide.Fit)
-		f.guide = nil
+		done = guideShare
 	}
-	if f.Tuned() {
+	advance := func(part float64) { progress(done + (1-done)*part) }
+	switch {
+	case f.adaptive:
+		f.tuning, err = tune.Adapt(ctx, f.tuneRequest(), f.affordable, advance)
+	case f.Tuned():
 		f.tuning, err = tune.Run(ctx, f.tuneRequest(), advance)
-		f.Prior = f.tuning.Prior
+	default:
+		return nil
 	}
+	f.Prior, f.others = f.tuning.Prior, append(f.others, f.tuning.Others...)
 	return f.setting.explain(err)
 }
 
-// problem returns the fit of all the data, and notes its quadrature.
-func (f *Field) problem() (latent.Problem, error) {
+// affordable returns the number of priors like this one that the fit may average over.
+func (f *Field) affordable(prior latent.Prior) int {
+	// Averaging matters where the data is weak, and then fits are cheap. Fewer priors than these are worse than the best alone.
+	const budget, fewest, most = 0.6, 3, 12 // seconds, as estimated, and priors
+	p, err := f.problem(prior)
+	if err != nil || f.others != nil {
+		return 1
+	}
+	p.Solver.Memory = math.Inf(1) // so that the answer does not depend on the server
+	if seconds, _, err := p.Estimate(); err == nil && budget/seconds >= fewest {
+		return int(min(budget/seconds, most))
+	}
+	return 1
+}
+
+// problem returns the fit of all the data under a prior, and notes its quadrature.
+func (f *Field) problem(prior latent.Prior) (latent.Problem, error) {
 	const widestSpan = 1e15 // in scales; beyond it, distances have no digits left
 	s := f.setting
 	p := latent.Problem{
-		Data: f.sees(s.Data), Link: f.Link, Prior: f.Prior, PredictAt: s.PredictAt, MaxIterations: s.maxIterations(), Rough: s.rough,
+		Data: f.data(), Link: f.Link, Prior: prior, PredictAt: observe.Places{Points: s.PredictAt, Guide: f.atReported},
+		GuideVariance: f.guideVariance, MaxIterations: s.maxIterations(), Rough: s.rough,
 		Solver: solver.Options{Name: s.solver(), Rank: s.Problem.Rank, Memory: s.memory()},
 	}
 	if s.Unbinned() {
@@ -151,9 +172,12 @@ func (f *Field) problem() (latent.Problem, error) {
 				"For an upper limit on each intensity, choose the permanental model")
 		}
 		p.Data, f.nodes, f.coarse = unbinned.Data, unbinned.Nodes, unbinned.Coarse
+		if prior.GuideScale > 0 {
+			p.Data.Guide = kernel.Gather(f.atBins, s.Events.Bins())
+		}
 	}
-	if k, ok := f.Prior.Kernel.(kernel.Stationary); ok {
-		if span := p.Data.Points.Span(s.PredictAt, k.Scale); span > widestSpan {
+	if k, ok := prior.Kernel.(kernel.Stationary); ok {
+		if span := prior.Warp.Apply(p.Data.Points).Span(prior.Warp.Apply(s.PredictAt), k.Scale); span > widestSpan {
 			return p, spec.Invalid(f.ScalePath(), "is %.0e times smaller than the spread of the locations; give it in their unit", span)
 		}
 	}
@@ -161,19 +185,31 @@ func (f *Field) problem() (latent.Problem, error) {
 	return p, nil
 }
 
-// Solve fits the field to all the data.
+// Solve fits the field to all the data, under each of its priors.
 func (f *Field) Solve(ctx context.Context, progress func(float64)) error {
-	p, err := f.problem()
-	if err == nil {
-		f.Fit, err = p.Run(ctx, progress)
+	components, weight := f.components(), 0.0
+	for i, c := range components {
+		p, err := f.problem(c.Prior)
+		if err != nil {
+			return err
+		}
+		fit, err := p.Run(ctx, func(done float64) { progress((float64(i) + done) / float64(len(components))) })
+		if err != nil {
+			return f.setting.explain(err)
+		}
+		if weight += c.Weight; i == 0 {
+			f.Fit, f.points = fit, p.Data.Points
+		} else {
+			f.Fit.Mix(fit, c.Weight/weight)
+		}
 	}
-	return f.setting.explain(err)
+	return nil
 }
 
 // SolveTile fits the field exactly to one tile of the setting's Sample.
 func (f *Field) SolveTile(ctx context.Context, tile observe.Data) (err error) {
 	exact := solver.Options{Name: solver.Auto, Exact: true, Memory: math.Inf(1)}
-	p := latent.Problem{Data: f.sees(tile), Link: f.Link, Prior: f.Prior, Solver: exact, MaxIterations: defaultIterations}
+	p := latent.Problem{Data: f.sees(tile), Link: f.Link, Prior: f.Prior, Solver: exact, MaxIterations: f.setting.maxIterations()}
 	f.Fit, err = p.Run(ctx, func(float64) {})
 	return f.setting.explain(err)
 }
@@ -193,7 +229,8 @@ func (f *Field) Estimate() (e Estimate, err error) {
 		e.Seconds, e.TuningBytes = searchSeconds*min(1, bins/sampleBins)+secondsPerBin*bins, bytesPerBin*bins
 		typical.Prior = tune.Typical(f.tuneRequest())
 	}
-	p, err := typical.problem()
+	typical.Prior.GuideScale = 0 // the guide is not known yet
+	p, err := typical.problem(typical.Prior)
 	if err != nil {
 		return e, err
 	}
@@ -201,7 +238,7 @@ func (f *Field) Estimate() (e Estimate, err error) {
 	if f.free.Scale && p.Solver.Exact { // the worst that tuning can bring
 		bytes = max(bytes, denseBytesPerPair*bins*bins)
 	}
-	e.Seconds, e.FitBytes, e.Room = e.Seconds+seconds, bytes, p.Solver.Memory
+	e.Seconds, e.FitBytes, e.Room = e.Seconds+seconds*float64(1+len(f.others)), bytes, p.Solver.Memory
 	if f.guide != nil && err == nil {
 		const keptPerBin = 200 // the guide's fit, and the columns that come of it
 		var first Estimate

@@ -20,7 +20,7 @@ func diagnostics(fields []Field) (d spec.Diagnostics) {
 	for _, field := range fields {
 		f := field.Fit
 		d.Iterations, d.Rank, d.Tiles = max(d.Iterations, f.Iterations), max(d.Rank, f.Rank), max(d.Tiles, f.Tiles)
-		d.QuadratureNodes = max(d.QuadratureNodes, field.nodes)
+		d.QuadratureNodes, d.Features = max(d.QuadratureNodes, field.nodes), append(d.Features, field.features()...)
 		evidence, edf = evidence+f.LogEvidence, edf+f.EffectiveParameters()
 		meanError, widthError = max(meanError, f.MeanError), max(widthError, f.WidthError)
 		if f.Approximate && !named.Approximate {

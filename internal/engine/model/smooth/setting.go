@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"sync"
 
 	"bandratio/internal/engine/observe"
 	"bandratio/internal/engine/solver"
@@ -20,6 +21,7 @@ type Setting struct {
 	Problem *spec.Problem
 	limits  spec.Limits
 	rough   bool
+	sample  func() []tune.Tile
 }
 
 // NewSetting validates all that does not depend on which smooth model is fitted.
@@ -31,15 +33,16 @@ func NewSetting(p *spec.Problem, limits spec.Limits) (s *Setting, err error) {
 	if s.Observation, err = observe.New(p, limits); err != nil {
 		return nil, err
 	}
+	s.sample = sync.OnceValue(func() []tune.Tile { return tune.Sample(s.Data, s.onSphere()) })
 	return s, p.CheckFields(s.Bins(), len(s.Points))
 }
 
 // Guide returns the setting of a field that only guides another, fitted to other counts in the same bins.
-// It is always tuned, takes none of the request's options, and is solved roughly.
+// It is always tuned, chooses its own solver, and is solved roughly.
 func (s *Setting) Guide(counts observe.Bands) *Setting {
 	p := *s.Problem
-	p.Tune, p.Solver, p.Rank, p.MaxIterations = new(true), "", 0, 0
-	return &Setting{Observation: &observe.Observation{Data: observe.Data{Points: s.Points, Bands: counts}}, Problem: &p, limits: s.limits, rough: true}
+	p.Tune, p.Solver, p.Rank = new(true), "", 0
+	return &Setting{Observation: &observe.Observation{Data: observe.NewData(s.Points, counts), PredictAt: s.PredictAt}, Problem: &p, limits: s.limits, rough: true}
 }
 
 // refusePointwiseFields refuses what no smooth model can honour.
@@ -90,7 +93,9 @@ const mostExact = 2000
 func (s *Setting) Small() bool { return s.Events == nil && s.Bins() <= mostExact }
 
 // Sample returns tiles that stand for data which is not Small.
-func (s *Setting) Sample() []tune.Tile { return tune.Sample(s.Data, s.Problem.Locations.OnSphere()) }
+func (s *Setting) Sample() []tune.Tile { return s.sample() }
+
+func (s *Setting) onSphere() bool { return s.Problem.Locations.OnSphere() }
 
 // memory is the bytes that the fields may take.
 func (s *Setting) memory() float64 {

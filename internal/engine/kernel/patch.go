@@ -1,0 +1,111 @@
+package kernel
+
+import "math"
+
+// Patch is a local term of a field: a few functions about one place, each with an independent normal weight. The first
+// is the feature itself. The others, which are smaller, let its place, width and shape stay uncertain.
+type Patch struct {
+	// Centre and Width have an entry for each axis.
+	Centre, Width []float64
+	// A patch is a peak, a Gaussian of sd Width, unless it has one of these. Decay makes it an edge on a line: that
+	// rises over Width, and fades by a factor e over Decay, towards larger x if that is positive. Rim makes it a
+	// plateau, which falls to half at Width from its centre, over the share Rim of that distance.
+	Decay, Rim float64
+	// SD is that of the first function's weight.
+	SD float64
+}
+
+// MostTerms bounds the number of a patch's functions.
+const MostTerms = (MaxAxes+1)*(MaxAxes+2)/2 + 1
+
+const (
+	// patchWidths is how far a Gaussian is followed: to 4e-5 of its height.
+	patchWidths = 4.5
+	// An edge fades as (1 − t/8)⁸, which is e^−t with an end.
+	patchDecays = 8
+	// The sds of the terms of first and second order, over SD. They allow a shift, and a change of width, of about a third.
+	firstOrder, secondOrder = 0.4, 0.25
+)
+
+// Size returns the number of the patch's functions.
+func (p *Patch) Size() int {
+	const edgeTerms = 4
+	peakTerms := (len(p.Centre) + 1) * (len(p.Centre) + 2) / 2
+	switch {
+	case p.Decay != 0:
+		return edgeTerms
+	case p.Rim != 0:
+		return peakTerms + 1
+	}
+	return peakTerms
+}
+
+// reach is in widths.
+func (p *Patch) reach() float64 {
+	if p.Rim > 0 {
+		return 1 + patchWidths*p.Rim
+	}
+	return patchWidths
+}
+
+// Support returns a box outside which the patch is zero.
+func (p *Patch) Support() (b Box) {
+	for a, centre := range p.Centre {
+		b.Min[a], b.Max[a] = centre-p.reach()*p.Width[a], centre+p.reach()*p.Width[a]
+	}
+	end := p.Centre[0] + patchDecays*p.Decay
+	b.Min[0], b.Max[0] = min(b.Min[0], end), max(b.Max[0], end)
+	return b
+}
+
+// Terms sets the Size entries of dst to the functions at point i, times their sds. It returns false, and sets nothing, where all are zero.
+func (p *Patch) Terms(dst []float64, points Points, i int) bool {
+	if p.Decay != 0 {
+		return p.edgeTerms(dst, points[0][i])
+	}
+	var u [MaxAxes]float64
+	squared, axes := 0.0, len(points)
+	for a, axis := range points {
+		u[a] = (axis[i] - p.Centre[a]) / p.Width[a]
+		squared += u[a] * u[a]
+	}
+	if squared >= p.reach()*p.reach() {
+		return false
+	}
+	var flank float64 // how far the feature changes here as it moves
+	if p.Rim > 0 {
+		beyond := (math.Sqrt(squared) - 1) / p.Rim
+		dst[0], flank = p.SD*math.Erfc(beyond/math.Sqrt2)/2, p.SD*math.Exp(-beyond*beyond/2)
+		dst[p.Size()-1] = firstOrder * dst[0] * (1 - squared) // a dome
+	} else {
+		dst[0] = p.SD * math.Exp(-squared/2)
+		flank = dst[0]
+	}
+	next := 1 + axes
+	for a := range axes {
+		dst[1+a], dst[next] = firstOrder*flank*u[a], secondOrder*flank*u[a]*u[a]
+		next++
+		for b := range a { // √2 makes the sum the same in every direction
+			dst[next] = math.Sqrt2 * secondOrder * flank * u[a] * u[b]
+			next++
+		}
+	}
+	return true
+}
+
+func (p *Patch) edgeTerms(dst []float64, x float64) bool {
+	beyond := math.Copysign(1, p.Decay) * (x - p.Centre[0])
+	u, t := beyond/p.Width[0], max(beyond, 0)/math.Abs(p.Decay)
+	if u <= -patchWidths || t >= patchDecays && u >= patchWidths {
+		return false
+	}
+	fade := max(1-t/patchDecays, 0)
+	fade *= fade
+	fade *= fade
+	dst[0], dst[3] = p.SD*fade*fade, 0
+	if u < patchWidths {
+		dst[0], dst[3] = dst[0]*math.Erfc(-u/math.Sqrt2)/2, firstOrder*p.SD*math.Exp(-u*u/2)
+	}
+	dst[1], dst[2] = firstOrder*dst[0]*t, secondOrder*dst[0]*t*t
+	return true
+}

@@ -1,0 +1,149 @@
+package kernel
+
+import "slices"
+
+// Patched is a covariance Smooth + ΦᵀΦ, where Φ holds the functions of some patches and is zero at most points.
+// Its Variance, Missed and Analytic are those of Smooth.
+type Patched interface {
+	Local
+	Smooth() Local
+	// AddPatches adds ΦᵀΦ·x to dst. Either may span only the first points.
+	AddPatches(dst, x []float64)
+	// Spread returns a box for point i. Points whose boxes are apart by Smooth's reach are unrelated.
+	Spread(i int) Box
+}
+
+// eachLoad visits every point at which a patch is not zero. The terms are valid only during the visit.
+func eachLoad(patches []Patch, points Points, visit func(i int, l load)) {
+	const run = 256 // points that are tested together against each patch; in most inputs they lie close
+	supports := make([]Box, len(patches))
+	for p := range patches {
+		supports[p] = patches[p].Support()
+	}
+	var terms [MostTerms]float64
+	for index := range slices.Chunk(Range(0, points.Len()), run) {
+		box := points.BoundsOf(index)
+		for p := range patches {
+			if box.Gap(&supports[p]) > 0 {
+				continue
+			}
+			for _, i := range index {
+				if patches[p].Terms(terms[:], points, i) {
+					visit(i, load{p, terms[:patches[p].Size()]})
+				}
+			}
+		}
+	}
+}
+
+// PatchWeights returns Φ·x, patch by patch.
+func PatchWeights(patches []Patch, points Points, x []float64) [][MostTerms]float64 {
+	weights := make([][MostTerms]float64, len(patches))
+	eachLoad(patches, points, func(i int, l load) { l.addTo(weights, x[i]) })
+	return weights
+}
+
+// WithPatches adds patches to k, whose points are given in the patches' units too.
+func WithPatches(k Local, points Points, patches []Patch) Patched {
+	out := &patched{Local: k, loads: make([][]load, k.Len()), hubs: make([]Box, len(patches))}
+	extents, seen := make([]Box, len(patches)), make([]bool, len(patches))
+	eachLoad(patches, points, func(i int, l load) {
+		at := k.Points().At(i)
+		if !seen[l.patch] {
+			extents[l.patch], seen[l.patch] = at, true
+		}
+		extents[l.patch].Extend(&at)
+		out.loads[i] = append(out.loads[i], load{l.patch, slices.Clone(l.terms)})
+	})
+	for p := range extents {
+		out.widest = max(out.widest, extents[p].Diameter())
+		for a := range MaxAxes {
+			out.hubs[p].Min[a], out.hubs[p].Max[a] = extents[p].Centre(a), extents[p].Centre(a)
+		}
+	}
+	return out
+}
+
+// load is one patch's functions at one point.
+type load struct {
+	patch int
+	terms []float64
+}
+
+func (l load) addTo(weights [][MostTerms]float64, x float64) {
+	for t, term := range l.terms {
+		weights[l.patch][t] += term * x
+	}
+}
+
+type patched struct {
+	Local
+	loads  [][]load // at each point
+	hubs   []Box    // the middle of each patch's points, in the units of Local
+	widest float64  // the diameter of the largest patch, likewise
+}
+
+func (k *patched) Smooth() Local { return k.Local }
+func (k *patched) Reach(tolerance float64) float64 {
+	return max(k.Local.Reach(tolerance), k.widest*Tie)
+}
+func (k *patched) Select(index []int) Covariance { return k.Subset(index) }
+
+func (k *patched) Subset(index []int) Local {
+	return &patched{k.Local.Subset(index), Gather(k.loads, index), k.hubs, k.widest}
+}
+
+func (k *patched) Slice(lo, hi int) Local {
+	return &patched{k.Local.Slice(lo, hi), k.loads[lo:hi], k.hubs, k.widest}
+}
+
+func (k *patched) Spread(i int) Box {
+	box := k.Points().At(i)
+	for _, l := range k.loads[i] {
+		box.Extend(&k.hubs[l.patch])
+	}
+	return box
+}
+
+func (k *patched) Diagonal(i int) float64 {
+	return k.Local.Diagonal(i) + overlap(k.loads[i], k.loads[i])
+}
+
+func (k *patched) Row(dst []float64, i, from int) {
+	k.Local.Row(dst, i, from)
+	if own := k.loads[i]; own != nil {
+		for j, other := range k.loads[from:][:len(dst)] {
+			dst[j] += overlap(own, other)
+		}
+	}
+}
+
+// overlap is an entry of ΦᵀΦ.
+func overlap(left, right []load) (sum float64) {
+	for _, r := range right {
+		for _, l := range left {
+			if l.patch == r.patch {
+				for t, term := range r.terms {
+					sum += term * l.terms[t]
+				}
+			}
+		}
+	}
+	return sum
+}
+
+func (k *patched) AddPatches(dst, x []float64) {
+	weights := make([][MostTerms]float64, len(k.hubs))
+	for i, loads := range k.loads[:len(x)] {
+		for _, l := range loads {
+			l.addTo(weights, x[i])
+		}
+	}
+	for i, loads := range k.loads[:len(dst)] {
+		for _, l := range loads {
+			for t, term := range l.terms {
+				dst[i] += term * weights[l.patch][t]
+			}
+		}
+	}
+}

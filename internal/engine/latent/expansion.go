@@ -1,0 +1,113 @@
+package latent
+
+import (
+	"context"
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+
+	"bandratio/internal/engine/blas"
+	"bandratio/internal/engine/kernel"
+	"bandratio/internal/engine/laplace"
+	"bandratio/internal/engine/observe"
+)
+
+// Expansion is a likelihood expanded about one prior's mode. One dense Newton step from there gives the evidence of a
+// similar prior, at a fraction of the cost of finding its own mode. It suits some hundreds of bins.
+type Expansion struct {
+	Evidence // of the prior that it was made under
+	W        []float64
+
+	places     observe.Places
+	likelihood laplace.Likelihood
+	slope      []float64
+}
+
+// Expand finds the mode, from start if that is not nil. Every bin must inform the field, and the likelihood's domain must have no edge.
+func (p Problem) Expand(ctx context.Context, start []float64) (e *Expansion, err error) {
+	n := p.Data.Bins()
+	e = &Expansion{places: p.Data.Places, likelihood: p.Link.Likelihood(p.Data.Bands), W: make([]float64, n), slope: make([]float64, n)}
+	if e.Evidence, err = p.Evidence(ctx, start); err != nil {
+		return nil, err
+	}
+	e.likelihood.Derivatives(e.Mode, e.slope, e.W)
+	return e, nil
+}
+
+// factors holds the matrices of Step, which is called thousands of times.
+var factors = sync.Pool{New: func() any { return new(blas.Matrix) }}
+
+// Step returns the evidence of another prior. It errs on the low side, since it stops short of that prior's mode.
+func (e *Expansion) Step(ctx context.Context, prior Prior) (Evidence, error) {
+	u := factors.Get().(*blas.Matrix)
+	defer factors.Put(u)
+	alpha, _, err := e.solve(ctx, prior, u)
+	if err != nil {
+		return Evidence{}, err
+	}
+	out := Evidence{Mode: make([]float64, len(alpha)), Level: prior.Mean + prior.MeanSD*prior.MeanSD*floats.Sum(alpha), Complexity: u.LogDet() / 2}
+	for i, a := range alpha {
+		out.Mode[i] = e.Mode[i] + (e.slope[i]-a)/e.W[i]
+		out.Log -= a * (out.Mode[i] - prior.Mean) / 2
+	}
+	out.Log += e.likelihood.Value(out.Mode) - out.Complexity
+	return out, nil
+}
+
+// solve factors B = I + W^½·C·W^½ into u, and returns W^½ and α = (C + W⁻¹)⁻¹(y − mean), for the working data y = mode + slope/W.
+func (e *Expansion) solve(ctx context.Context, prior Prior, u *blas.Matrix) (alpha, root []float64, err error) {
+	n := len(e.W)
+	alpha, root = make([]float64, n), make([]float64, n)
+	for i, w := range e.W {
+		root[i] = math.Sqrt(w)
+		alpha[i] = root[i]*(e.Mode[i]-prior.Mean) + e.slope[i]/root[i]
+	}
+	k := prior.over(e.places, kernel.Range(0, n), observe.Places{})
+	u.Reshape(n, n)
+	for i := range n {
+		row := u.Row(i)[i:]
+		k.Row(row, i, i)
+		for j, r := range root[i:] {
+			row[j] = (row[j] + prior.MeanSD*prior.MeanSD) * r * root[i]
+		}
+		row[0]++
+	}
+	if err := u.Cholesky(ctx); err != nil {
+		return nil, nil, err
+	}
+	u.Forward(alpha)
+	u.Backward(alpha)
+	floats.Mul(alpha, root)
+	return alpha, root, nil
+}
+
+// Residual is what a prior leaves unexplained. If the prior is right, Alpha is N(0, Q), with Q = (C + W⁻¹)⁻¹.
+type Residual struct {
+	Alpha []float64
+	Q     blas.Matrix
+}
+
+// Residual returns that of a prior.
+func (e *Expansion) Residual(ctx context.Context, prior Prior) (Residual, error) {
+	u := factors.Get().(*blas.Matrix)
+	defer factors.Put(u)
+	alpha, root, err := e.solve(ctx, prior, u)
+	if err != nil {
+		return Residual{}, err
+	}
+	const panel = 96 // columns of the triangle U⁻ᵀ·W^½ that are handled together, so that most of its zeros are skipped
+	n := len(root)
+	half, q := blas.NewMatrix(n, n), blas.NewMatrix(n, n)
+	for i, r := range root {
+		half.Row(i)[i] = r
+	}
+	for lo := 0; lo < n; lo += panel {
+		width := min(panel, n-lo)
+		columns := half.View(lo, lo, n-lo, width)
+		u.View(lo, lo, n-lo, n-lo).Solve(blas.T, columns)
+		q.View(0, lo, lo+width, width).Mul(1, blas.T, half.View(lo, 0, n-lo, lo+width), blas.N, columns, 0)
+	}
+	q.Mirror(n)
+	return Residual{alpha, q}, nil
+}

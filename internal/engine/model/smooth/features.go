@@ -1,0 +1,132 @@
+package smooth
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"bandratio/internal/engine/blas"
+	"bandratio/internal/engine/kernel"
+	"bandratio/internal/engine/spec"
+	"bandratio/internal/engine/tune/patch"
+)
+
+// Adaptations words how the field's prior departs from a smooth and stationary one, or returns "".
+func (f *Field) Adaptations() string {
+	var parts []string
+	if len(f.Prior.Patches) > 0 {
+		parts = append(parts, "has local features")
+	}
+	if f.Prior.GuideScale > 0 {
+		parts = append(parts, "changes where the brightness does")
+	}
+	if f.Prior.Warp != nil {
+		parts = append(parts, "varies faster at one end of the line")
+	}
+	if k, ok := f.Prior.Kernel.(kernel.Stationary); ok && f.adaptive && k.Shape == kernel.Matern12 {
+		parts = append(parts, "is rough")
+	}
+	return strings.Join(parts, " and ")
+}
+
+// features describes each patch by its part of the mode, Φᵀ·Φ·α, where that is farthest from zero. An edge is taken where it has risen.
+func (f *Field) features() (list []spec.Feature) {
+	const (
+		risen  = 2   // widths beyond an edge's centre
+		steady = 0.5 // an edge that keeps this share of its height to the end of the data is a step
+	)
+	if len(f.Prior.Patches) == 0 {
+		return nil
+	}
+	points := f.points.Select(f.Fit.Observed)
+	box, weights := points.Bounds(), kernel.PatchWeights(f.Prior.Patches, points, f.Fit.Alpha)
+	for i, p := range f.Prior.Patches {
+		height := func(at ...float64) float64 {
+			terms, point := make([]float64, p.Size()), kernel.Points{}
+			for _, x := range at {
+				point = append(point, []float64{x})
+			}
+			p.Terms(terms, point, 0)
+			return blas.Dot(terms, weights[i][:])
+		}
+		stated := spec.StatePatch(p, f.setting.onSphere())
+		feature, top := spec.Feature{Kind: spec.Peak, Centre: stated.Centre, Width: stated.Width, Decay: p.Decay, Rim: p.Rim}, height(p.Centre...)
+		if p.Decay != 0 {
+			end := box.Min[0]
+			if p.Decay > 0 {
+				end = box.Max[0]
+			}
+			if feature.Kind, top = spec.Flare, height(p.Centre[0]+math.Copysign(risen*p.Width[0], p.Decay)); height(end)/top > steady {
+				// A step is told from left to right, whichever side the patch lifts.
+				feature.Kind, feature.Decay, top = spec.Step, 0, top*math.Copysign(1, p.Decay)
+			}
+		} else if p.Rim != 0 {
+			feature.Kind = spec.Plateau
+		} else if top < 0 {
+			feature.Kind = spec.Dip
+		}
+		feature.Strength = math.Exp(top)
+		list = append(list, feature)
+	}
+	slices.SortStableFunc(list, func(a, b spec.Feature) int { return slices.Compare(a.Centre, b.Centre) })
+	return list
+}
+
+// checkMisfit gives the places where neighbouring bins together lie too far from the fit.
+func (a *advice) checkMisfit(f *Field) {
+	const (
+		margin = 10 // the largest of n χ² is near 2·log n, and passes it by this much about once in a thousand
+		leaf   = 4  // bins, which are also tested one by one
+		named  = 3  // places
+	)
+	n := len(f.Fit.Observed)
+	if n == 0 || len(f.points) == 0 || f.nodes > 0 { // a quadrature node has an expectation, but no counts
+		return
+	}
+	points, residual, variance := f.points.Select(f.Fit.Observed), make([]float64, n), make([]float64, n)
+	for j := range n {
+		residual[j], variance[j] = f.Link.Residual(f.Fit, j)
+	}
+	found := patch.Outliers(kernel.NewTree(points.Relative(), leaf), residual, variance, 2*math.Log(float64(n))+margin)
+	if len(found) == 0 {
+		return
+	}
+	slices.SortStableFunc(found, func(a, b patch.Outlier) int { return cmp.Compare(b.Score, a.Score) })
+	var places []string
+	for _, o := range found[:min(named, len(found))] {
+		direction := "low"
+		if o.Excess < 0 {
+			direction = "high"
+		}
+		places = append(places, fmt.Sprintf("too %s near %s (by %.1f sd)", direction, f.setting.place(points.BoundsOf(o.Bins), len(points)), math.Sqrt(o.Score)))
+	}
+	if more := len(found) - named; more > 0 {
+		places = append(places, fmt.Sprintf("off in %d more places", more))
+	}
+	advice := "Fit that part by itself, or use the pointwise model there."
+	if !f.adaptive && f.setting.Problem.Denominator != nil {
+		advice = "The default fit of the ratio, with no kernel or model given, follows such features."
+	}
+	a.add("local_misfit", fmt.Sprintf("The fit of %s is %s, and its intervals there cannot be trusted. %s", f.subject, strings.Join(places, ", "), advice))
+}
+
+// place words the middle of a box, with enough digits to tell it from its surroundings.
+func (s *Setting) place(box kernel.Box, axes int) string {
+	names, centre := []string{"x", "y", "z"}, make([]float64, axes)
+	for a := range centre {
+		centre[a] = box.Centre(a)
+	}
+	if s.onSphere() {
+		lon, lat := kernel.LonLat(centre)
+		return fmt.Sprintf("lon %.2f, lat %.2f", lon, lat)
+	}
+	all := s.Points.Bounds()
+	for a, x := range centre {
+		const spare = 2 // digits beyond those that count the bins
+		digits := spare + math.Log10(float64(s.Bins()))/float64(axes) + math.Log10(1+math.Abs(x)/max(all.Extent(a), spec.MinMagnitude))
+		names[a] += fmt.Sprintf(" = %.*g", int(min(digits, 15)), x)
+	}
+	return strings.Join(names[:axes], ", ")
+}

@@ -1,0 +1,79 @@
+package smooth
+
+import (
+	"context"
+	"errors"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"bandratio/internal/engine/latent"
+	"bandratio/internal/engine/spec"
+	"bandratio/internal/engine/tune"
+)
+
+// Guide is a field that is fitted before the one that it guides. That one's kernel may take it for a further coordinate.
+type Guide struct {
+	Field Field
+	// Then, if set, returns the guided field's true link, and the caution with which to tune it.
+	// Until then, its Definition's link serves to price it.
+	Then func(fit *latent.Fit) (link Link, caution tune.Caution)
+}
+
+// needsGuide says whether the field cannot be fitted without its guide.
+func (f *Field) needsGuide() bool { return f.guide.Then != nil || f.guided() }
+
+func (f *Field) guided() bool {
+	return slices.ContainsFunc(f.components(), func(c tune.Component) bool { return c.Prior.GuideScale > 0 })
+}
+
+// uneven says whether a guide stands clear of its mean anywhere. One that does not would guide by its own noise.
+func uneven(guide latent.Normal) bool {
+	const clear = 5 // sd
+	level := stat.Mean(guide.Mean, nil)
+	for i, h := range guide.Mean {
+		if (h-level)*(h-level) > clear*clear*guide.Variance[i] {
+			return true
+		}
+	}
+	return false
+}
+
+// fitGuide fits the guide, and keeps its values at the bins and at the reported points. A guide that is only
+// a candidate is dropped if it fails.
+func (f *Field) fitGuide(ctx context.Context, progress func(float64)) error {
+	const tuningShare = 0.5
+	guide, needed, then := f.guide.Field, f.needsGuide(), f.guide.Then
+	f.guide = nil
+	err := guide.Tune(ctx, func(done float64) { progress(tuningShare * done) })
+	if err == nil {
+		err = guide.Solve(ctx, func(done float64) { progress(tuningShare + (1-tuningShare)*done) })
+	}
+	if !needed && Avoidable(err) {
+		f.Unguided = err
+		return nil
+	} else if err != nil {
+		return err
+	}
+	if then != nil {
+		f.Link, f.caution = then(guide.Fit)
+	}
+	if !f.guided() && (!f.free.Scale || !f.adaptive || !uneven(guide.Fit.At)) {
+		return nil
+	}
+	f.guideVariance = guide.Fit.Reported.Variance
+	if f.atBins = guide.Fit.Reported.Mean; f.setting.PredictAt != nil {
+		f.atBins, f.atReported = slices.Repeat([]float64{guide.Prior.Mean}, f.setting.Bins()), f.atBins
+		for j, i := range guide.Fit.Observed {
+			f.atBins[i] = guide.Fit.At.Mean[j]
+		}
+	}
+	return nil
+}
+
+// Avoidable says whether an error is one prior's or one model's own, so that another may still serve.
+func Avoidable(err error) bool {
+	_, numerical := errors.AsType[*spec.NumericalError](err)
+	_, tooLarge := errors.AsType[*spec.LimitError](err)
+	return numerical || tooLarge
+}

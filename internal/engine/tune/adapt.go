@@ -1,0 +1,261 @@
+package tune
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"bandratio/internal/engine/kernel"
+	"bandratio/internal/engine/latent"
+	"bandratio/internal/engine/tune/patch"
+	"bandratio/internal/parallel"
+)
+
+// Adapt is Run for a field that need not be stationary. Where the scale is free, it tries the data's guide and a warp
+// of a line. It adds the patches that pay, and averages over as many priors as components allows for the best.
+// The likelihood's domain must have no edge.
+func Adapt(ctx context.Context, r Request, components func(latent.Prior) int, progress func(float64)) (Result, error) {
+	// The shares of the time that have gone after each stage.
+	const formsShare, stiffShare, patchesShare = 0.3, 0.5, 0.7
+	s := newSearch(ctx, r)
+	if s.takeSample(); len(s.sample.tiles) == 0 {
+		return Result{Prior: s.prior(s.shape, hyperMean)}, nil
+	}
+	first, err := s.firstPeak()
+	if err != nil {
+		return Result{}, err
+	}
+	peaks := first.withRivals(nil)
+	progress(formsShare)
+	smooth := bestOf(peaks).underPatches(first)
+	progress(stiffShare)
+	patches, err := s.findPatches(smooth.priorAtPeak(nil))
+	if err != nil {
+		return Result{}, err
+	}
+	if progress(patchesShare); len(patches) > 0 {
+		start := smooth.variant(func(v *search) { v.Prior.Patches = patches })
+		if smooth.form != first.form {
+			peaks = []peak{start.ascend(smooth.trial)}
+			start.form, start.free, smooth = first.form, first.free, first
+		} else {
+			peaks = nil
+		}
+		peaks = start.ascend(smooth.trial).withRivals(peaks)
+	}
+	best := bestOf(peaks)
+	if math.IsInf(best.score, -1) {
+		return Result{}, cmp.Or(ctx.Err(), best.err)
+	}
+	result := best.finish(best.trial)
+	if count := components(result.Prior); count > 1 {
+		result.average(peaks, count)
+	}
+	return result, ctx.Err()
+}
+
+// form is what a prior has beside its shape and its coordinates.
+type form struct {
+	guided bool
+	// straight makes the field a plane, by way of a Gaussian shape far longer than the data. Its amplitude is the rise across the data.
+	straight bool
+	// crowded is the end of a line, −1 or 1, from which a warp lengthens the scale, or 0 for no warp.
+	crowded float64
+	// handicap is the evidence by which the form must beat the plain one: the logarithm of their prior odds.
+	handicap float64
+}
+
+// The handicaps. A guide and a warp have a further coordinate with which to fit noise, and a warp has two ends to choose
+// from. Many ratios are flat or a plain trend, which the other forms reach only at the end of their range.
+const guideHandicap, warpHandicap, straightHandicap = 2, 3, -1
+
+// straightLength is in diameters. At it, a field bends by a hundredth of its rise.
+const straightLength = 20
+
+// peak is the best prior of one form and shape, with the search that found it.
+type peak struct {
+	*search
+	trial
+}
+
+func bestOf(peaks []peak) peak {
+	return slices.MaxFunc(peaks, func(a, b peak) int { return cmp.Compare(a.score, b.score) })
+}
+
+func (p peak) priorAtPeak(patches []kernel.Patch) latent.Prior {
+	prior := p.prior(p.trial.shape, p.at)
+	prior.Patches = patches
+	return prior
+}
+
+// variant returns a changed copy of the search, which can run beside it.
+func (s *search) variant(change func(*search)) *search {
+	v := *s
+	v.free, v.modes, v.anchors = slices.Clone(s.free), slices.Clone(s.modes), slices.Clone(s.anchors)
+	change(&v)
+	return &v
+}
+
+// anchor expands each tile's likelihood about its mode under a trial's prior, and scores that afresh.
+func (s *search) anchor(t trial) trial {
+	prior, anchors := s.onTiles(s.prior(t.shape, t.at)), make([]*latent.Expansion, len(s.sample.tiles))
+	if s.err = parallel.Try(s.ctx, len(anchors), func(i int) (err error) {
+		anchors[i], err = s.problem(s.sample.tiles[i].Data, prior).Expand(s.ctx, s.modes[i])
+		return err
+	}); s.err != nil {
+		t.score = math.Inf(-1)
+		return t
+	}
+	s.anchors = anchors
+	return s.try(t.shape, t.at)
+}
+
+// ascend climbs from a trial, again for as long as a new anchor changes the score much.
+func (s *search) ascend(from trial) peak {
+	const moved, mostClimbs = 1, 3 // nats
+	from = s.anchor(from)
+	for climbs := 0; climbs < mostClimbs && s.err == nil; climbs++ {
+		top := s.climb(from)
+		if from = s.anchor(top); !(math.Abs(from.score-top.score) > moved*s.heaviest()) {
+			break
+		}
+	}
+	return peak{s, from}
+}
+
+// firstPeak is the best plain prior of the first shape.
+func (s *search) firstPeak() (peak, error) {
+	const rough = 2 // in log length, below the centre: a mode that follows the data serves every length better than a flat one
+	start := trial{shape: s.shape, at: hyperMean}
+	start.at[length] = max(start.at[length]-rough, s.least[length])
+	if s.anchor(start); s.err != nil {
+		return peak{}, s.err
+	}
+	first := s.ascend(s.survey())
+	return first, s.err
+}
+
+// contention is how many nats behind the best a prior may be and still be pursued, since another shape may make them up.
+const contention = 4
+
+// withRivals returns p, which is plain, with the peaks of the other forms and shapes. Known holds those forms that are found already.
+func (p peak) withRivals(known []peak) []peak {
+	peaks := append([]peak{p}, known...)
+	if !p.Free.Scale || p.err != nil {
+		return peaks
+	}
+	forms := slices.DeleteFunc(p.otherForms(), func(v *search) bool {
+		return slices.ContainsFunc(known, func(k peak) bool { return k.form == v.form })
+	})
+	found := make([]peak, len(forms))
+	parallel.Each(len(forms), func(i int) {
+		if found[i] = (peak{forms[i], forms[i].survey()}); found[i].score > p.score-contention*p.heaviest() {
+			found[i] = forms[i].ascend(found[i].trial)
+		}
+	})
+	peaks = append(peaks, found...)
+	if !p.Free.Shape || p.Data.Bins() > mostForAllShapes {
+		return peaks
+	}
+	starts := []peak{{p.variant(func(v *search) {
+		v.form = form{straight: true, handicap: straightHandicap + p.Caution.Length*(math.Log(straightLength)-hyperMean[length])}
+		v.free = slices.DeleteFunc(v.free, func(c int) bool { return c != amplitude })
+	}), trial{shape: kernel.Gaussian, at: hyperMean}}}
+	for _, from := range peaks {
+		for _, rival := range adaptiveRivals {
+			if start := from.trial; from.score > bestOf(peaks).score-contention || from.form == p.form && rival.shape == kernel.Matern12 {
+				start.shape, start.at[length] = rival.shape, start.at[length]+rival.shift
+				starts = append(starts, peak{from.variant(func(*search) {}), start})
+			}
+		}
+	}
+	parallel.Each(len(starts), func(i int) { starts[i] = starts[i].ascend(starts[i].trial) })
+	return append(peaks, starts...)
+}
+
+// otherForms returns a search for each form that the data allows.
+func (s *search) otherForms() (forms []*search) {
+	add := func(f form, coordinate int, start float64) {
+		forms = append(forms, s.variant(func(v *search) {
+			v.form, v.free, v.start[coordinate] = f, append(v.free, coordinate), start
+			v.least[length] = max(v.least[length], math.Log(unrelated/float64(s.sample.root.cells))) // as if the cells were even
+		}))
+	}
+	if s.guideRange > 0 {
+		add(form{guided: true, handicap: guideHandicap}, guide, hyperMean[guide])
+	}
+	if len(s.axes) == 1 && s.box.Extent(0) > 0 {
+		for _, end := range []float64{-1, 1} {
+			if offset, geometric := s.geometricFrom(end); geometric {
+				add(form{crowded: end}, warp, offset)
+			} else {
+				add(form{crowded: end, handicap: warpHandicap}, warp, hyperMean[warp])
+			}
+		}
+	}
+	return forms
+}
+
+// geometricFrom says whether the bins crowd towards one end of a line, as log-spaced times do. It returns the warp
+// coordinate log c that puts their median m in the middle: (m + c)² = c·(1 + c), in units of the line's length.
+func (s *search) geometricFrom(end float64) (offset float64, geometric bool) {
+	const crowded = 0.15 // the share of the line that holds half of the bins
+	r := s.sample
+	m := (r.sums.Points[0][r.tree.Order[r.bins/2]] - s.box.Min[0]) / s.box.Extent(0)
+	if end > 0 {
+		m = 1 - m
+	}
+	return math.Log(m * m / (1 - 2*m)), m > 0 && m < crowded
+}
+
+// underPatches returns the smooth prior under which to look for patches. A prior that was tuned without them has
+// grown rough enough to absorb the features, so it is tried stiffer and stiffer, each time with the patches that then pay.
+func (p peak) underPatches(plain peak) peak {
+	const (
+		stiffer = 1.1 // in log length: a factor of three
+		// A field that is rough all over passes now and then for a stiff one with patches, so those pay this much more.
+		surcharge = 2.5 // nats
+		hopeless  = 10  // nats behind, from which no stiffer prior recovers
+	)
+	if !p.Free.Scale {
+		return p
+	}
+	starts, stiff := []peak{p}, plain
+	for stiff.at[length] < 0 {
+		stiff.at[length] += stiffer
+		starts = append(starts, stiff)
+	}
+	best, toBeat := p, p.score
+	for i, start := range starts {
+		patches, count := start.patchesOnTiles()
+		if math.IsInf(count, 1) {
+			break
+		}
+		if count == 0 {
+			continue
+		}
+		top := start.variant(func(v *search) { v.Prior.Patches = patches }).ascend(start.trial)
+		net := top.score - count*(p.price()+surcharge*min(1, float64(i)))
+		if net > toBeat {
+			best, toBeat = top, net
+		} else if i > 0 && net < toBeat-hopeless*p.heaviest() {
+			break
+		}
+	}
+	return best
+}
+
+// patchesOnTiles returns the patches that pay in the sample, and how many they stand for. That is infinite if a tile has too many.
+func (p peak) patchesOnTiles() (patches []kernel.Patch, count float64) {
+	prior, tiles := p.priorAtPeak(nil), p.sample.tiles
+	for _, tile := range tiles {
+		w := patch.Window{Problem: p.problem(tile.Data, prior), Units: p.axes, OnSphere: p.Isotropic, Whole: len(tiles) == 1, Price: p.price()}
+		found, err := w.Search(p.ctx, mostPerWindow)
+		if err != nil || len(found) == mostPerWindow {
+			return nil, math.Inf(1)
+		}
+		patches, count = append(patches, found...), count+tile.Weight*float64(len(found))
+	}
+	return patches, count
+}

@@ -1,0 +1,166 @@
+package tune
+
+import (
+	"cmp"
+	"math"
+	"slices"
+	"sort"
+
+	"bandratio/internal/engine/kernel"
+	"bandratio/internal/engine/latent"
+	"bandratio/internal/engine/tune/patch"
+	"bandratio/internal/parallel"
+)
+
+// mostPerWindow is the most patches in one window. A field that needs more is not smooth with features, but rough.
+const mostPerWindow = 12
+
+// price is the evidence that a patch must gain. The best of n places in noise gains about log n, less what its terms cost.
+func (s *search) price() float64 {
+	const margin = 1.5 // at which two to four fits of pure noise in a hundred get a patch
+	return math.Log(float64(s.sample.bins)) + margin
+}
+
+// window returns the search for patches in some pools.
+func (s *search) window(pools []*pool, prior latent.Prior, whole bool) patch.Window {
+	return patch.Window{Problem: s.problem(s.sample.data(pools), prior), Units: s.axes, OnSphere: s.Isotropic, Whole: whole, Price: s.price()}
+}
+
+// findPatches searches all the data under a smooth prior. Large data is first screened, and then each suspect place
+// is searched in a window that is fine there and coarse farther off. Both take a time in proportion to the bins.
+func (s *search) findPatches(prior latent.Prior) (found []kernel.Patch, err error) {
+	const (
+		mostForOneWindow = 800 // bins, whose search takes some tens of milliseconds for each patch
+		mostPasses       = 6   // each can find an edge twenty times sharper than the last
+	)
+	if s.sample.bins <= mostForOneWindow {
+		bins, _ := s.sample.around(suspect{}, math.MaxInt, 0)
+		return s.window(bins, prior, true).Search(s.ctx, mostPerWindow)
+	}
+	suspects, err := s.screenCells(&prior)
+	if err != nil {
+		return nil, err
+	}
+	// The widest go first, so that the last window to shape a narrow feature is its own.
+	suspects = append(suspects, s.screenBins()...)
+	slices.SortStableFunc(suspects, func(a, b suspect) int { return cmp.Compare(float32(b.width), float32(a.width)) })
+	for _, at := range suspects {
+		for pass := 0; pass < mostPasses && at.width > 0; pass++ {
+			if prior.Patches, at, err = s.examine(at, prior); err != nil {
+				return nil, err
+			}
+		}
+	}
+	return prior.Patches, nil
+}
+
+// suspect is a place that may have a feature, in the units of the pools' boxes.
+type suspect struct {
+	at    kernel.Box
+	width float64
+}
+
+func (r *pooling) suspectOf(p kernel.Patch) (s suspect) {
+	for a, unit := range r.units {
+		s.at.Min[a], s.width = (p.Centre[a]-r.sums.Points[a][0])/unit, max(s.width, p.Width[a]/unit)
+	}
+	s.at.Max = s.at.Min
+	return s
+}
+
+// examine searches about a suspect. If it finds something much narrower, it returns that as a further one.
+func (s *search) examine(at suspect, prior latent.Prior) (patches []kernel.Patch, sharper suspect, err error) {
+	const (
+		nearWidths = 5 // more than a cell of the window in which the suspect was found
+		// A cell may be this share of its distance from the suspect, plus the suspect's width.
+		gradeOnLine, gradeInSpace = 0.2, 0.5
+	)
+	grade, budget := gradeOnLine, math.MaxInt
+	if len(s.axes) > 1 {
+		grade = gradeInSpace
+	}
+	if len(s.sample.tiles) > 1 {
+		budget = s.sample.size.perWindow
+	}
+	pools, whole := s.sample.around(at, budget, grade)
+	w := s.window(pools, prior, whole)
+	w.Near = new(kernel.Box)
+	for a, unit := range s.axes {
+		centre := s.sample.sums.Points[a][0] + unit*at.at.Min[a]
+		w.Near.Min[a], w.Near.Max[a] = centre-nearWidths*at.width*unit, centre+nearWidths*at.width*unit
+	}
+	patches, err = w.Search(s.ctx, mostPerWindow)
+	for _, p := range slices.Backward(patches) {
+		if next := s.sample.suspectOf(p); next.width < grade*at.width && next.at.Gap(&at.at) < math.Pow(nearWidths*at.width, 2) {
+			return patches, next, err
+		}
+	}
+	return patches, suspect{}, err
+}
+
+// screenCells searches every block of cells by itself, and leaves what it finds in the prior.
+func (s *search) screenCells(prior *latent.Prior) (suspects []suspect, err error) {
+	const lenient = 0.75 // times the price, since a feature may be blurred by its cells or cut by its block's edge
+	blocks := []*pool{s.sample.root}
+	if len(s.sample.tiles) > 1 {
+		blocks = s.sample.root.blocks(s.sample.size.perWindow)
+	}
+	found := make([][]kernel.Patch, len(blocks))
+	err = parallel.Try(s.ctx, len(blocks), func(i int) (err error) {
+		w := s.window(blocks[i].list(), *prior, len(blocks) == 1)
+		w.Price *= lenient
+		found[i], err = w.Search(s.ctx, mostPerWindow)
+		return err
+	})
+	prior.Patches = slices.Concat(found...)
+	for _, p := range prior.Patches {
+		suspects = append(suspects, s.sample.suspectOf(p))
+	}
+	return suspects, err
+}
+
+// screenBins looks within the cells, for bins that differ from the rest of theirs.
+func (s *search) screenBins() (suspects []suspect) {
+	const perPrice, margin = 1.3, 3 // about half the score of a patch that just pays, since the tree may cut one in two
+	r := s.sample
+	level, slope, w := make([]float64, r.bins), make([]float64, r.bins), make([]float64, r.bins)
+	for _, cell := range r.root.list() {
+		own, _ := s.Link.Level(r.sums.Bands.Select([]int{cell.bin}))
+		for _, i := range r.tree.Order[cell.node.Lo:cell.node.Hi] {
+			level[i] = own
+		}
+	}
+	s.Link.Likelihood(r.sums.Bands.Select(kernel.Range(0, r.bins))).Derivatives(level, slope, w)
+	for _, o := range patch.Outliers(r.tree, slope, w, perPrice*s.price()+margin) {
+		box, p := r.sums.Points.BoundsOf(o.Bins), kernel.Patch{}
+		for a, unit := range r.units {
+			p.Centre, p.Width = append(p.Centre, box.Centre(a)), append(p.Width, max(box.Extent(a), r.binSpacing*unit)/2)
+		}
+		suspects = append(suspects, r.suspectOf(p))
+	}
+	return suspects
+}
+
+// around returns up to budget pools, in the tree's order, that are nearest to a suspect. None is larger than a cell, or than
+// grade times its distance plus the suspect's width. It says whether they hold all the bins.
+func (r *pooling) around(s suspect, budget int, grade float64) (pools []*pool, whole bool) {
+	type queued struct {
+		*pool
+		distance float64
+	}
+	queue := []queued{{r.root, 0}} // the nearest last
+	for len(queue) > 0 && len(pools) < budget {
+		p := queue[len(queue)-1]
+		if queue = queue[:len(queue)-1]; p.left == nil || !p.open && p.node.Diameter() <= kernel.Tie*grade*(p.distance+s.width) {
+			pools = append(pools, p.pool)
+			continue
+		}
+		for _, half := range []*pool{p.left, p.right} {
+			distance := math.Sqrt(half.node.Gap(&s.at))
+			at := sort.Search(len(queue), func(i int) bool { return kernel.Tie*queue[i].distance < distance })
+			queue = slices.Insert(queue, at, queued{half, distance})
+		}
+	}
+	slices.SortFunc(pools, func(a, b *pool) int { return a.node.Lo - b.node.Lo })
+	return pools, len(queue) == 0
+}

@@ -1,0 +1,169 @@
+package patch
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/optimize"
+
+	"bandratio/internal/engine/blas"
+	"bandratio/internal/engine/kernel"
+	"bandratio/internal/engine/latent"
+)
+
+// candidate is a patch, and the evidence that it would gain if the likelihood were its expansion.
+type candidate struct {
+	kernel.Patch
+	gain float64
+}
+
+// merit ranks candidates for one feature. Those with more to adjust than a peak must fit better by this many nats.
+func (c candidate) merit() float64 {
+	const edge, plateau = 2.5, 4
+	switch {
+	case c.Decay != 0:
+		return c.gain - edge
+	case c.Rim != 0:
+		return c.gain - plateau
+	}
+	return c.gain
+}
+
+// assess sets the patch's SD to its estimated height. With b = Φα and G = ΦQΦᵀ, the gain is ½·bᵀ(I + G)⁻¹b − ½·log det(I + G).
+func (l *layout) assess(r latent.Residual, p kernel.Patch, phi blas.Matrix) candidate {
+	var terms [kernel.MostTerms]float64
+	size, lo, hi := p.Size(), phi.Cols, 0
+	p.SD = 1
+	clear(phi.Data)
+	for i := range phi.Cols {
+		if p.Terms(terms[:], l.Data.Points, i) {
+			for t, term := range terms[:size] {
+				phi.Row(t)[i] = term
+			}
+			lo, hi = min(lo, i), i+1
+		}
+	}
+	if hi == 0 {
+		return candidate{Patch: p}
+	}
+	phi = phi.View(0, lo, size, hi-lo)
+	b, g, product := make([]float64, size), blas.NewMatrix(size, size), make([]float64, size)
+	phi.MulVec(b, 1, blas.N, r.Alpha[lo:hi], 0)
+	for i := range phi.Cols {
+		if phi.Row(0)[i] != 0 {
+			phi.MulVec(product, 1, blas.N, r.Q.Row(lo + i)[lo:hi], 0)
+			for t := range size {
+				floats.AddScaled(g.Row(t), phi.Row(t)[i], product)
+			}
+		}
+	}
+	const tallest = 10 // in log Z; a larger estimate comes from a patch that barely touches the data
+	p.SD = min(math.Abs(b[0])/g.Row(0)[0], tallest)
+	g.Scale(p.SD * p.SD)
+	for t := range size {
+		g.Row(t)[t]++
+	}
+	if !(p.SD > 0) || g.Cholesky(context.Background()) != nil {
+		return candidate{Patch: p}
+	}
+	g.Forward(b)
+	return candidate{p, (p.SD*p.SD*blas.Dot(b, b) - g.LogDet()) / 2}
+}
+
+// refine moves a patch, and changes its widths and its decay, to where it gains most. The curvature w bounds how sharp an edge can be.
+func (l *layout) refine(r latent.Residual, w []float64, from kernel.Patch) candidate {
+	const (
+		firstStep, settled    = 0.5, 0.05 // in widths or log widths, and in nats
+		idleSteps, trialsEach = 8, 30
+		// Moves cost next to nothing, which only breaks ties. Unequal widths on the axes must be earned, at this sd of their logarithms.
+		moveCost, aspectSD = 0.01, 0.35
+	)
+	axes, phi := len(from.Centre), blas.NewMatrix(from.Size(), len(w))
+	from = l.assess(r, from, phi).Patch
+	least := l.leastWidth(from, w)
+	best, bestScore := candidate{Patch: from}, math.Inf(-1)
+	problem := optimize.Problem{Func: func(x []float64) float64 {
+		c := l.assess(r, l.moved(from, x, least), phi)
+		score := c.gain - moveCost*blas.Dot(x, x)
+		for a := 1; a < axes; a++ {
+			aspect := math.Log(c.Width[a]/l.Units[a]/(c.Width[0]/l.Units[0])) / aspectSD
+			score -= aspect * aspect / 2
+		}
+		if score > bestScore {
+			best, bestScore = c, score
+		}
+		return -score
+	}}
+	start := make([]float64, axes+l.widths())
+	if from.Decay != 0 || from.Rim != 0 {
+		start = append(start, 0)
+	}
+	settings := &optimize.Settings{Converger: &optimize.FunctionConverge{Absolute: settled, Iterations: idleSteps + len(start)}, FuncEvaluations: trialsEach * len(start)}
+	_, _ = optimize.Minimize(problem, start, settings, &optimize.NelderMead{SimplexSize: firstStep}) // best is kept above
+	return best
+}
+
+// widths is the number of a patch's widths that are free.
+func (l *layout) widths() int {
+	if l.OnSphere {
+		return 1
+	}
+	return len(l.Units)
+}
+
+// moved shifts the centre by the first entries of x, in widths. The next are the logarithms of factors on the widths,
+// and the last that on the decay or the rim.
+func (l *layout) moved(from kernel.Patch, x []float64, least float64) kernel.Patch {
+	p, axes := kernel.Patch{Centre: slices.Clone(from.Centre), Width: slices.Clone(from.Width)}, len(from.Centre)
+	stride, most, last := 1.0, widest*l.diameter, math.Exp(x[len(x)-1])
+	if from.Rim != 0 { // it has to be placed to within its rim
+		stride, most = min(1, 2*from.Rim), most*plateauRadius
+	}
+	for a, unit := range l.Units {
+		width := max(from.Width[a], least*unit)
+		p.Centre[a] += stride * x[a] * width
+		p.Width[a] = max(min(width*math.Exp(stride*x[axes+a%l.widths()]), most*unit), least*unit)
+	}
+	if from.Rim != 0 {
+		p.Rim = min(max(from.Rim*last, least*l.Units[0]/p.Width[0]), softestRim)
+	}
+	if from.Decay != 0 {
+		decay := min(math.Abs(from.Decay)*last, l.longestDecay()*l.Units[0])
+		p.Decay = math.Copysign(max(decay, p.Width[0]), from.Decay)
+	}
+	if l.OnSphere {
+		floats.Scale(kernel.SphereRadius/floats.Norm(p.Centre, 2), p.Centre)
+	}
+	return p
+}
+
+// A plateau is about this many times as wide as the peak that is most like it. With a softer rim than this, it is a peak.
+const plateauRadius, softestRim = 2, 0.3
+
+// leastWidth keeps a patch from being sharper than its cells. A jump on a line must also be as wide as its place is uncertain: for
+// a jump δ and a curvature w for each unit of length, that has an sd of 4.4/(δ²w) (Rubin and Song 1995).
+func (l *layout) leastWidth(p kernel.Patch, w []float64) float64 {
+	const changePointSD, neighbours = 4.4, 5
+	cell, nearest := 0, math.Inf(1)
+	for i := range w {
+		distance := 0.0
+		for a, axis := range l.Data.Points {
+			distance = math.Hypot(distance, (axis[i]-p.Centre[a])/l.Units[a])
+		}
+		if p.Rim != 0 {
+			distance = math.Abs(distance - p.Width[0]/l.Units[0])
+		}
+		if kernel.Tie*distance < nearest {
+			cell, nearest = i, distance
+		}
+	}
+	least := narrowest * max(l.spacing[cell], nearest)
+	if p.Decay == 0 && (p.Rim == 0 || len(l.Units) > 1) {
+		return least
+	}
+	lo, hi := max(0, cell-neighbours), min(len(w), cell+neighbours+1)
+	density := floats.Sum(w[lo:hi]) / max(floats.Sum(l.spacing[lo:hi]), l.points[0][hi-1]-l.points[0][lo])
+	return min(max(least, changePointSD/(p.SD*p.SD*density)), widest*l.diameter)
+}

@@ -1,0 +1,218 @@
+package patch
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"bandratio/internal/engine/blas"
+	"bandratio/internal/engine/kernel"
+	"bandratio/internal/engine/latent"
+)
+
+// layout is the geometry of a window, in its Units.
+type layout struct {
+	*Window
+	points   kernel.Points
+	spacing  []float64 // from each cell to the nearest at another place
+	diameter float64
+	near     []int // the cells on which a patch may be centred
+}
+
+func newLayout(w *Window) *layout {
+	l := &layout{Window: w, points: w.Data.Points.Scaled(w.Units)}
+	box, squares := l.points.Bounds(), make([]float64, w.Data.Bins())
+	l.diameter = box.Diameter()
+	for i := range squares {
+		l.squaredDistances(squares, i)
+		nearest := l.diameter * l.diameter
+		for _, d := range squares {
+			if d > 0 && d < nearest {
+				nearest = d
+			}
+		}
+		l.spacing = append(l.spacing, math.Sqrt(nearest))
+		if at := w.Data.Points.At(i); w.Near == nil || w.Near.Gap(&at) == 0 {
+			l.near = append(l.near, i)
+		}
+	}
+	return l
+}
+
+func (l *layout) squaredDistances(dst []float64, i int) {
+	clear(dst)
+	for _, axis := range l.points {
+		for j, x := range axis {
+			dst[j] += (x - axis[i]) * (x - axis[i])
+		}
+	}
+}
+
+// seed is a shape F with its score z² = (F·α)²/(F·Q·Fᵀ), which is χ² on one degree of freedom where the prior is right.
+type seed struct {
+	kernel.Patch
+	cell  int
+	score float64
+}
+
+// scan returns the few patches that are worth refining: the best peaks, a plateau about each, and on a line the best edge in each direction.
+func (l *layout) scan(r latent.Residual) (patches []kernel.Patch) {
+	const (
+		leastScore = 1.8 // times the price; a patch gains about z²/2, and refining adds less than its terms cost
+		rivalShare = 0.6 // of the best score, under which refining will not change the order
+	)
+	if l.diameter == 0 {
+		return nil
+	}
+	seeds, best := l.peaks(r), 0.0
+	for _, peak := range seeds {
+		seeds = append(seeds, l.plateau(r, peak))
+	}
+	if len(l.points) == 1 {
+		seeds = append(seeds, l.edge(r, 1), l.edge(r, -1))
+	}
+	for _, s := range seeds {
+		best = max(best, s.score)
+	}
+	for _, s := range seeds {
+		if s.score > max(leastScore*l.Price, rivalShare*best) {
+			patches = append(patches, s.Patch)
+		}
+	}
+	return patches
+}
+
+// A peak's width lies between these shares of the cells' spacing, where it is one cell alone, and of the window.
+const narrowest, widest = 0.25, 0.125
+
+// peaks tries Gaussians of doubling widths about every place, and returns the best few that lie apart.
+func (l *layout) peaks(r latent.Residual) (best []seed) {
+	const (
+		reach = 2.5 // widths, within which is 99% of the score
+		apart = 0.9 // widths between centres, which loses a few percent of it
+		most  = 3   // so that an outlier which is not confirmed does not hide a feature
+	)
+	var all []seed
+	var index []int
+	var shape []float64
+	squares := make([]float64, len(l.spacing))
+	for width := 2 * narrowest * slices.Min(l.spacing); width < kernel.Tie*widest*l.diameter; width *= 2 {
+		covered := make([]bool, len(squares))
+		for _, i := range l.near {
+			if covered[i] || kernel.Tie*width < narrowest*l.spacing[i] {
+				continue
+			}
+			l.squaredDistances(squares, i)
+			index, shape = index[:0], shape[:0]
+			for j, d := range squares {
+				if u2 := d / (width * width); u2 < kernel.Tie*reach*reach {
+					index, shape, covered[j] = append(index, j), append(shape, math.Exp(-u2/2)), covered[j] || u2 < apart*apart
+				}
+			}
+			if s := score(r, index, shape); s > l.Price {
+				all = append(all, seed{l.peakAt(i, width), i, s})
+			}
+		}
+	}
+	slices.SortStableFunc(all, func(a, b seed) int { return cmp.Compare(b.score, a.score) })
+	for _, s := range all {
+		overlaps := func(b seed) bool {
+			return new(l.Data.Points.At(s.cell)).Gap(new(b.Support())) == 0 || new(l.Data.Points.At(b.cell)).Gap(new(s.Support())) == 0
+		}
+		if len(best) < most && !slices.ContainsFunc(best, overlaps) {
+			best = append(best, s)
+		}
+	}
+	return best
+}
+
+func score(r latent.Residual, index []int, shape []float64) float64 {
+	var sum, variance float64
+	for k, i := range index {
+		row, across := r.Q.Row(i), 0.0
+		for m, j := range index[:k] {
+			across += shape[m] * row[j]
+		}
+		sum, variance = sum+shape[k]*r.Alpha[i], variance+shape[k]*(2*across+shape[k]*row[i])
+	}
+	return sum * sum / variance
+}
+
+// plateau tries flat discs of every radius about the cells near a peak, adding one cell at a time.
+func (l *layout) plateau(r latent.Residual, peak seed) (best seed) {
+	const (
+		farthest, largest = 1, 3.5 // a disc's centre and radius, in widths of the peak, which may be too narrow by half
+		leastRadius       = 1.9    // cells, within which a disc and a peak look alike
+		mostCentres       = 24     // so that the time stays under that of refining
+	)
+	width, squares := peak.Width[0]/l.Units[0], make([]float64, len(l.spacing))
+	within := func(centre int, radius float64) []int {
+		l.squaredDistances(squares, centre)
+		cells := slices.DeleteFunc(kernel.Range(0, len(squares)), func(j int) bool { return squares[j] > kernel.Tie*radius*radius })
+		slices.SortStableFunc(cells, func(a, b int) int { return cmp.Compare(float32(squares[a]/width), float32(squares[b]/width)) })
+		return cells
+	}
+	centres := within(peak.cell, farthest*width)
+	for c := 0; c < len(centres); c += 1 + len(centres)/mostCentres {
+		disc, sum, variance := within(centres[c], min(largest*width, plateauRadius*widest*l.diameter)), 0.0, 0.0
+		for k, i := range disc[:len(disc)-1] {
+			row := r.Q.Row(i)
+			for _, j := range disc[:k] {
+				variance += 2 * row[j]
+			}
+			sum, variance = sum+r.Alpha[i], variance+row[i]
+			inside, outside := math.Sqrt(squares[i]), math.Sqrt(squares[disc[k+1]])
+			if s := sum * sum / variance; s > kernel.Tie*best.score && outside > kernel.Tie*inside && inside > leastRadius*l.spacing[i] {
+				best = seed{l.peakAt(centres[c], (inside+outside)/2), centres[c], s}
+				best.Rim = min(l.spacing[i]/(inside+outside), softestRim)
+			}
+		}
+	}
+	return best
+}
+
+func (l *layout) peakAt(cell int, width float64) (p kernel.Patch) {
+	for a, axis := range l.Data.Points {
+		p.Centre, p.Width = append(p.Centre, axis[cell]), append(p.Width, width*l.Units[a])
+	}
+	return p
+}
+
+// longestDecay keeps an edge within the window, or lets it be a step that never fades.
+func (l *layout) longestDecay() float64 {
+	const never = 30 // diameters
+	if l.Whole {
+		return never * l.diameter
+	}
+	return widest * l.diameter
+}
+
+// edge tries a jump between every two cells, fading in one direction over each of several lengths. The score
+// of one place follows from that of the next, by way of F ← eᵢ + ρ·F.
+func (l *layout) edge(r latent.Residual, direction int) (best seed) {
+	const longer = 3 // from one decay to the next, which loses under a tenth of the score
+	x, n := l.points[0], len(l.spacing)
+	for decay := l.longestDecay(); decay > slices.Min(l.spacing); decay /= longer {
+		shape, sum, variance := make([]float64, n), 0.0, 0.0
+		for i := (n - 1) * (1 + direction) / 2; 0 <= i-direction && i-direction < n; i -= direction {
+			sum, variance = sum+r.Alpha[i], variance+2*blas.Dot(r.Q.Row(i), shape)+r.Q.Row(i)[i]
+			shape[i] = 1
+			gap := math.Abs(x[i] - x[i-direction])
+			if s := sum * sum / variance; s > kernel.Tie*best.score && gap > 0 && decay > gap {
+				p := kernel.Patch{
+					Centre: []float64{(l.Data.Points[0][i] + l.Data.Points[0][i-direction]) / 2},
+					Width:  []float64{narrowest * gap * l.Units[0]}, Decay: float64(direction) * decay * l.Units[0],
+				}
+				if l.covers(p) {
+					best = seed{p, i, s}
+				}
+			}
+			fade := math.Exp(-gap / decay)
+			floats.Scale(fade, shape)
+			sum, variance = fade*sum, fade*fade*variance
+		}
+	}
+	return best
+}
