@@ -1,19 +1,28 @@
 package kernel
 
-// Guided returns k times exp(−(hᵢ − hⱼ)²/2), for a guide h at each point, in units of its own scale. Neighbours are then
+// Guided is Base times exp(−(hᵢ − hⱼ)²/2), for a Guide h at each point, in units of its own scale. Neighbours are
 // related only as far as their guides agree. A product of covariances is one, on any number of axes.
-func Guided(k Local, guide []float64) Local { return &guided{k, guide} }
+type Guided interface {
+	Local
+	Base() Local
+	Guide() []float64
+}
+
+// WithGuide guides k.
+func WithGuide(k Local, guide []float64) Guided { return &guided{k, guide} }
 
 type guided struct {
 	Local
 	guide []float64
 }
 
+func (k *guided) Base() Local                   { return k.Local }
+func (k *guided) Guide() []float64              { return k.guide }
 func (k *guided) Select(index []int) Covariance { return k.Subset(index) }
 func (k *guided) Subset(index []int) Local {
-	return Guided(k.Local.Subset(index), Gather(k.guide, index))
+	return WithGuide(k.Local.Subset(index), Gather(k.guide, index))
 }
-func (k *guided) Slice(lo, hi int) Local { return Guided(k.Local.Slice(lo, hi), k.guide[lo:hi]) }
+func (k *guided) Slice(lo, hi int) Local { return WithGuide(k.Local.Slice(lo, hi), k.guide[lo:hi]) }
 
 func (k *guided) Row(dst []float64, i, from int) {
 	k.Local.Row(dst, i, from)

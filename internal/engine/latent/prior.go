@@ -27,7 +27,7 @@ func (p Prior) over(bins observe.Places, index []int, further observe.Places) ke
 	if p.GuideScale > 0 {
 		guide := append(kernel.Gather(bins.Guide, index), further.Guide...)
 		floats.Scale(1/p.GuideScale, guide)
-		k = kernel.Guided(k.(kernel.Local), guide)
+		k = kernel.WithGuide(k.(kernel.Local), guide)
 	}
 	if len(p.Patches) > 0 {
 		k = kernel.WithPatches(k.(kernel.Local), bins.Points.Select(index).Join(further.Points), p.Patches)

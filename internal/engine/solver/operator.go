@@ -110,8 +110,17 @@ func interpolatedOrDirect(ctx context.Context, s System, k kernel.Local, toleran
 }
 
 // cheaperLattice returns a convolution if there is one that takes less time than so many pairs.
-func cheaperLattice(k kernel.Local, pairs float64) *lattice {
+func cheaperLattice(k kernel.Local, pairs float64) Operator {
 	const pairsPerButterfly = 5 // as measured
+	if guided, ok := k.(kernel.Guided); ok {
+		const dearer = 2 // a guided entry than a plain one
+		if s := newSeries(guided); s != nil {
+			if s.base = cheaperLattice(guided.Base(), dearer*pairs/float64(s.terms)); s.base != nil {
+				return s
+			}
+		}
+		return nil
+	}
 	if l := findLattice(k); l != nil && float64(l.cells())*math.Log2(float64(l.cells()))*pairsPerButterfly < pairs {
 		return l
 	}

@@ -23,12 +23,24 @@ func newBrightness(s *smooth.Setting) (smooth.Field, error) {
 			totals.A[i], totals.E[i], totals.B[i] = totals.A[i]+counts.A[i], totals.E[i]+rates[c]*counts.E[i], totals.B[i]+counts.Background(i)
 		}
 	}
+	if s.Backgrounds == nil && len(s.Points) > 1 && !s.Small() {
+		temper(totals)
+	}
 	// One kernel type is enough for a guide. Bins with no locations are related only by the request's matrix.
 	stated := spec.Field{Kernel: &spec.Kernel{Type: kernel.Wendland.Name}}
 	if len(s.Points) == 0 {
 		stated.Kernel = s.Problem.Kernel
 	}
 	return s.Guide(observe.Bands{totals}).NewField(smooth.Definition{Link: brightnessLink{}, Stated: stated, KernelPath: "/kernel"})
+}
+
+// temper scales each bin down to fewer than 300 counts, at the same rate. A brightness that only guides need not be
+// known to better than 6% in a bin, and in a large image that would take ten times as long as the ratio does.
+func temper(totals observe.Counts) {
+	const most = 300
+	for i, n := range totals.A {
+		totals.A[i], totals.E[i] = n/(1+n/most), totals.E[i]/(1+n/most)
+	}
 }
 
 // brightnessLink implements smooth.Link for h. A guide is fitted in bins and is not reported, so it has no use for the rest.
