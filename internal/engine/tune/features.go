@@ -37,12 +37,12 @@ func (s *search) findPatches(prior latent.Prior) (found []kernel.Patch, err erro
 		bins, _ := s.sample.around(suspect{}, math.MaxInt, 0)
 		return s.window(bins, prior, true).Search(s.ctx, mostPerWindow)
 	}
-	suspects, err := s.screenCells(&prior)
+	suspects, fitted, err := s.screenCells(&prior)
 	if err != nil {
 		return nil, err
 	}
 	// The widest go first, so that the last window to shape a narrow feature is its own.
-	suspects = append(suspects, s.screenBins()...)
+	suspects = append(suspects, s.screenBins(fitted)...)
 	slices.SortStableFunc(suspects, func(a, b suspect) int { return cmp.Compare(float32(b.width), float32(a.width)) })
 	for _, at := range suspects {
 		for pass := 0; pass < mostPasses && at.width > 0; pass++ {
@@ -98,40 +98,45 @@ func (s *search) examine(at suspect, prior latent.Prior) (patches []kernel.Patch
 	return patches, suspect{}, err
 }
 
-// screenCells searches every block of cells by itself, and leaves what it finds in the prior.
-func (s *search) screenCells(prior *latent.Prior) (suspects []suspect, err error) {
+// screenCells searches every block of cells by itself, and leaves what it finds in the prior. It returns each bin's cell's fit too.
+func (s *search) screenCells(prior *latent.Prior) (suspects []suspect, fitted []float64, err error) {
 	const lenient = 0.75 // times the price, since a feature may be blurred by its cells or cut by its block's edge
 	blocks := []*pool{s.sample.root}
 	if len(s.sample.tiles) > 1 {
 		blocks = s.sample.root.blocks(s.sample.size.perWindow)
 	}
-	found := make([][]kernel.Patch, len(blocks))
+	found, fitted := make([][]kernel.Patch, len(blocks)), make([]float64, s.sample.bins)
 	err = parallel.Try(s.ctx, len(blocks), func(i int) (err error) {
-		w := s.window(blocks[i].list(), *prior, len(blocks) == 1)
+		cells := blocks[i].list()
+		w := s.window(cells, *prior, len(blocks) == 1)
 		w.Price *= lenient
-		found[i], err = w.Search(s.ctx, mostPerWindow)
+		if found[i], err = w.Search(s.ctx, mostPerWindow); err != nil {
+			return err
+		}
+		w.Prior.Patches = found[i]
+		fit, err := w.Evidence(s.ctx, nil)
+		for c, level := range fit.Mode {
+			for _, bin := range s.sample.tree.Order[cells[c].node.Lo:cells[c].node.Hi] {
+				fitted[bin] = level
+			}
+		}
 		return err
 	})
 	prior.Patches = slices.Concat(found...)
 	for _, p := range prior.Patches {
 		suspects = append(suspects, s.sample.suspectOf(p))
 	}
-	return suspects, err
+	return suspects, fitted, err
 }
 
-// screenBins looks within the cells, for bins that differ from the rest of theirs.
-func (s *search) screenBins() (suspects []suspect) {
-	const perPrice, margin = 1.3, 3 // about half the score of a patch that just pays, since the tree may cut one in two
+// screenBins looks within the cells, for bins that differ from their cell's fit. The tree may cut a feature in parts,
+// so the threshold is as low as time allows.
+func (s *search) screenBins(fitted []float64) (suspects []suspect) {
+	const falseAlarms, binsPerAlarm = 4, 4000 // at most; examining them takes under a tenth of the fit's time
 	r := s.sample
-	level, slope, w := make([]float64, r.bins), make([]float64, r.bins), make([]float64, r.bins)
-	for _, cell := range r.root.list() {
-		own, _ := s.Link.Level(r.sums.Bands.Select([]int{cell.bin}))
-		for _, i := range r.tree.Order[cell.node.Lo:cell.node.Hi] {
-			level[i] = own
-		}
-	}
-	s.Link.Likelihood(r.sums.Bands.Select(kernel.Range(0, r.bins))).Derivatives(level, slope, w)
-	for _, o := range patch.Outliers(r.tree, slope, w, perPrice*s.price()+margin) {
+	n, slope, w := float64(r.bins), make([]float64, r.bins), make([]float64, r.bins)
+	s.Link.Likelihood(r.sums.Bands.Select(kernel.Range(0, r.bins))).Derivatives(fitted, slope, w)
+	for _, o := range patch.Outliers(r.tree, slope, w, 2*math.Log(n/(falseAlarms+n/binsPerAlarm))) {
 		box, p := r.sums.Points.BoundsOf(o.Bins), kernel.Patch{}
 		for a, unit := range r.units {
 			p.Centre, p.Width = append(p.Centre, box.Centre(a)), append(p.Width, max(box.Extent(a), r.binSpacing*unit)/2)
