@@ -6,6 +6,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/latent"
 	"bandratio/internal/engine/tune/patch"
@@ -184,6 +186,10 @@ func (s *search) otherForms() (forms []*search) {
 	}
 	if s.guideRange > 0 {
 		add(form{guided: true, handicap: guideHandicap}, guide, hyperMean[guide])
+		if s.LongestGuided != nil {
+			longest := stat.GeometricMean(s.LongestGuided, nil) / stat.GeometricMean(s.lengths, nil) / kernel.Wendland.Stretch
+			forms[0].most[length] = max(min(math.Log(longest), s.most[length]), forms[0].least[length])
+		}
 	}
 	if len(s.axes) == 1 && s.box.Extent(0) > 0 {
 		for _, end := range []float64{-1, 1} {

@@ -19,20 +19,20 @@ import (
 type search struct {
 	ctx context.Context
 	Request
-	shape        *kernel.Shape // nil unless the kernel is stationary
-	scale        []float64     // as given
-	sample       *sample
-	free         []int     // coordinates
-	unit         float64   // the field's natural unit
-	spread       float64   // the kernel's own sd
-	axes         []float64 // the units of distance
-	lengths      []float64 // on each axis, at length = aspect = 0
-	diameter     float64
-	gaps         float64    // log of the diameter over what is left of it without long gaps
-	box          kernel.Box // of the bins
-	guideRange   float64
-	form         form
-	least, start point
+	shape              *kernel.Shape // nil unless the kernel is stationary
+	scale              []float64     // as given
+	sample             *sample
+	free               []int     // coordinates
+	unit               float64   // the field's natural unit
+	spread             float64   // the kernel's own sd
+	axes               []float64 // the units of distance
+	lengths            []float64 // on each axis, at length = aspect = 0
+	diameter           float64
+	gaps               float64    // log of the diameter over what is left of it without long gaps
+	box                kernel.Box // of the bins
+	guideRange         float64
+	form               form
+	least, most, start point
 	// anchors, if set, stand in for the tiles' likelihoods.
 	anchors []*latent.Expansion
 	modes   [][]float64 // each tile's last mode
@@ -48,7 +48,7 @@ type trial struct {
 
 func newSearch(ctx context.Context, r Request) *search {
 	level, unit := r.Link.Level(r.Data.Bands)
-	s := &search{ctx: ctx, Request: r, unit: unit, spread: 1, least: leastPoint, start: hyperMean, sample: &sample{binSpacing: 1, cellSpacing: 1}}
+	s := &search{ctx: ctx, Request: r, unit: unit, spread: 1, least: leastPoint, most: mostPoint, start: hyperMean, sample: &sample{binSpacing: 1, cellSpacing: 1}}
 	if r.Free.Mean {
 		s.Prior.Mean = level
 	}
@@ -177,7 +177,7 @@ func (s *search) try(shape *kernel.Shape, at point) trial {
 		t.score -= rivalHandicap
 	}
 	for _, c := range s.free {
-		t.at[c] = min(max(at[c], s.least[c]), mostPoint[c])
+		t.at[c] = min(max(at[c], s.least[c]), s.most[c])
 		x := t.at[c]
 		if c == length && x < hyperMean[c] { // the scale may as well be that of the stretches between the gaps
 			x = min(x+s.gaps, hyperMean[c])

@@ -33,6 +33,8 @@ type Request struct {
 	// Isotropic ties the axes' scales together, as on the sphere.
 	Isotropic bool
 	Caution   Caution
+	// LongestGuided, unless it is nil, bounds a guided prior's scale. It is one of Wendland's kernel, and is met in the geometric mean.
+	LongestGuided []float64
 	// MaxIterations bounds the search for each mode, unless it is 0.
 	MaxIterations int
 }

@@ -23,7 +23,7 @@ func newBrightness(s *smooth.Setting) (smooth.Field, error) {
 			totals.A[i], totals.E[i], totals.B[i] = totals.A[i]+counts.A[i], totals.E[i]+rates[c]*counts.E[i], totals.B[i]+counts.Background(i)
 		}
 	}
-	if s.Backgrounds == nil && len(s.Points) > 1 && !s.Small() {
+	if s.Backgrounds == nil && s.LargeImage() {
 		temper(totals)
 	}
 	// One kernel type is enough for a guide. Bins with no locations are related only by the request's matrix.

@@ -41,6 +41,7 @@ type Field struct {
 	guide    *Guide // until it has been fitted
 	// The guide's values, and their variances where they are reported. They are nil unless a prior may use them.
 	atBins, atReported, guideVariance []float64
+	longestGuided                     []float64
 	points                            kernel.Points // of the fit's bins or events
 	subject                           string
 	kernelPath                        string
@@ -110,7 +111,7 @@ func (f *Field) data() observe.Data {
 
 func (f *Field) tuneRequest() tune.Request {
 	return tune.Request{
-		Data: f.data(), Link: f.Link, Prior: f.Prior, Free: f.free, Caution: f.caution,
+		Data: f.data(), Link: f.Link, Prior: f.Prior, Free: f.free, Caution: f.caution, LongestGuided: f.longestGuided,
 		Isotropic: f.setting.onSphere(), MaxIterations: f.setting.Problem.MaxIterations,
 	}
 }

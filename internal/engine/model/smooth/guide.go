@@ -5,8 +5,10 @@ import (
 	"errors"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/latent"
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/engine/tune"
@@ -60,6 +62,12 @@ func (f *Field) fitGuide(ctx context.Context, progress func(float64)) error {
 	}
 	if !f.guided() && (!f.free.Scale || !f.adaptive || !uneven(guide.Fit.At)) {
 		return nil
+	}
+	// A guided prior that reaches much farther than the guide varies ties distant spots of like brightness together. In a large image
+	// that predicts no better, and the variances can no longer be found tile by tile.
+	const farthest = 4
+	if k, ok := guide.Prior.Kernel.(kernel.Stationary); ok && f.setting.LargeImage() {
+		f.longestGuided = floats.ScaleTo(make([]float64, len(k.Scale)), farthest, k.Scale)
 	}
 	f.guideVariance = guide.Fit.Reported.Variance
 	if f.atBins = guide.Fit.Reported.Mean; f.setting.PredictAt != nil {

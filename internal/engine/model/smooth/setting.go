@@ -92,6 +92,9 @@ const mostExact = 2000
 // Small says whether the data is bins, and few enough to be fitted exactly under every candidate model.
 func (s *Setting) Small() bool { return s.Events == nil && s.Bins() <= mostExact }
 
+// LargeImage says whether the data has several axes, and is not Small.
+func (s *Setting) LargeImage() bool { return len(s.Points) > 1 && !s.Small() }
+
 // Sample returns tiles that stand for data which is not Small.
 func (s *Setting) Sample() []tune.Tile { return s.sample() }
 
