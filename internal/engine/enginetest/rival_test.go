@@ -43,7 +43,10 @@ func normalCRPS(mean, sd, truth float64) float64 {
 
 // tally holds means over some draws: the CRPS of log Z, taken as normal; the coverage, of all bins and of the
 // peak's; the share of fits that have a patch, and of those that warn of a misfit; and the seconds.
-type tally struct{ crps, coverage, peak, patched, warned, seconds float64 }
+type tally struct {
+	crps, coverage, peak, patched, warned, seconds float64
+	errors                                         []float64 // of every bin's log Z, in its posterior sd
+}
 
 func (s shape) tally(t testing.TB, seed uint64, draws int, change func(*spec.Problem)) (sum tally) {
 	bins, peakBins := float64(draws*s.at.Len()), 0.0
@@ -54,7 +57,8 @@ func (s shape) tally(t testing.TB, seed uint64, draws int, change func(*spec.Pro
 		for i, truth := range p.Truth.Ratio {
 			law := r.Ratio.Posterior
 			mean := math.Log(law.Q[i]) + mathext.Digamma(law.Alpha[i]) - mathext.Digamma(law.Beta[i])
-			sum.crps += normalCRPS(mean, math.Sqrt(mathext.Zeta(2, law.Alpha[i])+mathext.Zeta(2, law.Beta[i])), math.Log(truth)) / bins
+			sd := math.Sqrt(mathext.Zeta(2, law.Alpha[i]) + mathext.Zeta(2, law.Beta[i]))
+			sum.crps, sum.errors = sum.crps+normalCRPS(mean, sd, math.Log(truth))/bins, append(sum.errors, (mean-math.Log(truth))/sd)
 			inside := within(truth, r.Ratio.Lower[i], r.Ratio.Upper[i])
 			if sum.coverage += inside / bins; s.peak != nil && s.peak(s.at[0][i], spec.PerBin(p.Locations.Y).Or(0).At(i)) {
 				sum.peak, peakBins = sum.peak+inside, peakBins+1

@@ -31,7 +31,7 @@ func (s *search) window(pools []*pool, prior latent.Prior, whole bool) patch.Win
 func (s *search) findPatches(prior latent.Prior) (found []kernel.Patch, err error) {
 	const (
 		mostForOneWindow = 800 // bins, whose search takes some tens of milliseconds for each patch
-		mostPasses       = 6   // each can find an edge twenty times sharper than the last
+		mostPasses       = 6   // each can find an edge up to twenty times sharper than the last
 	)
 	if s.sample.bins <= mostForOneWindow {
 		bins, _ := s.sample.around(suspect{}, math.MaxInt, 0)
@@ -91,7 +91,7 @@ func (s *search) examine(at suspect, prior latent.Prior) (patches []kernel.Patch
 	}
 	patches, err = w.Search(s.ctx, mostPerWindow)
 	for _, p := range slices.Backward(patches) {
-		if next := s.sample.suspectOf(p); next.width < grade*at.width && next.at.Gap(&at.at) < math.Pow(nearWidths*at.width, 2) {
+		if next := s.sample.suspectOf(p); next.width < at.width/2 && next.at.Gap(&at.at) < math.Pow(nearWidths*at.width, 2) {
 			return patches, next, err
 		}
 	}

@@ -222,6 +222,7 @@ type Estimate struct{ Seconds, TuningBytes, FitBytes, Room float64 }
 func (f *Field) Estimate() (e Estimate, err error) {
 	const (
 		searchSeconds, sampleBins  = 0.12, 300 // the search costs this much once its sample is full
+		adaptingSeconds            = 0.3       // and this much more for other forms and for patches
 		secondsPerBin, bytesPerBin = 5e-6, 400 // of the tree that pools the bins
 		denseBytesPerPair          = 16        // the factor, and the stored half of K with some slack
 	)
@@ -229,6 +230,9 @@ func (f *Field) Estimate() (e Estimate, err error) {
 	if f.free != (tune.Free{}) {
 		e.Seconds, e.TuningBytes = searchSeconds*min(1, bins/sampleBins)+secondsPerBin*bins, bytesPerBin*bins
 		typical.Prior = tune.Typical(f.tuneRequest())
+	}
+	if f.adaptive {
+		e.Seconds, e.TuningBytes = e.Seconds+adaptingSeconds*min(1, bins/sampleBins), bytesPerBin*bins
 	}
 	typical.Prior.GuideScale = 0 // the guide is not known yet
 	p, err := typical.problem(typical.Prior)

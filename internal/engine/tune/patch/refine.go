@@ -31,10 +31,10 @@ func (c candidate) merit() float64 {
 	return c.gain
 }
 
-// assess sets the patch's SD to its estimated height. With b = Φα and G = ΦQΦᵀ, the gain is ½·bᵀ(I + G)⁻¹b − ½·log det(I + G).
+// assess takes as many of the patch's functions as phi has rows, and sets its SD to its estimated height. With b = Φα and G = ΦQΦᵀ, the gain is ½·bᵀ(I + G)⁻¹b − ½·log det(I + G).
 func (l *layout) assess(r latent.Residual, p kernel.Patch, phi blas.Matrix) candidate {
 	var terms [kernel.MostTerms]float64
-	size, lo, hi := p.Size(), phi.Cols, 0
+	size, lo, hi := phi.Rows, phi.Cols, 0
 	p.SD = 1
 	clear(phi.Data)
 	for i := range phi.Cols {
@@ -72,7 +72,8 @@ func (l *layout) assess(r latent.Residual, p kernel.Patch, phi blas.Matrix) cand
 	return candidate{p, (p.SD*p.SD*blas.Dot(b, b) - g.LogDet()) / 2}
 }
 
-// refine moves a patch, and changes its widths and its decay, to where it gains most. The curvature w bounds how sharp an edge can be.
+// refine moves a patch, and changes its widths, decay or rim, to where its first function gains most. The others
+// would make up for a poor place or width, and so hide it. The curvature w bounds how sharp a jump can be.
 func (l *layout) refine(r latent.Residual, w []float64, from kernel.Patch) candidate {
 	const (
 		firstStep, settled    = 0.5, 0.05 // in widths or log widths, and in nats
@@ -80,7 +81,7 @@ func (l *layout) refine(r latent.Residual, w []float64, from kernel.Patch) candi
 		// Moves cost next to nothing, which only breaks ties. Unequal widths on the axes must be earned, at this sd of their logarithms.
 		moveCost, aspectSD = 0.01, 0.35
 	)
-	axes, phi := len(from.Centre), blas.NewMatrix(from.Size(), len(w))
+	axes, phi := len(from.Centre), blas.NewMatrix(1, len(w))
 	from = l.assess(r, from, phi).Patch
 	least := l.leastWidth(from, w)
 	best, bestScore := candidate{Patch: from}, math.Inf(-1)
@@ -102,7 +103,7 @@ func (l *layout) refine(r latent.Residual, w []float64, from kernel.Patch) candi
 	}
 	settings := &optimize.Settings{Converger: &optimize.FunctionConverge{Absolute: settled, Iterations: idleSteps + len(start)}, FuncEvaluations: trialsEach * len(start)}
 	_, _ = optimize.Minimize(problem, start, settings, &optimize.NelderMead{SimplexSize: firstStep}) // best is kept above
-	return best
+	return l.assess(r, best.Patch, blas.NewMatrix(from.Size(), len(w)))
 }
 
 // widths is the number of a patch's widths that are free.
