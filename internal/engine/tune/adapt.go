@@ -6,8 +6,6 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/stat"
-
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/latent"
 	"bandratio/internal/engine/tune/patch"
@@ -32,19 +30,18 @@ func Adapt(ctx context.Context, r Request, components func(latent.Prior) int, pr
 	progress(formsShare)
 	smooth := bestOf(peaks).underPatches(first)
 	progress(stiffShare)
-	patches, err := s.findPatches(smooth.priorAtPeak(nil))
+	patches, err := s.findPatches(smooth.priorAtPeak())
 	if err != nil {
 		return Result{}, err
 	}
-	if progress(patchesShare); len(patches) > 0 {
-		start := smooth.variant(func(v *search) { v.Prior.Patches = patches })
+	if progress(patchesShare); len(patches) > 0 { // then every form and shape is tuned again beside them
+		var known []peak
 		if smooth.form != first.form {
-			peaks = []peak{start.ascend(smooth.trial)}
-			start.form, start.free, smooth = first.form, first.free, first
-		} else {
-			peaks = nil
+			known, smooth = []peak{smooth.with(patches)}, first
 		}
-		peaks = start.ascend(smooth.trial).withRivals(peaks)
+		peaks = smooth.with(patches).withRivals(known)
+	} else { // a warp would also take up a feature, but follows it less well than a patch does
+		peaks = append(peaks, first.pursue(first.innerWarp())...)
 	}
 	best := bestOf(peaks)
 	if math.IsInf(best.score, -1) {
@@ -57,24 +54,6 @@ func Adapt(ctx context.Context, r Request, components func(latent.Prior) int, pr
 	return result, ctx.Err()
 }
 
-// form is what a prior has beside its shape and its coordinates.
-type form struct {
-	guided bool
-	// straight makes the field a plane, by way of a Gaussian shape far longer than the data. Its amplitude is the rise across the data.
-	straight bool
-	// crowded is the end of a line, −1 or 1, from which a warp lengthens the scale, or 0 for no warp.
-	crowded float64
-	// handicap is the evidence by which the form must beat the plain one: the logarithm of their prior odds.
-	handicap float64
-}
-
-// The handicaps. A guide and a warp have a further coordinate with which to fit noise, and a warp has two ends to choose
-// from. Many ratios are flat or a plain trend, which the other forms reach only at the end of their range.
-const guideHandicap, warpHandicap, straightHandicap = 2, 3, -1
-
-// straightLength is in diameters. At it, a field bends by a hundredth of its rise.
-const straightLength = 20
-
 // peak is the best prior of one form and shape, with the search that found it.
 type peak struct {
 	*search
@@ -85,10 +64,16 @@ func bestOf(peaks []peak) peak {
 	return slices.MaxFunc(peaks, func(a, b peak) int { return cmp.Compare(a.score, b.score) })
 }
 
-func (p peak) priorAtPeak(patches []kernel.Patch) latent.Prior {
+// priorAtPeak leaves out the patches.
+func (p peak) priorAtPeak() latent.Prior {
 	prior := p.prior(p.trial.shape, p.at)
-	prior.Patches = patches
+	prior.Patches = nil
 	return prior
+}
+
+// with climbs from p under other patches.
+func (p peak) with(patches []kernel.Patch) peak {
+	return p.variant(func(v *search) { v.Prior.Patches = patches }).ascend(p.trial)
 }
 
 // variant returns a changed copy of the search, which can run beside it.
@@ -141,6 +126,17 @@ func (s *search) firstPeak() (peak, error) {
 // contention is how many nats behind the best a prior may be and still be pursued, since another shape may make them up.
 const contention = 4
 
+// pursue surveys some forms, and climbs those that come near p.
+func (p peak) pursue(forms []*search) []peak {
+	found := make([]peak, len(forms))
+	parallel.Each(len(forms), func(i int) {
+		if found[i] = (peak{forms[i], forms[i].survey()}); found[i].score > p.score-contention*p.heaviest() {
+			found[i] = forms[i].ascend(found[i].trial)
+		}
+	})
+	return found
+}
+
 // withRivals returns p, which is plain, with the peaks of the other forms and shapes. Known holds those forms that are found already.
 func (p peak) withRivals(known []peak) []peak {
 	peaks := append([]peak{p}, known...)
@@ -150,14 +146,7 @@ func (p peak) withRivals(known []peak) []peak {
 	forms := slices.DeleteFunc(p.otherForms(), func(v *search) bool {
 		return slices.ContainsFunc(known, func(k peak) bool { return k.form == v.form })
 	})
-	found := make([]peak, len(forms))
-	parallel.Each(len(forms), func(i int) {
-		if found[i] = (peak{forms[i], forms[i].survey()}); found[i].score > p.score-contention*p.heaviest() {
-			found[i] = forms[i].ascend(found[i].trial)
-		}
-	})
-	peaks = append(peaks, found...)
-	if !p.Free.Shape || p.Data.Bins() > mostForAllShapes {
+	if peaks = append(peaks, p.pursue(forms)...); !p.Free.Shape || p.Data.Bins() > mostForAllShapes {
 		return peaks
 	}
 	starts := []peak{{p.variant(func(v *search) {
@@ -174,45 +163,6 @@ func (p peak) withRivals(known []peak) []peak {
 	}
 	parallel.Each(len(starts), func(i int) { starts[i] = starts[i].ascend(starts[i].trial) })
 	return append(peaks, starts...)
-}
-
-// otherForms returns a search for each form that the data allows.
-func (s *search) otherForms() (forms []*search) {
-	add := func(f form, coordinate int, start float64) {
-		forms = append(forms, s.variant(func(v *search) {
-			v.form, v.free, v.start[coordinate] = f, append(v.free, coordinate), start
-			v.least[length] = max(v.least[length], math.Log(unrelated/float64(s.sample.root.cells))) // as if the cells were even
-		}))
-	}
-	if s.guideRange > 0 {
-		add(form{guided: true, handicap: guideHandicap}, guide, hyperMean[guide])
-		if s.LongestGuided != nil {
-			longest := stat.GeometricMean(s.LongestGuided, nil) / stat.GeometricMean(s.lengths, nil) / kernel.Wendland.Stretch
-			forms[0].most[length] = max(min(math.Log(longest), s.most[length]), forms[0].least[length])
-		}
-	}
-	if len(s.axes) == 1 && s.box.Extent(0) > 0 {
-		for _, end := range []float64{-1, 1} {
-			if offset, geometric := s.geometricFrom(end); geometric {
-				add(form{crowded: end}, warp, offset)
-			} else {
-				add(form{crowded: end, handicap: warpHandicap}, warp, hyperMean[warp])
-			}
-		}
-	}
-	return forms
-}
-
-// geometricFrom says whether the bins crowd towards one end of a line, as log-spaced times do. It returns the warp
-// coordinate log c that puts their median m in the middle: (m + c)² = c·(1 + c), in units of the line's length.
-func (s *search) geometricFrom(end float64) (offset float64, geometric bool) {
-	const crowded = 0.15 // the share of the line that holds half of the bins
-	r := s.sample
-	m := (r.sums.Points[0][r.tree.Order[r.bins/2]] - s.box.Min[0]) / s.box.Extent(0)
-	if end > 0 {
-		m = 1 - m
-	}
-	return math.Log(m * m / (1 - 2*m)), m > 0 && m < crowded
 }
 
 // underPatches returns the smooth prior under which to look for patches. A prior that was tuned without them has
@@ -241,7 +191,7 @@ func (p peak) underPatches(plain peak) peak {
 		if count == 0 {
 			continue
 		}
-		top := start.variant(func(v *search) { v.Prior.Patches = patches }).ascend(start.trial)
+		top := start.with(patches)
 		net := top.score - count*(p.price()+surcharge*min(1, float64(i)))
 		if net > toBeat {
 			best, toBeat = top, net
@@ -254,7 +204,7 @@ func (p peak) underPatches(plain peak) peak {
 
 // patchesOnTiles returns the patches that pay in the sample, and how many they stand for. That is infinite if a tile has too many.
 func (p peak) patchesOnTiles() (patches []kernel.Patch, count float64) {
-	prior, tiles := p.priorAtPeak(nil), p.sample.tiles
+	prior, tiles := p.priorAtPeak(), p.sample.tiles
 	for _, tile := range tiles {
 		w := patch.Window{Problem: p.problem(tile.Data, prior), Units: p.axes, OnSphere: p.Isotropic, Whole: len(tiles) == 1, Price: p.price()}
 		found, err := w.Search(p.ctx, mostPerWindow)

@@ -40,7 +40,9 @@ func (r *Result) average(peaks []peak, count int) {
 			}
 		}
 	}
-	r.Prior, r.Others = picks[0].Prior, picks[1:]
+	if picks != nil { // there are none only if the search was cancelled
+		r.Prior, r.Others = picks[0].Prior, picks[1:]
+	}
 }
 
 // flood returns the nodes of a lattice in amplitude and length that are connected to the peak and score above a floor.

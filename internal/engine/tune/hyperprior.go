@@ -26,8 +26,8 @@ var (
 const rivalHandicap = 1
 
 // The coordinates of the search, all logarithms: the field's sd in its natural unit, its length over
-// the data's diameter, the guide's scale over the guide's range, the distance of a warp's centre from
-// the line over the line's length, and the length on each further axis over that on the first.
+// the data's diameter, the guide's scale over the guide's range, a warp's size over
+// the line's length, and the length on each further axis over that on the first.
 const (
 	amplitude = iota
 	length

@@ -134,12 +134,9 @@ func (s *search) prior(shape *kernel.Shape, at point) latent.Prior {
 	if s.form.guided {
 		p.GuideScale = s.guideRange * math.Exp(at[guide])
 	}
-	if end := s.form.crowded; end != 0 {
-		const sharp = 0.25 // a width of this share of the distance makes the warp a logarithm, to 3%, all along the line
-		extent := s.box.Extent(0)
-		distance := extent * math.Exp(at[warp])
-		p.Warp = &kernel.Warp{Centre: s.box.Centre(0) + end*(extent/2+distance), Width: sharp * distance}
-		scales[0] *= (p.Warp.At(s.box.Max[0]) - p.Warp.At(s.box.Min[0])) / extent
+	if s.form.warped {
+		p.Warp = s.warpAt(at)
+		scales[0] *= (p.Warp.At(s.box.Max[0]) - p.Warp.At(s.box.Min[0])) / s.box.Extent(0)
 	}
 	p.Kernel = kernel.Stationary{Shape: shape, Scale: scales}
 	return p

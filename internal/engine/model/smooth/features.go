@@ -23,7 +23,7 @@ func (f *Field) Adaptations() string {
 		parts = append(parts, "changes where the brightness does")
 	}
 	if f.Prior.Warp != nil {
-		parts = append(parts, "varies faster at one end of the line")
+		parts = append(parts, "varies faster in one part of the line")
 	}
 	if k, ok := f.Prior.Kernel.(kernel.Stationary); ok && f.adaptive && k.Shape == kernel.Matern12 {
 		parts = append(parts, "is rough")
