@@ -22,9 +22,10 @@ const (
 // contest is the choice between a plan's candidates.
 type contest struct {
 	*Plan
-	entrants []entrant
-	reasons  []string // why each of the others is out
-	failure  error    // the first, which is the answer if every candidate fails
+	entrants              []entrant
+	reasons               []string // why each of the others is out
+	failure               error    // the first, which is the answer if every candidate fails
+	plain, adaptingFailed bool
 }
 
 // entrant is a candidate that has been tuned, with its score less any lead that it must have.
@@ -34,18 +35,41 @@ type entrant struct {
 	scored, solved bool
 }
 
-// choose tunes the candidates, and returns the one that predicts best, fitted. Small data is scored on whole
-// fits, and the rest on a sample, so that only the winner is fitted in full. It also says why.
-func (p *Plan) choose(ctx context.Context, progress Progress) (winner candidate, scores []spec.ModelScore, reason string, err error) {
+// choice is the fitted model, and why it was chosen.
+type choice struct {
+	candidate
+	scores []spec.ModelScore
+	reason string
+}
+
+// choose holds the contest. If a prior that adapts by default fails, it holds it again among plain ones.
+func (p *Plan) choose(ctx context.Context, progress Progress) (choice, error) {
 	c := contest{Plan: p, reasons: slices.Clone(p.dropped)}
-	tuning, contenders := 0.0, float64(len(p.candidates))
-	for i, next := range p.candidates {
-		if next.fields = next.Fields(); slices.ContainsFunc(fieldsOf(next), (*smooth.Field).Tuned) {
-			tuning = tuningShare
+	winner, err := c.hold(ctx, progress)
+	if c.adaptingFailed {
+		c = contest{Plan: p, plain: true, reasons: append(slices.Clone(p.dropped), droppedFor("adaptive prior", err))}
+		return c.hold(ctx, func(float64) {})
+	}
+	return winner, err
+}
+
+// hold tunes the candidates, and returns the one that predicts best. Small data is scored on whole
+// fits, and the rest on a sample, so that only the winner is fitted in full.
+func (c *contest) hold(ctx context.Context, progress Progress) (choice, error) {
+	tuning, contenders := 0.0, float64(len(c.candidates))
+	for i, next := range c.candidates {
+		next.fields = next.Fields()
+		for _, field := range fieldsOf(next) {
+			if c.plain {
+				field.KeepPlain()
+			}
+			if field.Tuned() {
+				tuning = tuningShare
+			}
 		}
 		settled, err := c.enter(ctx, next, progress.between(tuning*float64(i)/contenders, tuning*float64(i+1)/contenders))
 		if err = c.excuse(next, err); err != nil {
-			return winner, nil, "", err
+			return choice{}, err
 		}
 		if settled {
 			break
@@ -53,24 +77,28 @@ func (p *Plan) choose(ctx context.Context, progress Progress) (winner candidate,
 	}
 	slices.SortStableFunc(c.entrants, func(a, b entrant) int { return cmp.Compare(b.score, a.score) })
 	for ; len(c.entrants) > 0; c.entrants = c.entrants[1:] {
-		best := &c.entrants[0]
+		var err error
+		best := c.entrants[0]
 		if !best.solved {
 			err = c.solve(ctx, best.candidate, progress.between(tuning, 1))
 		}
 		if err == nil {
-			scores, reason = c.verdict()
-			return best.candidate, scores, reason, nil
+			scores, reason := c.verdict()
+			return choice{best.candidate, scores, reason}, nil
 		}
 		if err = c.excuse(best.candidate, err); err != nil {
-			return winner, nil, "", err
+			return choice{}, err
 		}
 	}
-	return winner, nil, "", c.failure
+	return choice{}, c.failure
 }
 
-// excuse passes on an error unless it is the candidate's own.
+// excuse passes on an error, unless the contest can go on without the candidate.
 func (c *contest) excuse(failed candidate, err error) error {
 	if !smooth.Avoidable(err) {
+		return err
+	}
+	if c.adaptingFailed = c.input.Problem.Adaptive == nil && slices.ContainsFunc(fieldsOf(failed), (*smooth.Field).Adaptive); c.adaptingFailed {
 		return err
 	}
 	c.failure, c.reasons = cmp.Or(c.failure, err), append(c.reasons, droppedFor(string(failed.name)+" model", err))

@@ -147,13 +147,13 @@ func (p *Plan) Run(ctx context.Context, progress Progress) (*spec.Result, error)
 	if progress == nil {
 		progress = func(float64) {}
 	}
-	winner, scores, reason, err := p.choose(ctx, progress.between(0, p.fieldShare))
+	winner, err := p.choose(ctx, progress.between(0, p.fieldShare))
 	if err != nil {
 		return nil, err
 	}
 	result, laws := winner.Answer(winner.fields)
 	result.Model, result.Bins = winner.name, winner.Outputs()
-	result.Diagnostics.ModelScores, result.Diagnostics.ModelChoice = scores, reason
+	result.Diagnostics.ModelScores, result.Diagnostics.ModelChoice = winner.scores, winner.reason
 	if err := summary.Fill(ctx, p.input.Problem, result, laws, progress.between(p.fieldShare, 1)); err != nil {
 		return nil, err
 	}

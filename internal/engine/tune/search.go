@@ -91,7 +91,8 @@ func (s *search) takeSample() {
 		s.sample = reduce(informing, s.axes, s.Link.Contrast)
 	}
 	// The range always reaches below the prior's centre.
-	s.least[length] = min(math.Log(unrelated*s.sample.cellSpacing/s.diameter), hyperMean[length]-1)
+	const shortest = 1e-12 // of the diameter, under which distances are rounding
+	s.least[length] = min(math.Log(max(unrelated*s.sample.cellSpacing/s.diameter, shortest)), hyperMean[length]-1)
 	s.modes = make([][]float64, len(s.sample.tiles))
 }
 

@@ -82,12 +82,19 @@ func (s *Setting) NewField(d Definition) (Field, error) {
 		anyShape := (given.Kernel == nil || given.Kernel.Type == "") && s.Events == nil && s.solver() != solver.Sparse
 		f.free = tune.Free{Shape: unscaled && anyShape, Scale: unscaled, Gamma: given.Gamma == nil, Mean: given.Mean == nil, MeanSD: given.MeanSD == nil}
 	}
-	f.adaptive = d.Adaptable && *cmp.Or(s.Problem.Adaptive, &unscaled)
-	if f.guide != nil && !f.needsGuide() && (!f.adaptive || !unscaled) {
-		f.guide = nil
-	}
+	f.setAdaptive(d.Adaptable && *cmp.Or(s.Problem.Adaptive, &unscaled))
 	return f, nil
 }
+
+// setAdaptive also drops a guide that is then of no use.
+func (f *Field) setAdaptive(adaptive bool) {
+	if f.adaptive = adaptive; f.guide != nil && !f.needsGuide() && !f.triesGuide() {
+		f.guide = nil
+	}
+}
+
+// KeepPlain stops the prior from adapting. It must come before Tune.
+func (f *Field) KeepPlain() { f.setAdaptive(false) }
 
 // Adaptive says whether Tune adapts the prior to the data.
 func (f *Field) Adaptive() bool { return f.adaptive }

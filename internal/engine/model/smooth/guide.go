@@ -25,6 +25,8 @@ type Guide struct {
 // needsGuide says whether the field cannot be fitted without its guide.
 func (f *Field) needsGuide() bool { return f.guide.Then != nil || f.guided() }
 
+func (f *Field) triesGuide() bool { return f.adaptive && f.free.Scale }
+
 func (f *Field) guided() bool {
 	return slices.ContainsFunc(f.components(), func(c tune.Component) bool { return c.Prior.GuideScale > 0 })
 }
@@ -60,7 +62,7 @@ func (f *Field) fitGuide(ctx context.Context, progress func(float64)) error {
 	if then != nil {
 		f.Link, f.caution = then(guide.Fit)
 	}
-	if !f.guided() && (!f.free.Scale || !f.adaptive || !uneven(guide.Fit.At)) {
+	if !f.guided() && (!f.triesGuide() || !uneven(guide.Fit.At)) {
 		return nil
 	}
 	// A guided prior that reaches much farther than the guide varies ties distant spots of like brightness together. In a large image

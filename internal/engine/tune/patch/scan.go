@@ -22,6 +22,7 @@ type layout struct {
 }
 
 func newLayout(w *Window) *layout {
+	const samePlace = 1e-12 // of the diameter, as are the longitudes of a pole
 	l := &layout{Window: w, points: w.Data.Points.Scaled(w.Units)}
 	box, squares := l.points.Bounds(), make([]float64, w.Data.Bins())
 	l.diameter = box.Diameter()
@@ -29,7 +30,7 @@ func newLayout(w *Window) *layout {
 		l.squaredDistances(squares, i)
 		nearest := l.diameter * l.diameter
 		for _, d := range squares {
-			if d > 0 && d < nearest {
+			if d > samePlace*samePlace*l.diameter*l.diameter && d < nearest {
 				nearest = d
 			}
 		}
