@@ -1260,7 +1260,7 @@ components:
         quadrature_nodes: {type: integer}
         features:
           type: array
-          description: What each patch of the prior found, in order of place.
+          description: The flares, edges and spots that an adaptive fit found, in order of place.
           items:
             type: object
             additionalProperties: false

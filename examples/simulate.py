@@ -61,6 +61,14 @@ def events(rng: random.Random) -> Iterator[Row]:
             yield round(time, 3), "soft", round(rng.uniform(0.5, 1.99), 2)
 
 
+def flare(rng: random.Random) -> Iterator[Row]:
+    """A light curve whose ratio drifts about 1. An absorber doubles it from 60 to 90 s, and a flare triples it at 200 s."""
+    yield "time", "hard", "soft"
+    for time in range(300):
+        hard = 40 * math.exp(0.2 * math.sin(time / 50)) * (1 + 2 * math.exp(-((time - 200) / 3) ** 2 / 2))
+        yield time, poisson(rng, hard), poisson(rng, 20 if 60 <= time < 90 else 40)
+
+
 def lidar(rng: random.Random) -> Iterator[Row]:
     """Two returns that fade with height into the sky's light. Their ratio is 0.2 but for a moist layer at 2 km."""
     yield "height_km", "water", "nitrogen"
@@ -71,6 +79,6 @@ def lidar(rng: random.Random) -> Iterator[Row]:
 
 
 if __name__ == "__main__":
-    for table in counts, image, catalogue, events, lidar:
+    for table in counts, image, catalogue, events, flare, lidar:
         with open(pathlib.Path(__file__).with_name(f"{table.__name__}.csv"), "w", newline="") as file:
             csv.writer(file, lineterminator="\n").writerows(table(random.Random(1)))

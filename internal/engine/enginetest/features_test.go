@@ -40,6 +40,7 @@ func TestFeaturesAreListedWithTheirPlaceWidthAndStrength(t *testing.T) {
 	}{
 		"peak":            {drawnLine(1, spot(400, 0.02), 300), spec.Feature{Kind: spec.Peak, Centre: []float64{0.3}, Width: []float64{0.02}, Strength: 3}},
 		"peak among many": {drawnLine(1, spot(200, 5e-4), 20_000), spec.Feature{Kind: spec.Peak, Centre: []float64{0.3}, Width: []float64{5e-4}, Strength: 3}},
+		"bright peak":     {drawnLine(1, func(x, _ float64) (a, b float64) { return 200 * math.Pow(3, bump(x-0.3, 0, 0.02)), 200 }, 300), spec.Feature{Kind: spec.Peak, Centre: []float64{0.3}, Width: []float64{0.02}, Strength: 3}},
 		"dip":             {logRatio(400, 300, func(x float64) float64 { return -bump(x+0.5, 0, 0.03) }), spec.Feature{Kind: spec.Dip, Centre: []float64{-0.5}, Width: []float64{0.03}, Strength: 1 / math.E}},
 		"eclipse":         {logRatio(400, 300, func(x float64) float64 { return -within(x, 0.2, 0.4) }), spec.Feature{Kind: spec.Plateau, Centre: []float64{0.3}, Width: []float64{0.1}, Strength: 1 / math.E}},
 		"step up":         {logRatio(400, 200, func(x float64) float64 { return within(x, 0.6, 2) }), spec.Feature{Kind: spec.Step, Centre: []float64{0.6}, Strength: math.E}},

@@ -157,6 +157,9 @@ var shapes = []shape{
 	{"layer", line(200), fixed(sharing(
 		func(x, _ float64) float64 { return 800 * math.Exp(-1.5*(x+1)) },
 		func(x, _ float64) float64 { return 0.5*bump(x+0.3, 0, 0.03) - 0.3*x })), near(-0.3, 0, 0.02)},
+	{"absorber and flare", line(300), fixed(func(x, _ float64) (a, b float64) {
+		return 40 * math.Exp(0.2*math.Sin(3*x)) * (1 + 2*bump(x-0.33, 0, 0.02)), 40 - 20*within(x, -0.6, -0.4)
+	}), near(0.33, 0, 0.013)},
 	{"chirp", line(200), even(80, func(x, _ float64) float64 { return 0.6 * math.Sin(4/(x+1.25)) }), nil},
 	{"wave packet", line(300), even(100, func(x, _ float64) float64 { return 0.6 * bump(x-0.2, 0, 0.15) * math.Sin(35*x) }), nil},
 	{"log cadence", kernel.Points{floats.LogSpan(make([]float64, 120), 1, 1e5)}, even(150, func(x, _ float64) float64 { return 0.5 * math.Sin(0.8*math.Log(x)) }), nil},

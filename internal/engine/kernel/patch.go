@@ -11,7 +11,7 @@ type Patch struct {
 	// rises over Width, and fades by a factor e over Decay, towards larger x if that is positive. Rim makes it a
 	// plateau, which falls to half at Width from its centre, over the share Rim of that distance.
 	Decay, Rim float64
-	// SD is that of the first function's weight.
+	// SD is that of the first function's weight. Its sign makes no difference.
 	SD float64
 }
 
@@ -56,6 +56,17 @@ func (p *Patch) Support() (b Box) {
 	end := p.Centre[0] + patchDecays*p.Decay
 	b.Min[0], b.Max[0] = min(b.Min[0], end), max(b.Max[0], end)
 	return b
+}
+
+// Near says whether two patches lie within two widths of each other, and so stand for one feature.
+func (p *Patch) Near(other Patch) bool {
+	const widths = 2
+	for a, centre := range p.Centre {
+		if math.Abs(centre-other.Centre[a]) > widths*max(p.Width[a], other.Width[a]) {
+			return false
+		}
+	}
+	return true
 }
 
 // Terms sets the Size entries of dst to the functions at point i, times their sds. It returns false, and sets nothing, where all are zero.

@@ -36,13 +36,6 @@ func eachLoad(patches []Patch, points Points, visit func(i int, l load)) {
 	}
 }
 
-// PatchWeights returns Φ·x, patch by patch.
-func PatchWeights(patches []Patch, points Points, x []float64) [][MostTerms]float64 {
-	weights := make([][MostTerms]float64, len(patches))
-	eachLoad(patches, points, func(i int, l load) { l.addTo(weights, x[i]) })
-	return weights
-}
-
 // WithPatches adds patches to k, whose points are given in the patches' units too.
 func WithPatches(k Local, points Points, patches []Patch) Patched {
 	out := &patched{Local: k, loads: make([][]load, k.Len()), hubs: make([]Box, len(patches))}

@@ -24,7 +24,6 @@ type Fit struct {
 	Observed []int
 	At       Normal
 	Slope, W []float64
-	Alpha    []float64 // the mode is the prior's mean plus C·Alpha
 
 	Solver                  solver.Name
 	Iterations, Rank, Tiles int

@@ -8,7 +8,6 @@ func (f *Fit) Mix(other *Fit, share float64) {
 	f.Reported.mix(other.Reported, share)
 	f.At.mix(other.At, share)
 	blend(f.PriorVariance, other.PriorVariance, share)
-	blend(f.Alpha, other.Alpha, share)
 	blend(f.Slope, other.Slope, share)
 	blend(f.W, other.W, share)
 	f.Iterations, f.Approximate = max(f.Iterations, other.Iterations), f.Approximate || other.Approximate

@@ -101,7 +101,7 @@ func (s *setup) attempt(ctx context.Context, fineness float64, last *Fit, progre
 	}
 	fit := s.report(marginals, shared, guideSlope)
 	fit.Solver, fit.Iterations, fit.LogEvidence = plan.Name, posterior.Iterations, posterior.LogEvidence()
-	fit.Alpha, fit.Slope, fit.W = posterior.Alpha, make([]float64, len(posterior.W)), posterior.W
+	fit.Slope, fit.W = make([]float64, len(posterior.W)), posterior.W
 	s.likelihood.Derivatives(posterior.Mode, fit.Slope, fit.W)
 	if approximation, ok := built.(solver.Approximation); ok {
 		fit.Rank, fit.Tiles = approximation.Size()

@@ -8,7 +8,6 @@ import (
 
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/latent"
-	"bandratio/internal/engine/tune/patch"
 	"bandratio/internal/parallel"
 )
 
@@ -28,9 +27,9 @@ func Adapt(ctx context.Context, r Request, components func(latent.Prior) int, pr
 	}
 	peaks := first.withRivals(nil)
 	progress(formsShare)
-	smooth := bestOf(peaks).underPatches(first)
+	smooth, unguided := first.underPatches(peaks)
 	progress(stiffShare)
-	patches, err := s.findPatches(smooth.priorAtPeak())
+	patches, features, err := s.patchesAndFeatures(smooth, unguided)
 	if err != nil {
 		return Result{}, err
 	}
@@ -48,6 +47,7 @@ func Adapt(ctx context.Context, r Request, components func(latent.Prior) int, pr
 		return Result{}, cmp.Or(ctx.Err(), best.err)
 	}
 	result := best.finish(best.trial)
+	result.Features = features
 	if count := components(result.Prior); count > 1 {
 		result.average(peaks, count)
 	}
@@ -163,55 +163,4 @@ func (p peak) withRivals(known []peak) []peak {
 	}
 	parallel.Each(len(starts), func(i int) { starts[i] = starts[i].ascend(starts[i].trial) })
 	return append(peaks, starts...)
-}
-
-// underPatches returns the smooth prior under which to look for patches. A prior that was tuned without them has
-// grown rough enough to absorb the features, so it is tried stiffer and stiffer, each time with the patches that then pay.
-func (p peak) underPatches(plain peak) peak {
-	const (
-		stiffer = 1.1 // in log length: a factor of three
-		// A field that is rough all over passes now and then for a stiff one with patches, so those pay this much more.
-		surcharge = 2.5 // nats
-		hopeless  = 10  // nats behind, from which no stiffer prior recovers
-	)
-	if !p.Free.Scale {
-		return p
-	}
-	starts, stiff := []peak{p}, plain
-	for stiff.at[length] < 0 {
-		stiff.at[length] += stiffer
-		starts = append(starts, stiff)
-	}
-	best, toBeat := p, p.score
-	for i, start := range starts {
-		patches, count := start.patchesOnTiles()
-		if math.IsInf(count, 1) {
-			break
-		}
-		if count == 0 {
-			continue
-		}
-		top := start.with(patches)
-		net := top.score - count*(p.price()+surcharge*min(1, float64(i)))
-		if net > toBeat {
-			best, toBeat = top, net
-		} else if i > 0 && net < toBeat-hopeless*p.heaviest() {
-			break
-		}
-	}
-	return best
-}
-
-// patchesOnTiles returns the patches that pay in the sample, and how many they stand for. That is infinite if a tile has too many.
-func (p peak) patchesOnTiles() (patches []kernel.Patch, count float64) {
-	prior, tiles := p.priorAtPeak(), p.sample.tiles
-	for _, tile := range tiles {
-		w := patch.Window{Problem: p.problem(tile.Data, prior), Units: p.axes, OnSphere: p.Isotropic, Whole: len(tiles) == 1, Price: p.price()}
-		found, err := w.Search(p.ctx, mostPerWindow)
-		if err != nil || len(found) == mostPerWindow {
-			return nil, math.Inf(1)
-		}
-		patches, count = append(patches, found...), count+tile.Weight*float64(len(found))
-	}
-	return patches, count
 }

@@ -26,6 +26,22 @@ func (s *search) window(pools []*pool, prior latent.Prior, whole bool) patch.Win
 	return patch.Window{Problem: s.problem(s.sample.data(pools), prior), Units: s.axes, OnSphere: s.Isotropic, Whole: whole, Price: s.price()}
 }
 
+// patchesAndFeatures returns the patches that the smooth prior needs. A guide may follow a flare without one,
+// so the features also include what would need a patch if there were no guide.
+func (s *search) patchesAndFeatures(smooth, unguided peak) (patches, features []kernel.Patch, err error) {
+	if patches, err = s.findPatches(smooth.priorAtPeak()); err == nil && smooth.form.guided {
+		features, err = s.findPatches(unguided.priorAtPeak())
+	}
+	without := len(features)
+	for i, p := range patches {
+		if !slices.ContainsFunc(features[:without], p.Near) {
+			features = append(features, p)
+		}
+		patches[i].SD = math.Abs(p.SD)
+	}
+	return patches, features, err
+}
+
 // findPatches searches all the data under a smooth prior. Large data is first screened, and then each suspect place
 // is searched in a window that is fine there and coarse farther off. Both take a time in proportion to the bins.
 func (s *search) findPatches(prior latent.Prior) (found []kernel.Patch, err error) {

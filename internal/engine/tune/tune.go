@@ -49,6 +49,8 @@ type Result struct {
 	Prior latent.Prior
 	// Others are the priors that are averaged with Prior, which has the rest of the weight.
 	Others []Component
+	// Features are what a stationary prior would miss. Each one's SD is its height, which may be negative.
+	Features []kernel.Patch
 	// TooShort and TooLong say that the scale stopped at an end of its range.
 	TooShort, TooLong bool
 	// Scatter is the prior's variance from one bin to the next. The field would pass it off as noise.

@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"bandratio/internal/engine/blas"
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/engine/tune/patch"
@@ -31,43 +30,24 @@ func (f *Field) Adaptations() string {
 	return strings.Join(parts, " and ")
 }
 
-// features describes each patch by its part of the mode, Φᵀ·Φ·α, where that is farthest from zero. An edge is taken where it has risen.
+// features describes what tuning found.
 func (f *Field) features() (list []spec.Feature) {
-	const (
-		risen  = 2   // widths beyond an edge's centre
-		steady = 0.5 // an edge that keeps this share of its height to the end of the data is a step
-	)
-	if len(f.Prior.Patches) == 0 {
-		return nil
-	}
-	points := f.points.Select(f.Fit.Observed)
-	box, weights := points.Bounds(), kernel.PatchWeights(f.Prior.Patches, points, f.Fit.Alpha)
-	for i, p := range f.Prior.Patches {
-		height := func(at ...float64) float64 {
-			terms, point := make([]float64, p.Size()), kernel.Points{}
-			for _, x := range at {
-				point = append(point, []float64{x})
-			}
-			p.Terms(terms, point, 0)
-			return blas.Dot(terms, weights[i][:])
-		}
+	const steady = 0.7 // an edge that the data follows for under this many of its decays keeps half its height, and is a step
+	box := f.points.Bounds()
+	for _, p := range f.tuning.Features {
 		stated := spec.StatePatch(p, f.setting.onSphere())
-		feature, top := spec.Feature{Kind: spec.Peak, Centre: stated.Centre, Width: stated.Width, Decay: p.Decay, Rim: p.Rim}, height(p.Centre...)
-		if p.Decay != 0 {
-			end := box.Min[0]
-			if p.Decay > 0 {
-				end = box.Max[0]
-			}
-			if feature.Kind, top = spec.Flare, height(p.Centre[0]+math.Copysign(risen*p.Width[0], p.Decay)); height(end)/top > steady {
-				// A step is told from left to right, whichever side the patch lifts.
-				feature.Kind, feature.Decay, top = spec.Step, 0, top*math.Copysign(1, p.Decay)
-			}
-		} else if p.Rim != 0 {
+		feature := spec.Feature{Kind: spec.Peak, Centre: stated.Centre, Width: stated.Width, Decay: p.Decay, Rim: p.Rim, Strength: math.Exp(p.SD)}
+		switch {
+		case p.Decay != 0 && max((box.Min[0]-p.Centre[0])/p.Decay, (box.Max[0]-p.Centre[0])/p.Decay) < steady:
+			// A step is told from left to right, whichever side the patch lifts.
+			feature.Kind, feature.Decay, feature.Strength = spec.Step, 0, math.Exp(p.SD*math.Copysign(1, p.Decay))
+		case p.Decay != 0:
+			feature.Kind = spec.Flare
+		case p.Rim != 0:
 			feature.Kind = spec.Plateau
-		} else if top < 0 {
+		case p.SD < 0:
 			feature.Kind = spec.Dip
 		}
-		feature.Strength = math.Exp(top)
 		list = append(list, feature)
 	}
 	slices.SortStableFunc(list, func(a, b spec.Feature) int { return slices.Compare(a.Centre, b.Centre) })

@@ -60,12 +60,12 @@ func (l *layout) assess(r latent.Residual, p kernel.Patch, phi blas.Matrix) cand
 		}
 	}
 	const tallest = 10 // in log Z; a larger estimate comes from a patch that barely touches the data
-	p.SD = min(math.Abs(b[0])/g.Row(0)[0], tallest)
+	p.SD = min(max(b[0]/g.Row(0)[0], -tallest), tallest)
 	g.Scale(p.SD * p.SD)
 	for t := range size {
 		g.Row(t)[t]++
 	}
-	if !(p.SD > 0) || g.Cholesky(context.Background()) != nil {
+	if !(p.SD*p.SD > 0) || g.Cholesky(context.Background()) != nil {
 		return candidate{Patch: p}
 	}
 	g.Forward(b)

@@ -1,0 +1,75 @@
+package tune
+
+import (
+	"math"
+	"slices"
+
+	"bandratio/internal/engine/kernel"
+	"bandratio/internal/engine/tune/patch"
+)
+
+// underPatches returns the smooth prior under which to look for patches, and the best such prior that has no guide. One that was tuned
+// without patches has grown rough enough to absorb the features, so p is tried stiffer and stiffer, each time with the patches that then pay.
+func (p peak) underPatches(peaks []peak) (smooth, unguided peak) {
+	const (
+		stiffer = 1.1 // in log length: a factor of three
+		// A field that is rough all over passes now and then for a stiff one with patches, so those pay this much more.
+		surcharge = 2.5 // nats
+		hopeless  = 10  // nats behind, from which no stiffer prior recovers
+		// Against a guide, a patch that has paid for its place once pays only for what was fitted (Akaike 1974).
+		proven = 3 // nats
+	)
+	if !p.Free.Scale {
+		return p, p
+	}
+	net := func(q patchedPeak, price float64) float64 { return q.score - q.count*price }
+	best := bestOf(slices.DeleteFunc(slices.Clone(peaks), func(q peak) bool { return q.form.guided })).orPatched()
+	for stiff, toBeat := p, net(best, p.price()); stiff.at[length] < 0; {
+		stiff.at[length] += stiffer
+		top := stiff.patched()
+		if score := net(top, p.price()+surcharge); top.count > 0 && score > toBeat {
+			best, toBeat = top, score
+		} else if top.count > 0 && score < toBeat-hopeless*p.heaviest() {
+			break
+		}
+	}
+	if top := bestOf(peaks); top.form.guided {
+		if guided := top.orPatched(); net(guided, proven) > net(best, proven) {
+			return guided.peak, best.peak
+		}
+	}
+	return best.peak, best.peak
+}
+
+// patchedPeak has the number of patches that those in its sample stand for. That is infinite if a tile has too many.
+type patchedPeak struct {
+	peak
+	count float64
+}
+
+// orPatched returns p, or p tuned again beside patches if they pay.
+func (p peak) orPatched() patchedPeak {
+	if top := p.patched(); top.score-top.count*p.price() > p.score {
+		return top
+	}
+	return patchedPeak{p, 0}
+}
+
+// patched tunes p again beside the patches that pay in the sample.
+func (p peak) patched() patchedPeak {
+	var patches []kernel.Patch
+	var count float64
+	prior, tiles := p.priorAtPeak(), p.sample.tiles
+	for _, tile := range tiles {
+		w := patch.Window{Problem: p.problem(tile.Data, prior), Units: p.axes, OnSphere: p.Isotropic, Whole: len(tiles) == 1, Price: p.price()}
+		found, err := w.Search(p.ctx, mostPerWindow)
+		if err != nil || len(found) == mostPerWindow {
+			return patchedPeak{p, math.Inf(1)}
+		}
+		patches, count = append(patches, found...), count+tile.Weight*float64(len(found))
+	}
+	if count == 0 {
+		return patchedPeak{p, 0}
+	}
+	return patchedPeak{p.with(patches), count}
+}
