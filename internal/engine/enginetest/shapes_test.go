@@ -152,6 +152,8 @@ var shapes = []shape{
 		return fade(x+0.6, 0.05) + 0.8*bump(x-0.1, 0, 0.015) + 0.7*fade(x-0.5, 0.12)
 	}), near(0.1, 0, 0.01)},
 	{"dip in waves", line(400), even(120, func(x, _ float64) float64 { return 0.4*math.Sin(7*x) - 0.7*bump(x-0.33, 0, 0.012) }), near(0.33, 0, 0.008)},
+	{"pointed flare", line(300), even(100, func(x, _ float64) float64 { return 1.2 * math.Exp(-math.Abs(x+0.21)/0.025) }), near(-0.21, 0, 0.008)},
+	{"blunt flare", line(300), even(60, func(x, _ float64) float64 { return 0.9 * bump((x-0.41)*(x-0.41), 0, 0.001) }), near(0.41, 0, 0.02)},
 	{"flare in 3000 bins", line(3000), fixed(func(x, _ float64) (a, b float64) { return 8 + 2*x + 20*bump(x+0.371, 0, 0.003), 10 }), near(-0.371, 0, 0.002)},
 	{"grey flare", line(200), fixed(sharing(func(x, _ float64) float64 { return 20 + 300*fade(x+0.3, 0.1) }, swell)), nil},
 	{"layer", line(200), fixed(sharing(

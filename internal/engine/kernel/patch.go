@@ -25,19 +25,17 @@ const (
 	patchDecays = 8
 	// The sds of the terms of first and second order, over SD. They allow a shift, and a change of width, of about a third.
 	firstOrder, secondOrder = 0.4, 0.25
+	// A peak's last function is this share of its width, and lets its tip be sharper or blunter than a Gaussian's.
+	tipWidth = 1.0 / 3
 )
 
 // Size returns the number of the patch's functions.
 func (p *Patch) Size() int {
 	const edgeTerms = 4
-	peakTerms := (len(p.Centre) + 1) * (len(p.Centre) + 2) / 2
-	switch {
-	case p.Decay != 0:
+	if p.Decay != 0 {
 		return edgeTerms
-	case p.Rim != 0:
-		return peakTerms + 1
 	}
-	return peakTerms
+	return (len(p.Centre)+1)*(len(p.Centre)+2)/2 + 1
 }
 
 // reach is in widths.
@@ -90,7 +88,7 @@ func (p *Patch) Terms(dst []float64, points Points, i int) bool {
 		dst[p.Size()-1] = firstOrder * dst[0] * (1 - squared) // a dome
 	} else {
 		dst[0] = p.SD * math.Exp(-squared/2)
-		flank = dst[0]
+		flank, dst[p.Size()-1] = dst[0], firstOrder*p.SD*math.Exp(-squared/(2*tipWidth*tipWidth))
 	}
 	next := 1 + axes
 	for a := range axes {

@@ -17,7 +17,7 @@ import (
 func Adapt(ctx context.Context, r Request, components func(latent.Prior) int, progress func(float64)) (Result, error) {
 	// The shares of the time that have gone after each stage.
 	const formsShare, stiffShare, patchesShare = 0.3, 0.5, 0.7
-	s := newSearch(ctx, r)
+	s := newSearch(ctx, r, adaptiveRivals)
 	if s.takeSample(); len(s.sample.tiles) == 0 {
 		return Result{Prior: s.prior(s.shape, hyperMean)}, nil
 	}
@@ -154,7 +154,7 @@ func (p peak) withRivals(known []peak) []peak {
 		v.free = slices.DeleteFunc(v.free, func(c int) bool { return c != amplitude })
 	}), trial{shape: kernel.Gaussian, at: hyperMean}}}
 	for _, from := range peaks {
-		for _, rival := range adaptiveRivals {
+		for _, rival := range p.rivals {
 			if start := from.trial; from.score > bestOf(peaks).score-contention || from.form == p.form && rival.shape == kernel.Matern12 {
 				start.shape, start.at[length] = rival.shape, start.at[length]+rival.shift
 				starts = append(starts, peak{from.variant(func(*search) {}), start})

@@ -24,7 +24,7 @@ type form struct {
 
 // The handicaps. A guide and a warp have a further coordinate with which to fit noise, and a warp has two ends, or
 // some ten places, to choose from. Many ratios are flat or a plain trend, which the other forms reach only at the end of their range.
-const guideHandicap, warpHandicap, innerWarpHandicap, straightHandicap = 2, 3, 4, -1
+const guideHandicap, warpHandicap, innerWarpHandicap, straightHandicap = 2, 3, 4, -1.5
 
 // straightLength is in diameters. At it, a field bends by a hundredth of its rise.
 const straightLength = 20

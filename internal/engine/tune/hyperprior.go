@@ -11,19 +11,18 @@ import (
 
 // rival is a shape that may displace Wendland's. Its log length tends to lie shift above that one's best.
 type rival struct {
-	shape *kernel.Shape
-	shift float64
+	shape    *kernel.Shape
+	shift    float64
+	handicap float64 // the evidence, in nats, by which it must win
 }
 
 // The rivals are a smoother shape and a rougher one. The Gaussian's intervals are too narrow beside a feature.
+// Where the data cannot tell shapes apart, Wendland's is the single one that covers best. An average needs
+// the rough shape at full weight, or it covers only nine tenths of a rough ratio.
 var (
-	rivals         = []rival{{kernel.Gaussian, -0.3}, {kernel.Matern12, 0.7}}
-	adaptiveRivals = []rival{{kernel.Matern52, 0}, {kernel.Matern12, 0.7}}
+	plainRivals    = []rival{{kernel.Gaussian, -0.3, 1}, {kernel.Matern12, 0.7, 1}}
+	adaptiveRivals = []rival{{kernel.Matern52, 0, 1}, {kernel.Matern12, 0.7, 0}}
 )
-
-// rivalHandicap is the evidence, in nats, by which a rival must win. Where the data cannot tell shapes apart,
-// Wendland's intervals cover best.
-const rivalHandicap = 1
 
 // The coordinates of the search, all logarithms: the field's sd in its natural unit, its length over
 // the data's diameter, the guide's scale over the guide's range, a warp's size over

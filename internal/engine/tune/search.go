@@ -20,6 +20,7 @@ type search struct {
 	ctx context.Context
 	Request
 	shape              *kernel.Shape // nil unless the kernel is stationary
+	rivals             []rival       // of that shape, if it is free
 	scale              []float64     // as given
 	sample             *sample
 	free               []int     // coordinates
@@ -46,9 +47,9 @@ type trial struct {
 	score, level, complexity float64
 }
 
-func newSearch(ctx context.Context, r Request) *search {
+func newSearch(ctx context.Context, r Request, rivals []rival) *search {
 	level, unit := r.Link.Level(r.Data.Bands)
-	s := &search{ctx: ctx, Request: r, unit: unit, spread: 1, least: leastPoint, most: mostPoint, start: hyperMean, sample: &sample{binSpacing: 1, cellSpacing: 1}}
+	s := &search{ctx: ctx, Request: r, rivals: rivals, unit: unit, spread: 1, least: leastPoint, most: mostPoint, start: hyperMean, sample: &sample{binSpacing: 1, cellSpacing: 1}}
 	if r.Free.Mean {
 		s.Prior.Mean = level
 	}
@@ -171,8 +172,10 @@ func (s *search) scales(shape *kernel.Shape, at point) []float64 {
 // try scores a point. One outside the range counts as the nearest inside, at a price.
 func (s *search) try(shape *kernel.Shape, at point) trial {
 	t := trial{shape: shape, at: at, score: -s.form.handicap}
-	if shape != s.shape && !s.form.straight {
-		t.score -= rivalHandicap
+	for _, r := range s.rivals {
+		if r.shape == shape && s.Free.Shape {
+			t.score -= r.handicap
+		}
 	}
 	for _, c := range s.free {
 		t.at[c] = min(max(at[c], s.least[c]), s.most[c])

@@ -65,7 +65,7 @@ const scanShare, firstShare = 0.25, 0.6
 
 // Run tunes the prior. It is deterministic, and does not depend on the units of coordinates or exposure.
 func Run(ctx context.Context, r Request, progress func(float64)) (Result, error) {
-	s := newSearch(ctx, r)
+	s := newSearch(ctx, r, plainRivals)
 	if s.takeSample(); len(s.sample.tiles) == 0 {
 		return Result{Prior: s.prior(s.shape, hyperMean)}, nil
 	}
@@ -75,8 +75,8 @@ func Run(ctx context.Context, r Request, progress func(float64)) (Result, error)
 	}
 	if r.Free.Shape && r.Data.Bins() <= mostForAllShapes {
 		first := best
-		for i, rival := range rivals {
-			progress(firstShare + (1-firstShare)*float64(i)/float64(len(rivals)))
+		for i, rival := range s.rivals {
+			progress(firstShare + (1-firstShare)*float64(i)/float64(len(s.rivals)))
 			at := first.at
 			at[length] += rival.shift
 			if challenger := s.climb(s.try(rival.shape, at)); challenger.score > best.score {
@@ -90,7 +90,7 @@ func Run(ctx context.Context, r Request, progress func(float64)) (Result, error)
 // Typical returns a prior of the kind that Run might choose, at once.
 func Typical(r Request) latent.Prior {
 	const shorter = 1.5 // in log length: large data tends to have finer structure than the prior's centre
-	s, at := newSearch(context.Background(), r), hyperMean
+	s, at := newSearch(context.Background(), r, nil), hyperMean
 	at[length] -= shorter
 	return s.prior(s.shape, at)
 }

@@ -30,7 +30,7 @@ func request(d observe.Data) Request {
 }
 
 func sampled(t *testing.T, d observe.Data) *search {
-	s := newSearch(t.Context(), request(d))
+	s := newSearch(t.Context(), request(d), nil)
 	s.takeSample()
 	return s
 }
