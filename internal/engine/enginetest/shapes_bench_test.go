@@ -95,3 +95,34 @@ func unlessDefault(adaptive bool) *bool {
 	}
 	return &adaptive
 }
+
+// BenchmarkFalseFeatures reports the share of fits of a constant ratio that list a feature:
+//
+//	go test ./internal/engine/enginetest -run '^$' -bench FalseFeatures -benchtime 100x
+func BenchmarkFalseFeatures(b *testing.B) {
+	flat := func(total surface) means { return sharing(total, constant(0.3)) }
+	for _, c := range []struct {
+		name string
+		draw func(seed uint64) *spec.Problem
+	}{
+		{"faint line", func(seed uint64) *spec.Problem { return drawnLine(seed, flat(constant(2)), 200) }},
+		{"bright line", func(seed uint64) *spec.Problem { return drawnLine(seed, flat(constant(3000)), 100) }},
+		{"long line", func(seed uint64) *spec.Problem { return drawnLine(seed, flat(constant(20)), 10_000) }},
+		{"grey flare", func(seed uint64) *spec.Problem {
+			return drawnLine(seed, flat(func(x, _ float64) float64 { return 10 + 500*fade(x, 0.05) }), 150)
+		}},
+		{"image", func(seed uint64) *spec.Problem { return drawnImage(seed, flat(constant(10)), 48) }},
+		{"events", func(seed uint64) *spec.Problem { return drawnEvents(seed, flat(constant(30)), 1, 50) }},
+		{"background", func(seed uint64) *spec.Problem {
+			return diluted(seed, drawnLine(seed, flat(constant(20)), 100), level(20), known)
+		}},
+	} {
+		b.Run(c.name, func(b *testing.B) {
+			listed := 0
+			for seed := *firstSeed; b.Loop(); seed++ {
+				listed += min(1, len(fitted(b, c.draw(seed)).Diagnostics.Features))
+			}
+			b.ReportMetric(float64(listed)/float64(b.N), "patched")
+		})
+	}
+}
