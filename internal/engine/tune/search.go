@@ -306,7 +306,7 @@ func (s *search) finish(best trial) Result {
 	if s.Free.Mean && len(s.sample.tiles) == 1 {
 		r.Prior.Mean = best.level
 	}
-	if s.Free.Scale {
+	if s.Free.Scale && !s.form.straight { // a plane has no scale, and no scatter
 		const (
 			looseNeighbours = 0.4 // a correlation below which shorter scales all look alike
 			fewestBins      = 10  // with fewer, any scale is short
