@@ -81,6 +81,21 @@ func TestNoiseSeldomGetsAFeature(t *testing.T) {
 	}
 }
 
+// The best prior of such data is often a straight line, whose kernel has an enormous variance.
+func TestAFewCleanBinsGetNoWarning(t *testing.T) {
+	t.Parallel()
+	straight := 0
+	for seed := range uint64(30) {
+		r := fitted(t, drawnLine(seed, sharing(constant(40), func(x, _ float64) float64 { return 0.3 * x }), 4+int(seed%5)))
+		if expectWarnings(t, r); r.Model == spec.Conditional && r.Hyperparameters.Kernel.Type == kernel.Gaussian.Name {
+			straight++
+		}
+	}
+	if straight < 10 {
+		t.Errorf("only %d priors are straight", straight)
+	}
+}
+
 // adaptedProblems between them need every part of an adaptive prior.
 func adaptedProblems() map[string]*spec.Problem {
 	events := drawnEvents(1, func(x, _ float64) (a, b float64) { return 5 + 30*bump(x, 0, 0.03), 5 }, 1, 60)

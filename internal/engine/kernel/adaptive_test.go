@@ -31,7 +31,8 @@ func patchCovariance(p Patch, x, y Box) float64 {
 		g, t := edge(y)
 		return p.SD * p.SD * (f*g*(1+0.4*0.4*s*t+0.25*0.25*s*s*t*t) + 0.4*0.4*math.Exp(-(uu+vv)/2))
 	}
-	return p.SD * p.SD * math.Exp(-(uu+vv)/2) * (1 + moves)
+	tip, skirt := math.Exp(-9*(uu+vv)/2), math.Pow(max(0, 1-uu/81)*max(0, 1-vv/81), 4)
+	return p.SD * p.SD * (math.Exp(-(uu+vv)/2)*(1+moves) + 0.4*0.4*tip + 0.15*0.15*skirt)
 }
 
 func TestGuidesAndPatchesFollowTheFormulas(t *testing.T) {
@@ -70,6 +71,16 @@ func TestWarpLengthensTheScale(t *testing.T) {
 		bent := w.Apply(Points{{x - step, x + step}})[0]
 		if got, want := 2*step/(bent[1]-bent[0]), math.Hypot(1, (x-2)/0.5); math.Abs(got/want-1) > 1e-5 {
 			t.Errorf("at %g by %g, want %g", x, got, want)
+		}
+	}
+}
+
+// Φ(u)·(1 − u/8)⁸ falls from u = 0, where it is ½. An edge that fades slowly reaches its whole SD.
+func TestAnEdgeThatFadesAsItRisesIsLower(t *testing.T) {
+	for _, c := range []struct{ width, decay, want float64 }{{1, 1, 0.5}, {1, -1, 0.5}, {1, 1e6, 1}} {
+		p := Patch{Centre: []float64{3}, Width: []float64{c.width}, Decay: c.decay, SD: -2}
+		if got := p.Height() / p.SD; math.Abs(got-c.want) > 1e-4 {
+			t.Errorf("%+v: got %g of its SD", c, got)
 		}
 	}
 }

@@ -16,7 +16,7 @@ type Patch struct {
 }
 
 // MostTerms bounds the number of a patch's functions.
-const MostTerms = (MaxAxes+1)*(MaxAxes+2)/2 + 1
+const MostTerms = (MaxAxes+1)*(MaxAxes+2)/2 + 2
 
 const (
 	// patchWidths is how far a Gaussian is followed: to 4e-5 of its height.
@@ -25,25 +25,35 @@ const (
 	patchDecays = 8
 	// The sds of the terms of first and second order, over SD. They allow a shift, and a change of width, of about a third.
 	firstOrder, secondOrder = 0.4, 0.25
-	// A peak's last function is this share of its width, and lets its tip be sharper or blunter than a Gaussian's.
+	// A peak's tip is this share of its width, and lets it be sharper or blunter than a Gaussian.
 	tipWidth = 1.0 / 3
+	// A peak's skirt is three times as wide as it, ends at so many widths, and has this sd over SD. It allows for wings, and
+	// for noise, which often makes a faint peak look narrower than it is. The smooth field would otherwise be biased all round.
+	skirtWidths, skirtSD = 9, 0.15
 )
 
 // Size returns the number of the patch's functions.
 func (p *Patch) Size() int {
 	const edgeTerms = 4
-	if p.Decay != 0 {
+	upToSecondOrder := (len(p.Centre) + 1) * (len(p.Centre) + 2) / 2
+	switch {
+	case p.Decay != 0:
 		return edgeTerms
+	case p.Rim != 0:
+		return upToSecondOrder + 1 // and a dome
 	}
-	return (len(p.Centre)+1)*(len(p.Centre)+2)/2 + 1
+	return upToSecondOrder + 2 // and a tip and a skirt
 }
 
 // reach is in widths.
 func (p *Patch) reach() float64 {
-	if p.Rim > 0 {
+	switch {
+	case p.Decay != 0:
+		return patchWidths
+	case p.Rim != 0:
 		return 1 + patchWidths*p.Rim
 	}
-	return patchWidths
+	return skirtWidths
 }
 
 // Support returns a box outside which the patch is zero.
@@ -65,6 +75,22 @@ func (p *Patch) Near(other Patch) bool {
 		}
 	}
 	return true
+}
+
+// Height returns the feature's largest value. That of an edge is under SD, since it starts to fade before it has risen.
+func (p *Patch) Height() float64 {
+	if p.Decay == 0 {
+		return p.SD
+	}
+	const step = 0.05 // widths
+	var terms [MostTerms]float64
+	height := 0.0
+	for u := -patchWidths; u <= patchWidths; u += step {
+		if p.edgeTerms(terms[:], p.Centre[0]+u*p.Width[0]) {
+			height = max(height, math.Abs(terms[0]))
+		}
+	}
+	return math.Copysign(height, p.SD)
 }
 
 // Terms sets the Size entries of dst to the functions at point i, times their sds. It returns false, and sets nothing, where all are zero.
@@ -89,6 +115,8 @@ func (p *Patch) Terms(dst []float64, points Points, i int) bool {
 	} else {
 		dst[0] = p.SD * math.Exp(-squared/2)
 		flank, dst[p.Size()-1] = dst[0], firstOrder*p.SD*math.Exp(-squared/(2*tipWidth*tipWidth))
+		skirt := 1 - squared/(skirtWidths*skirtWidths)
+		dst[p.Size()-2] = skirtSD * p.SD * skirt * skirt * skirt * skirt
 	}
 	next := 1 + axes
 	for a := range axes {

@@ -17,7 +17,7 @@ const mostPerWindow = 12
 
 // price is the evidence that a patch must gain. The best of n places in noise gains about log n, less what its terms cost.
 func (s *search) price() float64 {
-	const margin = 1.8 // at which one to three fits of pure noise in a hundred get a patch
+	const margin = 1.5 // at which one to three fits of pure noise in a hundred get a patch
 	return math.Log(float64(s.sample.bins)) + margin
 }
 

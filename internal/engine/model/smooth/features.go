@@ -36,11 +36,11 @@ func (f *Field) features() (list []spec.Feature) {
 	box := f.points.Bounds()
 	for _, p := range f.tuning.Features {
 		stated := spec.StatePatch(p, f.setting.onSphere())
-		feature := spec.Feature{Kind: spec.Peak, Centre: stated.Centre, Width: stated.Width, Decay: p.Decay, Rim: p.Rim, Strength: math.Exp(p.SD)}
+		feature := spec.Feature{Kind: spec.Peak, Centre: stated.Centre, Width: stated.Width, Decay: p.Decay, Rim: p.Rim, Strength: math.Exp(p.Height())}
 		switch {
 		case p.Decay != 0 && max((box.Min[0]-p.Centre[0])/p.Decay, (box.Max[0]-p.Centre[0])/p.Decay) < steady:
 			// A step is told from left to right, whichever side the patch lifts.
-			feature.Kind, feature.Decay, feature.Strength = spec.Step, 0, math.Exp(p.SD*math.Copysign(1, p.Decay))
+			feature.Kind, feature.Decay, feature.Strength = spec.Step, 0, math.Exp(p.Height()*math.Copysign(1, p.Decay))
 		case p.Decay != 0:
 			feature.Kind = spec.Flare
 		case p.Rim != 0:

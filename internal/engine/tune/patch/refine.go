@@ -21,7 +21,7 @@ type candidate struct {
 
 // merit ranks candidates for one feature. Those with more to adjust than a peak must fit better by this many nats.
 func (c candidate) merit() float64 {
-	const edge, plateau = 2.5, 4
+	const edge, plateau = 3.5, 5 // of which one makes up for the cost of a peak's tip and skirt
 	switch {
 	case c.Decay != 0:
 		return c.gain - edge

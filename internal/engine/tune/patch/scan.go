@@ -91,9 +91,10 @@ const narrowest, widest = 0.25, 0.125
 // peaks tries Gaussians of doubling widths about every place, and returns the best few that lie apart.
 func (l *layout) peaks(r latent.Residual) (best []seed) {
 	const (
-		reach = 2.5 // widths, within which is 99% of the score
-		apart = 0.9 // widths between centres, which loses a few percent of it
-		most  = 3   // so that an outlier which is not confirmed does not hide a feature
+		reach    = 2.5 // widths, within which is 99% of the score
+		apart    = 0.9 // widths between centres, which loses a few percent of it
+		distinct = 4.5 // widths, beyond which two peaks do not touch
+		most     = 3   // so that an outlier which is not confirmed does not hide a feature
 	)
 	var all []seed
 	var index []int
@@ -120,7 +121,12 @@ func (l *layout) peaks(r latent.Residual) (best []seed) {
 	slices.SortStableFunc(all, func(a, b seed) int { return cmp.Compare(b.score, a.score) })
 	for _, s := range all {
 		overlaps := func(b seed) bool {
-			return new(l.Data.Points.At(s.cell)).Gap(new(b.Support())) == 0 || new(l.Data.Points.At(b.cell)).Gap(new(s.Support())) == 0
+			for a := range s.Centre {
+				if math.Abs(s.Centre[a]-b.Centre[a]) > kernel.Tie*distinct*max(s.Width[a], b.Width[a]) {
+					return false
+				}
+			}
+			return true
 		}
 		if len(best) < most && !slices.ContainsFunc(best, overlaps) {
 			best = append(best, s)
