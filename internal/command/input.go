@@ -10,6 +10,7 @@ import (
 	"slices"
 
 	"bandratio/internal/fault"
+	"bandratio/internal/format"
 	"bandratio/internal/request"
 	"bandratio/internal/request/wire"
 )
@@ -25,7 +26,11 @@ func (f Fit) input(operation *request.Operation, args arguments) (in request.Inp
 	}
 	main := files[request.MainFile]
 	if !wire.LooksLikeJSON(main) || isJSONTable(operation, main, args) {
-		return request.Input{Operation: operation, Parameters: args.parameters, Files: files}, nil
+		in = request.Input{Operation: operation, Parameters: args.parameters, Files: map[string]format.File{}}
+		for name, data := range files {
+			in.Files[name] = format.InMemory(data)
+		}
+		return in, nil
 	}
 	for _, name := range request.FurtherFiles {
 		if _, given := files[name]; given {

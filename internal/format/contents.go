@@ -15,6 +15,14 @@ type Array struct {
 	Shape      []int
 	Declared   Type // what the file says that it holds, if it does
 	Unnamed    bool // the file gives no name, so Name is col1, col2, ...
+
+	// Only an Opener gives the rest.
+	Storage string      // how a value is stored, by NumPy's name: int16, float32, bool or str
+	Dims    []string    // the names of the axes, or nil. An array with one axis and that axis's name is its coordinate.
+	Chunk   []int       // the shape of the blocks in which it is compressed, or nil
+	WCS     *WCS        // of an image; or, in a column of pixel positions, of it and its partner
+	WCSAxis int         // which axis of the WCS such a column is, from 0
+	Limits  *[2]float64 // the least and greatest legal value, if the file states them
 }
 
 // Len is the number of entries.
@@ -37,13 +45,14 @@ func (a Array) Label() string {
 // Contents is what a Reader learns of a file without parsing its values.
 type Contents struct {
 	Format     string   // such as csv or xlsx
-	Sheets     []string // of a workbook
+	Sheets     []string // of a workbook; the HDUs of a FITS file
 	Sheet      string   // the one that was read
 	Arrays     []Array
-	HeaderLine int      // the line of the arrays' names, or 0
-	Notes      []string // what the Reader assumed, where another reading was possible
-	EmptyRows  int      // rows of empty cells that were skipped between rows of data
-	Commented  int      // rows of data that were skipped as comments
+	HeaderLine int                        // the line of the arrays' names, or 0
+	Notes      []string                   // what the Reader assumed, where another reading was possible
+	EmptyRows  int                        // rows of empty cells that were skipped between rows of data
+	Commented  int                        // rows of data that were skipped as comments
+	GoodTimes  func() (*GoodTimes, error) // reads those of an event list; nil if the file has none
 
 	looseNames []string // by array, as Find compares them last
 }

@@ -11,6 +11,7 @@ import (
 type Dataset struct {
 	Contents
 	Values
+	Store Store // nil unless an Opener read the file
 }
 
 // Values reads a file's arrays, each by its index in Contents.Arrays. Nothing is parsed until it is asked for,

@@ -32,21 +32,47 @@ type Media struct {
 
 // Registry lists the formats that are read and written.
 type Registry struct {
+	Openers []Opener // are asked before the Readers
 	Readers []Reader // the first that knows a file reads it
 	Writers []Writer
 }
 
-// Read reads data in whichever format it is. Its errors are *Error.
-func (r Registry) Read(data []byte, options Options) (*Dataset, error) {
-	for _, reader := range r.Readers {
-		if !reader.Sniff(data) {
+// Read reads a file in whichever format it is. A fault in the file is an *Error.
+func (r Registry) Read(file File, options Options) (*Dataset, error) {
+	dataset, err := r.read(file, options)
+	switch {
+	case err != nil:
+		return nil, err
+	case options.Sheet != "" && (dataset.Sheet == "" || dataset.Store != nil):
+		return nil, &Error{Parameter: "sheet", Detail: "applies to a workbook, and this file is " + dataset.Format + "; leave it out"}
+	case options.HDU != "" && (dataset.Sheet == "" || dataset.Store == nil):
+		return nil, &Error{Parameter: "hdu", Detail: "applies to a FITS file, and this file is " + dataset.Format + "; leave it out"}
+	}
+	return dataset, nil
+}
+
+func (r Registry) read(file File, options Options) (*Dataset, error) {
+	for _, opener := range r.Openers {
+		if !opener.Sniff(file) {
 			continue
 		}
-		dataset, err := reader.Read(data, options)
-		if err == nil && options.Sheet != "" && dataset.Sheet == "" {
-			return nil, &Error{Parameter: "sheet", Detail: "applies to a workbook, and this file is " + dataset.Format + "; leave it out"}
+		contents, store, err := opener.Open(file, options)
+		if err == nil {
+			err = options.RefuseLayout(contents.Format)
 		}
-		return dataset, err
+		if err != nil {
+			return nil, err
+		}
+		return newStoredDataset(contents, store, options), nil
+	}
+	data, err := file.Bytes()
+	if err != nil {
+		return nil, err
+	}
+	for _, reader := range r.Readers {
+		if reader.Sniff(data) {
+			return reader.Read(data, options)
+		}
 	}
 	return nil, unreadable(data)
 }
@@ -64,6 +90,7 @@ type Options struct {
 	Charset   string // that the transport declared, which counts only where the bytes are not UTF-8
 	DateOrder DateOrder
 	Sheet     string // of a workbook: its name, or its number from 1
+	HDU       string // of a FITS file: its name, or its number from 0
 
 	Allowance *Allowance // nil lets a file unpack to any size
 	// FirstEdition reads text by the rules under which results were stored as BRR1, so that those download unchanged.

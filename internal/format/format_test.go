@@ -18,12 +18,12 @@ func (p prefixed) Read([]byte, Options) (*Dataset, error) {
 func TestTheFirstReaderThatKnowsAFileReadsIt(t *testing.T) {
 	registry := Registry{Readers: []Reader{prefixed("SIMPLE"), prefixed("S")}}
 	for data, want := range map[string]string{"SIMPLE  = T": "SIMPLE", "SOFT,HARD": "S"} {
-		if dataset, err := registry.Read([]byte(data), Options{}); err != nil || dataset.Names() != want {
+		if dataset, err := registry.Read(InMemory([]byte(data)), Options{}); err != nil || dataset.Names() != want {
 			t.Errorf("%q: got %+v, %v", data, dataset, err)
 		}
 	}
 	for data, want := range map[string]string{"PK\x03\x04abc": "unzip", "\x89HDF\r\n": "HDF5", "other": "unknown format"} {
-		if _, err := registry.Read([]byte(data), Options{}); err == nil || !strings.Contains(err.Error(), want) {
+		if _, err := registry.Read(InMemory([]byte(data)), Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want a refusal that says %s", data, err, want)
 		}
 	}

@@ -48,7 +48,8 @@ func (s *Server) read(raw jobs.Request, reserve func(bytes int64) error) (*reque
 	in.Reserve = reserve
 	fit, err := s.service.Read(in)
 	if refusal, ok := errors.AsType[*fault.Error](err); ok {
-		if file := bytes.TrimSpace(in.Files[request.MainFile]); bytes.HasPrefix(file, []byte("{")) && !in.Operation.MayBeTable(file, in.Parameters) {
+		main, _ := in.Files[request.MainFile].Bytes() // of a body that is in memory
+		if file := bytes.TrimSpace(main); bytes.HasPrefix(file, []byte("{")) && !in.Operation.MayBeTable(file, in.Parameters) {
 			return nil, refuse(codeMediaType, "this is JSON sent as a table; send it as the whole body, with Content-Type: application/json")
 		}
 		if in.JSON != nil && refusal.Place == (fault.Place{}) && !wire.LooksLikeJSON(in.JSON) {
@@ -87,16 +88,16 @@ func isJSON(contentType string, body []byte) (bool, error) {
 }
 
 // tableParts splits a multipart body into its files. Any other body is the main file.
-func tableParts(body []byte, contentType string) (map[string][]byte, error) {
+func tableParts(body []byte, contentType string) (map[string]format.File, error) {
 	media, parameters, _ := mime.ParseMediaType(contentType)
 	if media != "multipart/form-data" {
 		if media == "application/x-www-form-urlencoded" && len(body) > 0 && !bytes.ContainsAny(body, "\r\n") && !format.HasSignature(body) && body[0] != '<' {
 			return nil, badTable("the body is one line, and neither a JSON object nor a table; " +
 				"send a file with curl --data-binary @file, since -d removes its line ends")
 		}
-		return map[string][]byte{request.MainFile: body}, nil
+		return map[string]format.File{request.MainFile: format.InMemory(body)}, nil
 	}
-	parts := map[string][]byte{}
+	parts := map[string]format.File{}
 	reader := multipart.NewReader(bytes.NewReader(body), parameters["boundary"])
 	for {
 		part, err := reader.NextPart()
@@ -121,9 +122,9 @@ func tableParts(body []byte, contentType string) (map[string][]byte, error) {
 			return nil, badTable(fmt.Sprintf("the part %q is one too many; "+
 				"send one table as file, any others as window, predict_at and background, and the options in the query", fault.Clip(part.FormName())))
 		}
-		parts[name] = data
+		parts[name] = format.InMemory(data)
 	}
-	if only, ok := parts[request.BackgroundFile]; ok && parts[request.MainFile] == nil { // the main file may have any name
+	if only, ok := parts[request.BackgroundFile]; ok && parts[request.MainFile].Size() == 0 { // the main file may have any name
 		delete(parts, request.BackgroundFile)
 		parts[request.MainFile] = only
 	}

@@ -3,6 +3,7 @@ package handlers
 import (
 	"net/http"
 
+	"bandratio/internal/format"
 	"bandratio/internal/request"
 )
 
@@ -21,7 +22,7 @@ func (s *Server) describe(c *call) error {
 		if !s.operations[http.MethodPost+" "+request.FitsPath].MayBeTable(in.JSON, nil) {
 			return refuse(codeMediaType, "this route reads tables, and the body is other JSON; send a table as text/csv")
 		}
-		in.Files = map[string][]byte{request.MainFile: in.JSON}
+		in.Files = map[string]format.File{request.MainFile: format.InMemory(in.JSON)}
 	}
 	in.Reserve = s.reserver(c)
 	description, err := s.service.Describe(in)

@@ -17,6 +17,7 @@ import (
 	"github.com/go-json-experiment/json"
 
 	"bandratio/internal/fault"
+	"bandratio/internal/format"
 	"bandratio/internal/jobs"
 	"bandratio/internal/report"
 	"bandratio/internal/request"
@@ -75,13 +76,14 @@ func fingerprint(raw jobs.Request, query url.Values) []byte {
 	maps.DeleteFunc(options, func(name string, _ []string) bool { return request.IsPresentation(name) })
 	parts, err := tableParts(raw.Body, raw.ContentType)
 	if err != nil { // JSON that came as a form
-		parts = map[string][]byte{request.MainFile: raw.Body}
+		parts = map[string]format.File{request.MainFile: format.InMemory(raw.Body)}
 	}
 	hash := sha256.New()
 	fmt.Fprintf(hash, "%s?%s\n", raw.Path, options.Encode())
 	for _, name := range slices.Sorted(maps.Keys(parts)) {
-		fmt.Fprintf(hash, "%s %d\n", name, len(parts[name]))
-		hash.Write(parts[name])
+		fmt.Fprintf(hash, "%s %d\n", name, parts[name].Size())
+		data, _ := parts[name].Bytes() // of a body that is in memory
+		hash.Write(data)
 	}
 	return hash.Sum(nil)
 }

@@ -14,7 +14,7 @@ type builder struct {
 	*query
 	formats      format.Registry
 	options      format.Options // of the MainFile
-	files        map[string][]byte
+	files        map[string]format.File
 	channels     []channelNames
 	firstEdition bool
 

@@ -25,12 +25,12 @@ func tableCase(table, query string, files ...string) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	in := Input{Operation: &Operation{Path: FitsPath}, Parameters: parameters, Files: map[string][]byte{MainFile: []byte(table)}}
+	in := Input{Operation: &Operation{Path: FitsPath}, Parameters: parameters, Files: map[string]format.File{MainFile: format.InMemory([]byte(table))}}
 	if NamesOneChannel(parameters) {
 		in.Operation.Path = IntensitiesPath
 	}
 	for file := range slices.Chunk(files, 2) {
-		in.Files[file[0]] = []byte(file[1])
+		in.Files[file[0]] = format.InMemory([]byte(file[1]))
 	}
 	return testReader.Read(in)
 }
@@ -155,7 +155,7 @@ func BenchmarkMillionRowTable(b *testing.B) {
 	european := strings.NewReplacer(",", ";", ".", ",", "\n", "\r\n").Replace(string(body))
 	for name, body := range map[string][]byte{"plain": body, "decimal_commas": []byte(european)} {
 		b.Run(name, func(b *testing.B) {
-			reader, in := Reader{Formats: testReader.Formats}, Input{Operation: &Operation{Path: FitsPath}, Files: map[string][]byte{MainFile: body}}
+			reader, in := Reader{Formats: testReader.Formats}, Input{Operation: &Operation{Path: FitsPath}, Files: map[string]format.File{MainFile: format.InMemory(body)}}
 			b.SetBytes(int64(len(body)))
 			b.ReportAllocs()
 			for b.Loop() {

@@ -27,7 +27,7 @@ type Input struct {
 	Operation  *Operation
 	Parameters url.Values
 	JSON       []byte
-	Files      map[string][]byte
+	Files      map[string]format.File
 	Charset    string // that the transport declared for the MainFile, if any
 
 	// Reserve sets memory aside before a file is unpacked to so many more bytes. Its error ends the reading. It may be nil.
@@ -42,9 +42,14 @@ type Fit struct {
 	Label    string
 	Warnings []spec.Warning // about the reading
 
-	Reading   *Reading // nil for JSON
-	File      *Source  // nil for JSON
-	predictAt *Source  // nil unless a file gave the places
+	Reading *Reading // nil for JSON
+	File    *Source  // nil for JSON
+	// Layout is the shape in which the bins came, or nil if they were the rows of a table.
+	Layout *format.Layout
+	// Sky takes the problem's x and y, as its pixel coordinates, to the sky. It is nil if the input has no WCS.
+	Sky *format.WCS
+
+	predictAt *Source // nil unless a file gave the places
 	origins   map[string]origin
 	stated    *wire.Value // the parameter hyperparameters, or nil
 }

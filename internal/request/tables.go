@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"bandratio/internal/fault"
+	"bandratio/internal/format"
 	"bandratio/internal/request/wire"
 )
 
@@ -13,7 +14,7 @@ func (r Reader) readJSONOrTable(in Input) (*Fit, error) {
 	if err == nil || in.FirstEdition || !in.Operation.MayBeTable(in.JSON, in.Parameters) {
 		return fit, err
 	}
-	in.Files, in.JSON = map[string][]byte{MainFile: in.JSON}, nil
+	in.Files, in.JSON = map[string]format.File{MainFile: format.InMemory(in.JSON)}, nil
 	return r.readArrays(in)
 }
 

@@ -4,8 +4,12 @@ import (
 	"slices"
 
 	"bandratio/internal/format"
+	"bandratio/internal/format/fits"
 	"bandratio/internal/format/frame"
+	"bandratio/internal/format/hdf5"
+	"bandratio/internal/format/netcdf"
 	"bandratio/internal/format/packed"
+	"bandratio/internal/format/parquet"
 	"bandratio/internal/format/text"
 	"bandratio/internal/format/votable"
 	"bandratio/internal/format/xlsx"
@@ -13,15 +17,24 @@ import (
 )
 
 // tables are the formats that hold arrays. The text reader takes whatever no other does, so it stays last.
-var tables = format.Registry{Readers: []format.Reader{
-	xlsx.Reader{},
-	votable.Reader{},
-	frame.Reader{},
-	text.Reader{},
-}}
+var tables = format.Registry{
+	Openers: []format.Opener{
+		fits.Opener{},
+		hdf5.Opener{},
+		netcdf.Opener{},
+		parquet.Opener{},
+	},
+	Readers: []format.Reader{
+		xlsx.Reader{},
+		votable.Reader{},
+		frame.Reader{},
+		text.Reader{},
+	},
+}
 
 // formats registers every format of file. A workbook is a zip archive too, so other archives come after the tables.
 var formats = format.Registry{
+	Openers: tables.Openers,
 	Readers: slices.Concat(tables.Readers, []format.Reader{
 		packed.Gzip{Inner: tables},
 		packed.Zip{Inner: tables},

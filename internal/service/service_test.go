@@ -30,9 +30,9 @@ func readTable(t *testing.T, s Service, table, query string, files ...string) (*
 	if err := errors.Join(queryErr, err); err != nil {
 		t.Fatal(err)
 	}
-	in := request.Input{Operation: operation, Parameters: parameters, Files: map[string][]byte{request.MainFile: []byte(table)}}
+	in := request.Input{Operation: operation, Parameters: parameters, Files: map[string]format.File{request.MainFile: format.InMemory([]byte(table))}}
 	for file := range slices.Chunk(files, 2) {
-		in.Files[file[0]] = []byte(file[1])
+		in.Files[file[0]] = format.InMemory([]byte(file[1]))
 	}
 	return s.Read(in)
 }

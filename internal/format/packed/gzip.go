@@ -54,7 +54,7 @@ func (g Gzip) Read(data []byte, options format.Options) (*format.Dataset, error)
 }
 
 func readInner(inner format.Registry, data []byte, options format.Options, wrapping string) (*format.Dataset, error) {
-	dataset, err := inner.Read(data, options)
+	dataset, err := inner.Read(format.InMemory(data), options)
 	if err != nil {
 		return nil, err
 	}
