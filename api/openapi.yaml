@@ -101,6 +101,7 @@ paths:
         - $ref: '#/components/parameters/Header'
         - $ref: '#/components/parameters/Missing'
         - $ref: '#/components/parameters/Sheet'
+        - $ref: '#/components/parameters/HDU'
         - $ref: '#/components/parameters/DateOrder'
         - $ref: '#/components/parameters/NumeratorExposure'
         - $ref: '#/components/parameters/NumeratorDeadTime'
@@ -199,6 +200,9 @@ paths:
             text/csv: {schema: {$ref: '#/components/schemas/Table'}}
             image/png: {schema: {$ref: '#/components/schemas/Binary'}}
             image/svg+xml: {schema: {$ref: '#/components/schemas/Binary'}}
+            application/fits: {schema: {$ref: '#/components/schemas/Binary'}}
+            application/x-netcdf: {schema: {$ref: '#/components/schemas/Binary'}}
+            application/vnd.apache.parquet: {schema: {$ref: '#/components/schemas/Binary'}}
         '202': {$ref: '#/components/responses/Accepted'}
         4XX: {$ref: '#/components/responses/Refused'}
         5XX: {$ref: '#/components/responses/Unavailable'}
@@ -274,6 +278,7 @@ paths:
         - $ref: '#/components/parameters/Header'
         - $ref: '#/components/parameters/Missing'
         - $ref: '#/components/parameters/Sheet'
+        - $ref: '#/components/parameters/HDU'
         - $ref: '#/components/parameters/DateOrder'
       requestBody:
         required: true
@@ -303,6 +308,9 @@ paths:
             text/csv: {schema: {$ref: '#/components/schemas/Table'}}
             image/png: {schema: {$ref: '#/components/schemas/Binary'}}
             image/svg+xml: {schema: {$ref: '#/components/schemas/Binary'}}
+            application/fits: {schema: {$ref: '#/components/schemas/Binary'}}
+            application/x-netcdf: {schema: {$ref: '#/components/schemas/Binary'}}
+            application/vnd.apache.parquet: {schema: {$ref: '#/components/schemas/Binary'}}
         '202': {$ref: '#/components/responses/Accepted'}
         4XX: {$ref: '#/components/responses/Refused'}
         5XX: {$ref: '#/components/responses/Unavailable'}
@@ -318,6 +326,7 @@ paths:
         - $ref: '#/components/parameters/Header'
         - $ref: '#/components/parameters/Missing'
         - $ref: '#/components/parameters/Sheet'
+        - $ref: '#/components/parameters/HDU'
         - $ref: '#/components/parameters/DateOrder'
       requestBody:
         required: true
@@ -403,6 +412,9 @@ paths:
             text/csv: {schema: {$ref: '#/components/schemas/Table'}}
             image/png: {schema: {$ref: '#/components/schemas/Binary'}}
             image/svg+xml: {schema: {$ref: '#/components/schemas/Binary'}}
+            application/fits: {schema: {$ref: '#/components/schemas/Binary'}}
+            application/x-netcdf: {schema: {$ref: '#/components/schemas/Binary'}}
+            application/vnd.apache.parquet: {schema: {$ref: '#/components/schemas/Binary'}}
         4XX: {$ref: '#/components/responses/Refused'}
         5XX: {$ref: '#/components/responses/Unavailable'}
 
@@ -655,7 +667,7 @@ components:
       description: Makes a job, which a repeat with the same key gives again. The same key with another request is refused.
       schema: {type: string, minLength: 1, maxLength: 255}
     JobID: {name: id, in: path, required: true, schema: {type: string}, description: The `id` in a 202 reply.}
-    Format: {name: format, in: query, schema: {type: string, enum: [json, csv, png, svg]}, description: The form of the result. It overrides `Accept`.}
+    Format: {name: format, in: query, schema: {type: string, enum: [json, csv, png, svg, fits, netcdf, parquet]}, description: The form of the result. It overrides `Accept`.}
     Carry: {name: carry, in: query, schema: {type: string, enum: [counts]}, description: 'With `counts`, a CSV result ends with the counts of each bin.'}
 
     # The texts of a picture.
@@ -672,6 +684,7 @@ components:
     Header: {name: header, in: query, schema: {type: integer, minimum: 0}, description: 'The line that holds the column names. With 0 there is none, and the columns are col1, col2 and so on.'}
     Missing: {name: missing, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'Further texts that mean a missing value, such as -999.'}
     Sheet: {name: sheet, in: query, schema: {type: string}, description: 'The sheet of a workbook, by its name or its number from 1. By default it is the first that has cells.'}
+    HDU: {name: hdu, in: query, schema: {type: string}, description: 'The HDU of a FITS file, by its name or its number from 0. By default it is the event list, or else the first that holds data.'}
     DateOrder: {name: date_order, in: query, schema: {type: string, enum: [dmy, mdy]}, description: 'Whether 01/02/2024 has the day or the month first, if no date in the column settles it.'}
 
     # A table's counts and locations.
