@@ -2,6 +2,9 @@ package format
 
 import (
 	"fmt"
+	"math"
+	"slices"
+	"strconv"
 	"strings"
 
 	"golang.org/x/text/unicode/norm"
@@ -25,13 +28,53 @@ type Array struct {
 	Limits  *[2]float64 // the least and greatest legal value, if the file states them
 }
 
-// Len is the number of entries.
+// Len is the number of entries, or the largest int if a file declares more than that.
 func (a Array) Len() int {
+	if slices.Contains(a.Shape, 0) {
+		return 0
+	}
 	n := 1
 	for _, size := range a.Shape {
+		if size < 0 || n > math.MaxInt/size {
+			return math.MaxInt
+		}
 		n *= size
 	}
 	return n
+}
+
+// IsText reports an array of a Store that only Texts can read.
+func (a Array) IsText() bool { return a.Declared == Text || a.Storage == "str" }
+
+// IsWide reports an array of 64-bit integers, whose every digit only Texts keeps.
+func (a Array) IsWide() bool {
+	return a.Declared != Time && (a.Storage == "int64" || a.Storage == "uint64")
+}
+
+// Rounded is a number as the array would store it, so that 138.56 in a query equals 138.56 in an array of float32.
+func (a Array) Rounded(value float64) float64 {
+	if a.Storage == "float32" && a.Declared != Time && math.Abs(value) <= math.MaxFloat32 {
+		return float64(float32(value))
+	}
+	return value
+}
+
+// Where names an entry for a message, by its index from 0 on each axis: "at [3, 5]".
+func (a Array) Where(entry int) string {
+	indices := make([]string, len(a.Shape))
+	for axis, size := range slices.Backward(a.Shape) {
+		indices[axis], entry = strconv.Itoa(entry%max(size, 1)), entry/max(size, 1)
+	}
+	return "at [" + strings.Join(indices, ", ") + "]"
+}
+
+// ShapeText writes a shape for a message, as NumPy does: (104, 92).
+func ShapeText(shape []int) string {
+	sizes := make([]string, len(shape))
+	for axis, size := range shape {
+		sizes[axis] = strconv.Itoa(size)
+	}
+	return "(" + strings.Join(sizes, ", ") + ")"
 }
 
 // Label is the array's name with its unit, for an axis.

@@ -25,11 +25,16 @@ func newQuery(values url.Values) *query {
 	return &query{values: values, read: map[string]bool{}}
 }
 
-// columnParameters can name a column. Those of a channel also take the prefix numerator_ or denominator_.
-var columnParameters = []string{
-	"numerator", "denominator", "counts", "x", "y", "z", "lon", "lat", "band", "energy", "mask", "m", "z0", "p", "truth_ratio", "truth_quantity",
-	"exposure", "dead_time", "prior_shape", "prior_rate", "background", "expected_background", "area_ratio", "alpha", "background_prior_shape", "background_prior_rate",
-}
+// These parameters can name a column. Those of a channel also take the prefix numerator_ or denominator_.
+var (
+	binParameters = []string{
+		"numerator", "denominator", "counts", "x", "y", "z", "lon", "lat", "band", "energy", "mask", "m", "z0", "p", "truth_ratio", "truth_quantity",
+	}
+	channelParameters = []string{
+		"exposure", "dead_time", "prior_shape", "prior_rate", "background", "expected_background", "area_ratio", "alpha", "background_prior_shape", "background_prior_rate",
+	}
+	columnParameters = slices.Concat(binParameters, channelParameters)
+)
 
 func withoutChannel(parameter string) string {
 	return strings.TrimPrefix(strings.TrimPrefix(parameter, "numerator_"), "denominator_")
