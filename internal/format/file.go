@@ -1,6 +1,7 @@
 package format
 
 import (
+	"bytes"
 	"fmt"
 	"io"
 )
@@ -20,6 +21,34 @@ func OnDisk(disk io.ReaderAt, size int64) File { return File{disk: disk, size: s
 
 // Size is the length in bytes.
 func (f File) Size() int64 { return f.size }
+
+// Held is how many of its bytes are in memory: all, or none.
+func (f File) Held() int64 { return int64(len(f.data)) }
+
+// Section is a view of n bytes from an offset, which must lie inside the file.
+func (f File) Section(offset, n int64) File {
+	if f.disk == nil {
+		return InMemory(f.data[offset : offset+n : offset+n])
+	}
+	return OnDisk(io.NewSectionReader(f.disk, offset, n), n)
+}
+
+// Stream reads the file from its start.
+func (f File) Stream() io.Reader {
+	if f.disk == nil {
+		return bytes.NewReader(f.data)
+	}
+	return io.NewSectionReader(f.disk, 0, f.size)
+}
+
+// headBytes is more than any format needs to be known by.
+const headBytes = 4096
+
+// Head is the first bytes, by which a format is known. It is empty if they cannot be read.
+func (f File) Head() []byte {
+	head, _ := f.At(0, min(f.size, headBytes))
+	return head
+}
 
 // At returns n bytes from an offset, which the caller must not change. Both numbers may come from the file itself:
 // a range that is not inside it is an *Error.

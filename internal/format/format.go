@@ -4,6 +4,7 @@ package format
 
 import (
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 )
@@ -51,6 +52,11 @@ func (r Registry) Read(file File, options Options) (*Dataset, error) {
 	return dataset, nil
 }
 
+// Opens reports whether a file is in a format that is read in part.
+func (r Registry) Opens(file File) bool {
+	return slices.ContainsFunc(r.Openers, func(opener Opener) bool { return opener.Sniff(file) })
+}
+
 func (r Registry) read(file File, options Options) (*Dataset, error) {
 	for _, opener := range r.Openers {
 		if !opener.Sniff(file) {
@@ -65,7 +71,7 @@ func (r Registry) read(file File, options Options) (*Dataset, error) {
 		}
 		return newStoredDataset(contents, store, options), nil
 	}
-	data, err := file.Bytes()
+	data, err := options.Load(file)
 	if err != nil {
 		return nil, err
 	}

@@ -3,6 +3,7 @@ package format
 import (
 	"fmt"
 	"math"
+	"strings"
 
 	"github.com/dustin/go-humanize"
 )
@@ -10,7 +11,7 @@ import (
 // Allowance bounds the bytes that the files of one request may unpack to, all together.
 type Allowance struct {
 	Limit   int64                   // of Used
-	Used    int64                   // starts as the size of the files themselves
+	Used    int64                   // starts as the size of those files that are in memory
 	Reserve func(bytes int64) error // sets memory aside for so many more bytes; may be nil
 }
 
@@ -22,6 +23,21 @@ func (o Options) Room() int64 {
 	return o.Allowance.Limit - o.Allowance.Used
 }
 
+// Load returns the whole of a file, after asking for room if it is not in memory yet.
+func (o Options) Load(file File) ([]byte, error) {
+	if more := file.Size() - file.Held(); more > o.Room() {
+		return nil, &Error{TooLarge: true, Detail: fmt.Sprintf("the input is larger than the limit of %s for files that are read whole; "+
+			"fit fewer bins, or raise -max-body and, if the limit stays, -memory", o.Allowance.limit())}
+	} else if more > 0 {
+		if err := o.Unpack(more); err != nil {
+			return nil, err
+		}
+	}
+	return file.Bytes()
+}
+
+func (a *Allowance) limit() string { return strings.Replace(humanize.IBytes(uint64(a.Limit)), ".0 ", " ", 1) }
+
 // Unpack must be asked before a file grows by so many bytes in memory. Its error ends the reading.
 func (o Options) Unpack(bytes int64) error {
 	a := o.Allowance
@@ -30,7 +46,7 @@ func (o Options) Unpack(bytes int64) error {
 	}
 	if bytes > o.Room() {
 		return &Error{TooLarge: true, Detail: fmt.Sprintf("the file unpacks to more than the limit of %s; send fewer rows or columns, or raise -max-body",
-			humanize.IBytes(uint64(a.Limit)))}
+			a.limit())}
 	}
 	if a.Used += bytes; a.Reserve == nil {
 		return nil
