@@ -38,6 +38,7 @@ type Input struct {
 
 // Fit is a request that has been read.
 type Fit struct {
+	Input    Input // as it came, for the record that a result keeps
 	Problem  *spec.Problem
 	Label    string
 	Warnings []spec.Warning // about the reading
@@ -48,6 +49,8 @@ type Fit struct {
 	Layout *format.Layout
 	// Sky takes the problem's x and y, as its pixel coordinates, to the sky. It is nil if the input has no WCS.
 	Sky *format.WCS
+	// Placed says, for each bin of the input, whether it has a position and so is a bin of the Problem. It is nil if all have.
+	Placed []bool
 
 	predictAt *Source // nil unless a file gave the places
 	origins   map[string]origin
@@ -70,7 +73,11 @@ func (r Reader) Read(in Input) (*Fit, error) {
 		read = r.readJSONOrTable
 	}
 	fit, err := read(in)
-	return fit, Explain(err)
+	if err != nil {
+		return nil, Explain(err)
+	}
+	fit.Input = in
+	return fit, nil
 }
 
 // Reported is the file whose rows are those of the result, or nil.
