@@ -88,11 +88,10 @@ func fitFile(args []string) {
 	}
 	defer runtime.KeepAlive(tuneCollector(g.Memory()))
 	ctx := interruptible()
-	err = command.Fit{
-		Service:  service.Service{Limits: fitLimits, MaxBytes: g.MaxBody(), MaxDepth: opts.maxDepth, Version: buildVersion()},
-		MaxInput: guard.Size(g.MaxBody()),
-		Stdin:    os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr,
-	}.Run(ctx, opts.arguments, opts.out)
+	err = command.Shell{
+		Service: service.Service{Limits: fitLimits, MaxBytes: g.MaxHeld(), MaxDepth: opts.maxDepth, Version: buildVersion()},
+		Stdin:   os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr,
+	}.Fit(ctx, opts.arguments, opts.out)
 	switch cause, interrupted := errors.AsType[interruption](context.Cause(ctx)); {
 	case err == nil:
 	case interrupted:

@@ -8,12 +8,14 @@ import (
 	"net"
 	"net/http"
 	"os"
+	"strings"
 	"time"
 
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/guard"
 	"bandratio/internal/handlers"
 	"bandratio/internal/jobs"
+	"bandratio/internal/spool"
 )
 
 // server is the wired service.
@@ -56,13 +58,27 @@ func (s *server) setGuard(loopback bool) (err error) {
 	} else if !loopback && !o.allowAnonymous {
 		return fmt.Errorf("other machines can reach %q; give -api-keys-file, or -allow-anonymous to let anyone in", o.addr)
 	}
-	s.guard, s.limits, err = o.apply(guard.Config{Keys: s.keys, Loopback: loopback, ClientTimeout: o.clientTimeout, AdmissionWait: o.admissionWait})
+	s.guard, s.limits, err = o.apply(guard.Config{
+		Keys: s.keys, Loopback: loopback, TempDir: s.tempDir(), ClientTimeout: o.clientTimeout, AdmissionWait: o.admissionWait,
+	})
 	return err
+}
+
+// tempDir is empty if the system's temporary folder cannot be written, as in a read-only container.
+func (s *server) tempDir() string {
+	place := spool.Place{Dir: os.TempDir()}
+	_, discard, err := place.Fill(strings.NewReader("probe"))
+	if err != nil {
+		s.logger.Warn("large bodies will be held in memory; to keep them on disk, set TMPDIR to a folder that can be written", "error", err)
+		return ""
+	}
+	discard()
+	return place.Dir
 }
 
 func (s *server) setRoutes(ctx context.Context) (err error) {
 	config := s.opts.jobs
-	config.Logger = s.logger
+	config.Logger, config.Spool = s.logger, s.guard.Spool()
 	if s.queue, err = jobs.Open(ctx, config); err != nil {
 		return err
 	}
@@ -130,8 +146,9 @@ func (s *server) announce() {
 	if o.role != roleAll && o.jobs.DatabaseURL == "" {
 		s.logger.Warn("without -database-url, only processes on this machine with the same -data-dir share the queue")
 	}
-	if s.guard.MaxBody() < int64(o.maxBody) {
-		s.logger.Warn("-max-body is lowered to what -memory can decode", "max_body", guard.Size(s.guard.MaxBody()).String())
+	if s.guard.MaxHeld() < int64(o.maxBody) {
+		s.logger.Warn("-max-body is lowered to what -memory can decode",
+			"max_body", guard.Size(s.guard.MaxHeld()).String(), "max_body_read_in_part", guard.Size(s.guard.MaxBody()).String())
 	}
 	s.logger.Info("listening", "url", "http://"+s.listener.Addr().String(), "version", buildVersion(), "role", o.role,
 		"store", s.queue.Store(), "api_keys", s.keys != nil,

@@ -3,6 +3,8 @@ package command
 import (
 	"maps"
 	"net/url"
+	"os"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -20,11 +22,11 @@ type arguments struct {
 }
 
 func parseArguments(words []string) (arguments, error) {
-	if len(words) == 0 {
-		return arguments{}, usage("name the file to fit, as in bandratio fit counts.csv, or - for standard input")
+	args := arguments{paths: map[string]string{}, parameters: url.Values{}}
+	if len(words) > 0 && !isParameter(words[0]) {
+		args.paths[request.MainFile], words = words[0], words[1:]
 	}
-	args := arguments{paths: map[string]string{request.MainFile: words[0]}, parameters: url.Values{}}
-	for _, word := range words[1:] {
+	for _, word := range words {
 		name, value, found := strings.Cut(word, "=")
 		if !found || name == "" {
 			return args, usage("%q is not name=value; give one file first, then its parameters, and the result's file after -o", word)
@@ -36,13 +38,36 @@ func parseArguments(words []string) (arguments, error) {
 			return args, err
 		}
 	}
+	if !slices.ContainsFunc(slices.Collect(maps.Keys(args.paths)), mayHoldCounts) {
+		return args, usage("name the file first, as in bandratio fit counts.csv, or - for standard input; " +
+			"or give each array its own, as in numerator=@hard.fits denominator=@soft.fits")
+	}
 	return args, nil
+}
+
+func mayHoldCounts(name string) bool { return !slices.Contains(request.FurtherFiles, name) }
+
+var parameterName = regexp.MustCompile(`^[a-z][a-z0-9_]*=[^/]*(@|$)`)
+
+// isParameter tells name=value and name=@FILE from a file's path, which may have an = too: year=2024/counts.parquet.
+func isParameter(word string) bool {
+	_, err := os.Stat(word)
+	return err != nil && parameterName.MatchString(word)
+}
+
+// named is the parameters, and with them those that files give.
+func (a arguments) named() url.Values {
+	named := maps.Clone(a.parameters)
+	for name, path := range a.paths {
+		named.Add(name, path)
+	}
+	return named
 }
 
 func (a arguments) addFile(name, path string) error {
 	switch _, repeated := a.paths[name]; {
-	case !slices.Contains(request.FurtherFiles, name):
-		return fault.BadParameter(name, "does not take a file, as "+fault.List(request.FurtherFiles, "and")+" do; write @@ for a value that starts with @")
+	case !request.IsPart(name):
+		return fault.BadParameter(name, "does not take a file, as those that name a column do, and window and predict_at; write @@ for a value that starts with @")
 	case repeated:
 		return fault.BadParameter(name, "is given more than once; keep one")
 	case path == "":

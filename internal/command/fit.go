@@ -13,42 +13,45 @@ import (
 	"github.com/mattn/go-isatty"
 
 	"bandratio/internal/fault"
-	"bandratio/internal/guard"
 	"bandratio/internal/report"
 	"bandratio/internal/request"
 	"bandratio/internal/service"
 )
 
-// Fit is the command that fits one file.
-type Fit struct {
-	Service  service.Service
-	MaxInput guard.Size // of all the files together
+// Shell runs the commands that need no server.
+type Shell struct {
+	Service service.Service // whose MaxBytes must be set
 
 	Stdin, Stdout, Stderr *os.File
 }
 
-// Run takes the arguments FILE, name=value and name=@FILE, and writes to the file out or, if that is empty, to Stdout.
+// Fit takes the arguments FILE, name=value and name=@FILE, and writes to the file out or, if that is empty, to Stdout.
 // It returns as soon as ctx ends, and may then leave work running, so the process should exit.
-func (f Fit) Run(ctx context.Context, words []string, out string) error {
+func (s Shell) Fit(ctx context.Context, words []string, out string) error {
+	ctx, closeFiles := context.WithCancel(ctx)
+	defer closeFiles()
 	args, err := parseArguments(words)
 	if err != nil {
 		return err
 	}
-	operation, err := request.FitOperation(request.NamesOneChannel(args.parameters))
+	operation, err := request.FitOperation(request.NamesOneChannel(args.named()))
 	if err != nil {
 		return err
 	}
 	if err := operation.CheckParameters(args.parameters); err != nil {
 		return err
 	}
-	to, err := f.destination(out, args)
+	to, err := s.destination(out, args)
 	if err != nil {
 		return err
 	}
-	meter := newMeter(f.Stderr)
+	meter := newMeter(s.Stderr)
 	var result report.Result
-	err = untilCancelled(ctx, func() (err error) {
-		result, err = f.fit(ctx, operation, args, meter)
+	err = untilCancelled(ctx, func() error {
+		in, err := s.input(ctx, operation, args)
+		if err == nil {
+			result, err = s.fit(ctx, in, meter)
+		}
 		return err
 	})
 	if meter.stop(); err != nil {
@@ -56,11 +59,11 @@ func (f Fit) Run(ctx context.Context, words []string, out string) error {
 	}
 	err = to.write(ctx, result)
 	if r := result.Document.Reading; r != nil {
-		fmt.Fprintf(f.Stderr, "bandratio: read %d of %d rows (%s) with %s\n", r.Rows-r.Skipped, r.Rows, r.Format, strings.Join(r.Pairs(), " "))
+		fmt.Fprintf(s.Stderr, "bandratio: read %d of %d rows (%s) with %s\n", r.Rows-r.Skipped, r.Rows, r.Format, strings.Map(printable, strings.Join(r.Pairs(), " ")))
 	}
 	// Warnings come last, where a long result does not scroll them away.
 	for _, warning := range result.Document.Warnings {
-		fmt.Fprintf(f.Stderr, "bandratio: warning: %s (%s)\n", strings.Map(printable, warning.Detail), warning.Code)
+		fmt.Fprintf(s.Stderr, "bandratio: warning: %s (%s)\n", strings.Map(printable, warning.Detail), warning.Code)
 	}
 	return err
 }
@@ -73,16 +76,12 @@ func printable(r rune) rune {
 	return r
 }
 
-func (f Fit) fit(ctx context.Context, operation *request.Operation, args arguments, meter *meter) (report.Result, error) {
-	in, err := f.input(operation, args)
+func (s Shell) fit(ctx context.Context, in request.Input, meter *meter) (report.Result, error) {
+	fit, err := s.Service.Read(in)
 	if err != nil {
 		return report.Result{}, err
 	}
-	fit, err := f.Service.Read(in)
-	if err != nil {
-		return report.Result{}, err
-	}
-	plan, err := f.Service.Prepare(fit)
+	plan, err := s.Service.Prepare(fit)
 	if err != nil {
 		return report.Result{}, err
 	}

@@ -6,6 +6,8 @@ import (
 	"os"
 	"strings"
 	"testing"
+
+	"bandratio/internal/service"
 )
 
 func TestAPanicIsAFailureAndNotAUsageError(t *testing.T) {
@@ -25,8 +27,8 @@ func TestCancellingDoesNotWaitForInput(t *testing.T) {
 	defer typist.Close()
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	fit := Fit{MaxInput: 100, Stdin: stdin, Stdout: os.Stdout, Stderr: os.Stderr}
-	if err := fit.Run(ctx, []string{"-"}, ""); !errors.Is(err, context.Canceled) {
+	shell := Shell{Service: service.Service{MaxBytes: 100}, Stdin: stdin, Stdout: os.Stdout, Stderr: os.Stderr}
+	if err := shell.Fit(ctx, []string{"-"}, ""); !errors.Is(err, context.Canceled) {
 		t.Errorf("got %v", err)
 	}
 }

@@ -1,7 +1,7 @@
 package command
 
 import (
-	"bytes"
+	"context"
 	"fmt"
 	"io"
 	"io/fs"
@@ -11,34 +11,35 @@ import (
 
 	"bandratio/internal/fault"
 	"bandratio/internal/format"
+	"bandratio/internal/guard"
 	"bandratio/internal/request"
 	"bandratio/internal/request/wire"
+	"bandratio/internal/service"
 )
 
-// input reads the files. The main one is JSON if it looks so, whatever its name, as is a body of no declared type.
-func (f Fit) input(operation *request.Operation, args arguments) (in request.Input, err error) {
-	files, room := map[string][]byte{}, int64(f.MaxInput)
-	for _, name := range slices.Sorted(maps.Keys(args.paths)) {
-		if files[name], err = f.readFile(args.paths[name], room); err != nil {
-			return in, err
-		}
-		room -= int64(len(files[name]))
+// input opens the files, which last until ctx ends. The main one is JSON if it looks so, whatever its name,
+// as is a body of no declared type.
+func (s Shell) input(ctx context.Context, operation *request.Operation, args arguments) (in request.Input, err error) {
+	files, err := s.open(ctx, args.paths)
+	if err != nil {
+		return in, err
 	}
+	in = request.Input{Operation: operation, Parameters: args.parameters, Files: files}
 	main := files[request.MainFile]
-	if !wire.LooksLikeJSON(main) || isJSONTable(operation, main, args) {
-		in = request.Input{Operation: operation, Parameters: args.parameters, Files: map[string]format.File{}}
-		for name, data := range files {
-			in.Files[name] = format.InMemory(data)
-		}
+	if !wire.LooksLikeJSON(main.Head()) || service.HoldsArrays(main) {
 		return in, nil
 	}
-	for _, name := range request.FurtherFiles {
+	text, err := s.Service.Load(main, nil)
+	if files[request.MainFile] = format.InMemory(text); err != nil || isJSONTable(operation, text, args) {
+		return in, err
+	}
+	for _, name := range request.PartNames {
 		if _, given := files[name]; given {
 			return in, fault.BadParameter(name, "applies to a table; with JSON, give it as a field of the request")
 		}
 	}
-	operation, err = request.FitOperation(request.HoldsOneChannel(main))
-	return request.Input{Operation: operation, Parameters: args.parameters, JSON: main}, err
+	operation, err = request.FitOperation(request.HoldsOneChannel(text))
+	return request.Input{Operation: operation, Parameters: args.parameters, JSON: text}, err
 }
 
 // isJSONTable leaves to the service a document that may be a request for one channel, unless the parameters say how to read it.
@@ -47,42 +48,47 @@ func isJSONTable(operation *request.Operation, document []byte, args arguments) 
 	return (speaksOfTable || !request.HoldsOneChannel(document)) && operation.MayBeTable(document, args.parameters)
 }
 
-// readFile refuses a file of more than room bytes.
-func (f Fit) readFile(path string, room int64) (_ []byte, err error) {
-	file := f.Stdin
-	if path != standardStream {
-		if file, err = os.Open(path); err != nil {
+// open leaves regular files on disk, to be read in part. Pipes are read whole.
+func (s Shell) open(ctx context.Context, paths map[string]string) (files map[string]format.File, err error) {
+	files, room := map[string]format.File{}, s.Service.MaxBytes
+	for _, name := range slices.Sorted(maps.Keys(paths)) {
+		file := s.Stdin
+		if paths[name] != standardStream {
+			if file, err = os.Open(paths[name]); err != nil {
+				return nil, err
+			}
+			context.AfterFunc(ctx, func() { _ = file.Close() }) // it is only read
+		}
+		if files[name], err = s.contentOf(file, room); err != nil {
 			return nil, err
 		}
-		defer file.Close()
+		room -= files[name].Held()
 	}
-	var data bytes.Buffer
-	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() {
-		if info.Size() > room {
-			return nil, f.tooLarge()
-		}
-		data.Grow(int(info.Size()) + bytes.MinRead) // so that it is never copied
-	}
-	if _, err := data.ReadFrom(io.LimitReader(file, room+1)); err != nil {
-		return nil, err
-	}
-	if int64(data.Len()) > room {
-		return nil, f.tooLarge()
-	}
-	return data.Bytes(), nil
+	return files, nil
 }
 
-func (f Fit) tooLarge() error {
-	return fault.At(fault.TooLarge, fault.Place{}, fmt.Sprintf(
-		"the input is larger than the limit of %v; fit fewer bins, or raise -max-body and, if the limit stays, -memory", f.MaxInput))
+// contentOf refuses a pipe of more than room bytes.
+func (s Shell) contentOf(file *os.File, room int64) (format.File, error) {
+	// A size of 0 may only mean that the system makes the file up as it is read.
+	if info, err := file.Stat(); err == nil && info.Mode().IsRegular() && info.Size() > 0 {
+		if at, err := file.Seek(0, io.SeekCurrent); err == nil && at <= info.Size() { // standard input may be partly read
+			return format.OnDisk(file, info.Size()).Section(at, info.Size()-at), nil
+		}
+	}
+	data, err := io.ReadAll(io.LimitReader(file, room+1))
+	if err == nil && int64(len(data)) > room {
+		err = fault.At(fault.TooLarge, fault.Place{}, fmt.Sprintf("the input is larger than the limit of %v; "+
+			"name a file in place of a pipe, fit fewer bins, or raise -max-body and, if the limit stays, -memory", guard.Size(s.Service.MaxBytes)))
+	}
+	return format.InMemory(data), err
 }
 
 // isInput reports whether a file is one of those to be read, under any name.
-func (f Fit) isInput(file fs.FileInfo, args arguments) bool {
+func (s Shell) isInput(file fs.FileInfo, args arguments) bool {
 	for _, path := range args.paths {
 		input, err := os.Stat(path)
 		if path == standardStream {
-			input, err = f.Stdin.Stat()
+			input, err = s.Stdin.Stat()
 		}
 		if err == nil && os.SameFile(file, input) {
 			return true

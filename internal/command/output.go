@@ -28,7 +28,7 @@ type destination struct {
 }
 
 // destination finds every fault that it can before the fit, which may take long.
-func (f Fit) destination(out string, args arguments) (to destination, err error) {
+func (s Shell) destination(out string, args arguments) (to destination, err error) {
 	if out == standardStream {
 		out = ""
 	}
@@ -40,13 +40,13 @@ func (f Fit) destination(out string, args arguments) (to destination, err error)
 		return to, err
 	}
 	if out == "" {
-		if to.stream = f.Stdout; encoder.Binary && isTerminal(f.Stdout) {
+		if to.stream = s.Stdout; encoder.Binary && isTerminal(s.Stdout) {
 			return to, usage("a terminal cannot show %s; name a file, as in -o fit%s", encoder.Name, encoder.Extensions[0])
 		}
 		return to, nil
 	}
 	to.path = out
-	if to.old, err = os.Stat(out); err == nil && f.isInput(to.old, args) {
+	if to.old, err = os.Stat(out); err == nil && s.isInput(to.old, args) {
 		return to, usage("-o %s would overwrite an input; choose another name", out)
 	}
 	return to, cannotWrite(out, to.probe())

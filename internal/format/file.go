@@ -41,12 +41,12 @@ func (f File) Stream() io.Reader {
 	return io.NewSectionReader(f.disk, 0, f.size)
 }
 
-// headBytes is more than any format needs to be known by.
-const headBytes = 4096
+// HeadBytes is more than any format needs to be known by.
+const HeadBytes = 4096
 
 // Head is the first bytes, by which a format is known. It is empty if they cannot be read.
 func (f File) Head() []byte {
-	head, _ := f.At(0, min(f.size, headBytes))
+	head, _ := f.At(0, min(f.size, HeadBytes))
 	return head
 }
 

@@ -1,6 +1,7 @@
 package guard
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
@@ -8,8 +9,12 @@ import (
 	"net/http"
 	"os"
 	"strings"
+	"sync"
 
 	"github.com/klauspost/compress/gzip"
+
+	"bandratio/internal/format"
+	"bandratio/internal/spool"
 )
 
 // DecodedPerByte is the memory that a byte of a body may need: "0," becomes a float64 in a growing slice,
@@ -21,31 +26,73 @@ const (
 	bufferGrowth = 4        // so that copying costs a third of a body
 )
 
-// ReadBody returns the request's body, gzip-decoded, with memory reserved for decoding it until release is called.
-func (g *Guard) ReadBody(w http.ResponseWriter, r *http.Request) (body []byte, release func(), err error) {
+// ReadBody returns the request's body, gzip-decoded, which lasts until release is called.
+// A large one is on disk. For one in memory, more is reserved for decoding it.
+func (g *Guard) ReadBody(w http.ResponseWriter, r *http.Request) (body format.File, release func(), err error) {
 	if r.ContentLength > g.MaxBody() {
-		return nil, nil, g.bodyTooLarge()
+		return body, nil, g.bodyTooLarge()
 	}
 	paced := newPacedReader(w, r, g.config.ClientTimeout)
 	// The limit holds before decoding too: gzip can spend any number of bytes on nothing.
 	source, size, err := decoded(r, http.MaxBytesReader(w, io.NopCloser(paced), g.MaxBody()))
 	if err != nil {
-		return nil, nil, g.bodyError(err)
+		return body, nil, g.bodyError(err)
 	}
 	upload := upload{budget: g.uploads, release: func() {}}
 	defer func() { upload.release() }()
-	if size < 0 {
-		size = g.MaxBody()
+	if !g.spool.Takes(size) {
+		if size < 0 {
+			size = g.MaxBody()
+		}
+		mayGoToDisk := g.spool.Takes(size)
+		if mayGoToDisk {
+			size = g.spool.Above
+		}
+		err := upload.fill(source, size)
+		if err == nil {
+			release, err = g.decoding.admit(r.Context(), DecodedPerByte*int64(len(upload.data)), g.config.AdmissionWait)
+			return format.InMemory(upload.data), release, err
+		}
+		if !mayGoToDisk || int64(len(upload.data)) <= size {
+			return body, nil, g.bodyError(err)
+		}
 	}
-	if err := upload.fill(source, size); err != nil {
-		return nil, nil, g.bodyError(err)
-	}
-	release, err = g.decoding.admit(r.Context(), DecodedPerByte*int64(len(upload.data)), g.config.AdmissionWait)
-	if err != nil {
-		return nil, nil, err
-	}
-	return upload.data, release, nil
+	return g.readToDisk(io.MultiReader(bytes.NewReader(upload.data), source))
 }
+
+func (g *Guard) readToDisk(source io.Reader) (body format.File, release func(), err error) {
+	meter := &diskMeter{source: source, budget: g.disk, limit: g.MaxBody()}
+	body, discard, err := g.spool.Fill(meter)
+	if err != nil {
+		meter.release()
+		return body, nil, g.bodyError(err)
+	}
+	return body, sync.OnceFunc(func() {
+		discard()
+		meter.release()
+	}), nil
+}
+
+// diskMeter reserves space on disk as bytes arrive.
+type diskMeter struct {
+	source      io.Reader
+	budget      *budget
+	limit, used int64
+}
+
+func (m *diskMeter) Read(into []byte) (int, error) {
+	n, err := m.source.Read(into)
+	if m.used+int64(n) > m.limit {
+		return 0, &http.MaxBytesError{Limit: m.limit}
+	}
+	if !m.budget.main.TryAcquire(int64(n)) {
+		return 0, errBusy
+	}
+	m.used += int64(n)
+	return n, err
+}
+
+func (m *diskMeter) release() { m.budget.main.Release(m.used) }
 
 // AdmitUnpacked reserves memory for decoding so many more bytes, to which a body's files unpack.
 func (g *Guard) AdmitUnpacked(ctx context.Context, bytes int64) (release func(), err error) {
@@ -110,6 +157,10 @@ func (g *Guard) bodyError(err error) error {
 	}
 	if _, ok := errors.AsType[*http.MaxBytesError](err); ok {
 		return g.bodyTooLarge()
+	}
+	if errors.Is(err, spool.ErrDisk) { // the cause is joined for the log
+		return errors.Join(&Error{Status: http.StatusServiceUnavailable, Code: "unavailable", RetryAfter: errBusy.RetryAfter,
+			Detail: "the server has no room on disk for so large a body; try again later"}, err)
 	}
 	if errors.Is(err, os.ErrDeadlineExceeded) {
 		return &Error{Status: http.StatusRequestTimeout, Code: "slow_client", Detail: fmt.Sprintf(

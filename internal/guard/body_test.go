@@ -4,6 +4,7 @@ import (
 	"bufio"
 	"bytes"
 	"compress/gzip"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"io"
@@ -28,13 +29,59 @@ func zipped(text string) string {
 func post(g *Guard, body io.Reader, encoding string) ([]byte, func(), error) {
 	r := httptest.NewRequest(http.MethodPost, "/", body)
 	r.Header.Set("Content-Encoding", encoding)
-	return g.ReadBody(httptest.NewRecorder(), r)
+	file, release, err := g.ReadBody(httptest.NewRecorder(), r)
+	if err != nil {
+		return nil, nil, err
+	}
+	data, err := file.Bytes()
+	return data, release, err
 }
 
-func TestReadBody(t *testing.T) {
-	const limit = 100_000
+const limit = 100_000
+
+func TestReadBody(t *testing.T) { checkBodies(t, New(Config{MaxBody: limit, Memory: 8 << 20})) }
+
+func TestReadBodyToDisk(t *testing.T) {
+	dir := t.TempDir()
+	g := New(Config{MaxBody: limit, Memory: 2 << 20, TempDir: dir})
+	if g.MaxBody() != limit || g.MaxHeld() != 7<<16/8 {
+		t.Fatalf("the limits are %d and %d", g.MaxBody(), g.MaxHeld())
+	}
+	checkBodies(t, g)
+	for size, held := range map[int64]int64{g.MaxHeld(): g.MaxHeld(), g.MaxHeld() + 1: 0} {
+		body, release, err := g.ReadBody(httptest.NewRecorder(), httptest.NewRequest(http.MethodPost, "/", io.LimitReader(rand.Reader, size)))
+		if names, _ := os.ReadDir(dir); err != nil || body.Size() != size || body.Held() != held || len(names) > 0 {
+			t.Fatalf("%d bytes became %d, with %d in memory and the files %v: %v", size, body.Size(), body.Held(), names, err)
+		}
+		release()
+		if _, err := body.Bytes(); held == 0 && err == nil {
+			t.Error("the temporary file is still open")
+		}
+	}
+}
+
+func TestBodiesShareTheDisk(t *testing.T) {
+	dir := t.TempDir()
+	g := New(Config{Memory: 2 << 20, TempDir: dir})
+	send := func() (func(), int) {
+		_, release, err := post(g, bytes.NewReader(make([]byte, g.MaxBody())), "")
+		return release, status(err)
+	}
+	release, first := send()
+	_, second := send()
+	release()
+	release, third := send()
+	release()
+	if err := os.Remove(dir); err != nil {
+		t.Fatal(err)
+	}
+	if _, lost := send(); first != 200 || second != 429 || third != 200 || lost != 503 {
+		t.Errorf("the statuses are %d, %d, %d and %d", first, second, third, lost)
+	}
+}
+
+func checkBodies(t *testing.T, g *Guard) {
 	full := strings.Repeat("0123456789", limit/10)
-	g := New(Config{MaxBody: limit, Memory: 8 << 20})
 	for name, c := range map[string]struct {
 		wire, encoding, body string
 		status               int
@@ -61,8 +108,12 @@ func TestReadBody(t *testing.T) {
 			}
 		}
 	}
-	if g.uploads.try(g.uploads.largest) == nil || g.decoding.try(g.decoding.largest) == nil {
-		t.Error("some memory was never released")
+	for _, b := range []*budget{g.uploads, g.decoding, g.disk} {
+		release := b.try(b.largest)
+		if release == nil {
+			t.Fatal("some room was never released")
+		}
+		release()
 	}
 }
 

@@ -18,6 +18,7 @@ import (
 	"github.com/go-chi/chi/v5/middleware"
 
 	"bandratio/internal/fault"
+	"bandratio/internal/format"
 	"bandratio/internal/jobs"
 	"bandratio/internal/request"
 )
@@ -33,13 +34,14 @@ type call struct {
 	query     url.Values
 	job       string // the job that it made or read, for the log
 
-	unpacked []func() // each releases memory that was reserved for what the body unpacks to
+	unpacked      []func() // each releases memory that was reserved for what the body unpacks to
+	unpackedBytes int64
 }
 
 func (c *call) context() context.Context { return c.request.Context() }
 
 // withBody is the request in the form that a job stores.
-func (c *call) withBody(body []byte) jobs.Request {
+func (c *call) withBody(body format.File) jobs.Request {
 	return jobs.Request{Path: c.operation.Path, Query: c.request.URL.RawQuery, ContentType: c.request.Header.Get("Content-Type"), Body: body}
 }
 
@@ -48,7 +50,7 @@ func (s *Server) reserver(c *call) func(bytes int64) error {
 	return func(bytes int64) error {
 		release, err := s.config.Guard.AdmitUnpacked(c.context(), bytes)
 		if err == nil {
-			c.unpacked = append(c.unpacked, release)
+			c.unpacked, c.unpackedBytes = append(c.unpacked, release), c.unpackedBytes+bytes
 		}
 		return err
 	}

@@ -14,7 +14,7 @@ func (s *Server) describe(c *call) error {
 		return err
 	}
 	defer release()
-	in, err := s.inputOf(c.withBody(body))
+	in, err := s.inputOf(c.withBody(body), s.reserver(c))
 	if err != nil {
 		return err
 	}
@@ -24,7 +24,9 @@ func (s *Server) describe(c *call) error {
 		}
 		in.Files = map[string]format.File{request.MainFile: format.InMemory(in.JSON)}
 	}
-	in.Reserve = s.reserver(c)
+	if _, ok := in.Files[request.MainFile]; !ok {
+		return badTable("this route describes one file; send it as the whole body, or as the part named file")
+	}
 	description, err := s.service.Describe(in)
 	if err != nil {
 		return err

@@ -8,8 +8,8 @@ import (
 	"strings"
 	"time"
 
-	"bandratio/internal/jobs"
 	"bandratio/internal/report"
+	"bandratio/internal/request"
 	"bandratio/internal/service"
 )
 
@@ -32,7 +32,11 @@ func (s *Server) fit(c *call) error {
 	}
 	defer release()
 	raw := c.withBody(body)
-	plan, err := s.prepare(raw, s.reserver(c))
+	in, err := s.inputOf(raw, s.reserver(c))
+	if err != nil {
+		return err
+	}
+	plan, err := s.prepare(in)
 	if err != nil {
 		return err
 	}
@@ -45,7 +49,7 @@ func (s *Server) fit(c *call) error {
 			prefer.wait = keyedWait
 		}
 	}
-	job, err := s.submit(c, raw, plan.Request.Label, key)
+	job, err := s.submit(c, raw, in, plan.Request.Label, key)
 	if err != nil {
 		return err
 	}
@@ -54,8 +58,8 @@ func (s *Server) fit(c *call) error {
 	return s.answerSubmission(c, form, prefer, job)
 }
 
-func (s *Server) prepare(raw jobs.Request, reserve func(bytes int64) error) (*service.Plan, error) {
-	fit, err := s.read(raw, reserve)
+func (s *Server) prepare(in request.Input) (*service.Plan, error) {
+	fit, err := s.read(in)
 	if err != nil {
 		return nil, err
 	}

@@ -19,7 +19,11 @@ func (s *Server) evaluate(c *call) error {
 	} else if !asJSON {
 		return refuse(codeMediaType, "this route takes a JSON object; send one as application/json")
 	}
-	function, err := functions.Read(c.operation, body, s.config.MaxDepth)
+	text, err := s.service.Load(body, s.reserver(c))
+	if err != nil {
+		return err
+	}
+	function, err := functions.Read(c.operation, text, s.config.MaxDepth)
 	if err != nil {
 		return err
 	}

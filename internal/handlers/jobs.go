@@ -5,6 +5,7 @@ import (
 	"crypto/sha256"
 	"errors"
 	"fmt"
+	"io"
 	"maps"
 	"net/http"
 	"net/url"
@@ -18,6 +19,7 @@ import (
 
 	"bandratio/internal/fault"
 	"bandratio/internal/format"
+	"bandratio/internal/guard"
 	"bandratio/internal/jobs"
 	"bandratio/internal/report"
 	"bandratio/internal/request"
@@ -61,31 +63,39 @@ func failureOf(job jobs.Job) *problem {
 	return refuse(cmp.Or(fault.Code(job.Failure.Code), codeInternal), job.Failure.Detail)
 }
 
-func (s *Server) submit(c *call, raw jobs.Request, label, key string) (jobs.Job, error) {
+func (s *Server) submit(c *call, raw jobs.Request, in request.Input, label, key string) (job jobs.Job, err error) {
+	// The queue compresses a body in memory. What is reserved for reading it may already be enough.
+	if more := (raw.Body.Size()-raw.Body.Held())/guard.DecodedPerByte - c.unpackedBytes; more > 0 {
+		if err := in.Reserve(more); err != nil {
+			return job, err
+		}
+	}
 	submission := jobs.Submission{Request: raw, Owner: c.owner, Label: label, IdempotencyKey: key}
 	if key != "" {
-		submission.Fingerprint = fingerprint(raw, c.query)
+		if submission.Fingerprint, err = fingerprint(in); err != nil {
+			return job, err
+		}
 	}
 	return s.config.Queue.Submit(c.context(), submission)
 }
 
-// fingerprint is the same for requests that ask for the same fit, whatever the order of their parameters,
+// fingerprint is the same for requests that ask for the same fit, whatever the order of their parameters and parts,
 // the form of their reply or their multipart boundary.
-func fingerprint(raw jobs.Request, query url.Values) []byte {
-	options := maps.Clone(query)
+func fingerprint(in request.Input) ([]byte, error) {
+	options, files := maps.Clone(in.Parameters), in.Files
 	maps.DeleteFunc(options, func(name string, _ []string) bool { return request.IsPresentation(name) })
-	parts, err := tableParts(raw.Body, raw.ContentType)
-	if err != nil { // JSON that came as a form
-		parts = map[string]format.File{request.MainFile: format.InMemory(raw.Body)}
+	if files == nil {
+		files = map[string]format.File{request.MainFile: format.InMemory(in.JSON)}
 	}
 	hash := sha256.New()
-	fmt.Fprintf(hash, "%s?%s\n", raw.Path, options.Encode())
-	for _, name := range slices.Sorted(maps.Keys(parts)) {
-		fmt.Fprintf(hash, "%s %d\n", name, parts[name].Size())
-		data, _ := parts[name].Bytes() // of a body that is in memory
-		hash.Write(data)
+	fmt.Fprintf(hash, "%s?%s\n", in.Operation.Path, options.Encode())
+	for _, name := range slices.Sorted(maps.Keys(files)) {
+		fmt.Fprintf(hash, "%s %d\n", name, files[name].Size())
+		if _, err := io.Copy(hash, files[name].Stream()); err != nil {
+			return nil, err
+		}
 	}
-	return hash.Sum(nil)
+	return hash.Sum(nil), nil
 }
 
 // answerSubmission gives the job's outcome if the caller waits long enough for it, and otherwise the job.
@@ -230,7 +240,7 @@ func (s *Server) sendJobResult(c *call, form service.Output, id string) error {
 	if err != nil {
 		return err
 	}
-	if raw.Body != nil {
+	if raw.Body.Size() > 0 {
 		basis, err := s.firstEditionBasis(raw, result.Document.Bins)
 		if err != nil {
 			return errors.Join(refuse(codeNoResult, "this server's limits no longer let it read the job's request; ask for format=json"), err)
@@ -242,7 +252,7 @@ func (s *Server) sendJobResult(c *call, form service.Output, id string) error {
 
 // firstEditionBasis reads a job's request again, as it was read when its result was stored without one.
 func (s *Server) firstEditionBasis(raw jobs.Request, bins int) (*report.Basis, error) {
-	in, err := s.inputOf(raw)
+	in, err := s.inputOf(raw, nil)
 	if err != nil {
 		return nil, err
 	}

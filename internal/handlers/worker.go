@@ -32,7 +32,7 @@ func (s *Server) Run(ctx context.Context, _ jobs.Job, raw jobs.Request, progress
 }
 
 // prepareJob gives its memory back before the fit asks for more, so that workers cannot wait for each other.
-// held is the size of the body and of all that it unpacks to.
+// held is the size of what is in memory of the body, and of all that it unpacks to.
 func (s *Server) prepareJob(ctx context.Context, raw jobs.Request) (plan *service.Plan, held int64, err error) {
 	release := func() {}
 	defer func() { release() }()
@@ -45,13 +45,17 @@ func (s *Server) prepareJob(ctx context.Context, raw jobs.Request) (plan *servic
 		}
 		return err
 	}
-	if err = reserve(int64(len(raw.Body))); err == nil {
-		plan, err = s.prepare(raw, reserve)
+	if err := reserve(raw.Body.Held()); err != nil {
+		return nil, 0, err
+	}
+	in, err := s.inputOf(raw, reserve)
+	if err == nil {
+		plan, err = s.prepare(in)
 	}
 	return plan, held, err
 }
 
-func decodingMemory(raw jobs.Request) int64 { return guard.DecodedPerByte * int64(len(raw.Body)) }
+func decodingMemory(raw jobs.Request) int64 { return guard.DecodedPerByte * raw.Body.Size() }
 
 // affordable caps a generous estimate for work that was already accepted: at worst it runs alone.
 func (s *Server) affordable(bytes int64) int64 { return min(bytes, s.config.Guard.MaxFitMemory()) }

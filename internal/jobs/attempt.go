@@ -128,10 +128,15 @@ func (a *attempt) produce(ctx context.Context, job Job) error {
 	defer cancel()
 	var (
 		request Request
+		discard func()
 		result  chunks
 	)
-	err := a.persist(ctx, func() (err error) { request, err = a.queue.db.request(ctx, job.ID); return err })
+	err := a.persist(ctx, func() (err error) {
+		request, discard, err = a.queue.db.request(ctx, job.ID, a.queue.config.Spool)
+		return err
+	})
 	if err == nil {
+		defer discard()
 		result, err = compress(func(w io.Writer) error { return a.call(ctx, job, request, w) })
 	}
 	if err == nil {

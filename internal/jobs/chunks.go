@@ -12,6 +12,9 @@ import (
 	"strings"
 
 	"github.com/klauspost/compress/gzip" // the same format as the standard library's, and much quicker on floats
+
+	"bandratio/internal/format"
+	"bandratio/internal/spool"
 )
 
 // A request or a result is stored as one gzip stream, cut into rows so that neither the database
@@ -111,38 +114,53 @@ func (d *database) open(ctx context.Context, id string, part part) (io.Reader, e
 
 // writeTo gives the stored form of a request: a form-encoded line that describes it, then the body.
 func (r Request) writeTo(w io.Writer) error {
-	head := url.Values{"path": {r.Path}, "query": {r.Query}, "content_type": {r.ContentType}, "length": {strconv.Itoa(len(r.Body))}}
+	head := url.Values{"path": {r.Path}, "query": {r.Query}, "content_type": {r.ContentType}, "length": {strconv.FormatInt(r.Body.Size(), 10)}}
 	if _, err := io.WriteString(w, head.Encode()+"\n"); err != nil {
 		return err
 	}
-	_, err := w.Write(r.Body)
+	_, err := io.Copy(w, r.Body.Stream())
 	return err
 }
 
-func (d *database) request(ctx context.Context, id string) (Request, error) {
+// request reads a job's request. Its body, which may be in a temporary file, lasts until discard is called.
+func (d *database) request(ctx context.Context, id string, place spool.Place) (r Request, discard func(), err error) {
 	stream, err := d.open(ctx, id, requestPart)
 	if err != nil {
-		return Request{}, err
+		return r, nil, err
 	}
 	text := bufio.NewReader(stream)
 	line, err := text.ReadString('\n')
 	if err != nil {
-		return Request{}, err
+		return r, nil, err
 	}
 	head, err := url.ParseQuery(strings.TrimSuffix(line, "\n"))
 	if err != nil {
-		return Request{}, err
+		return r, nil, err
 	}
 	length, err := strconv.ParseUint(head.Get("length"), 10, lengthBits)
 	if err != nil {
-		return Request{}, err
+		return r, nil, err
 	}
-	body := make([]byte, length)
-	if _, err := io.ReadFull(text, body); err != nil {
-		return Request{}, err
+	body, discard, err := readBody(text, int64(length), place)
+	if err != nil {
+		return r, nil, err
 	}
-	if _, err := text.ReadByte(); !errors.Is(err, io.EOF) {
-		return Request{}, errors.Join(fmt.Errorf("the stored request does not end after %d bytes", length), err)
+	if _, err := text.ReadByte(); !errors.Is(err, io.EOF) || body.Size() != int64(length) {
+		discard()
+		return r, nil, errors.Join(fmt.Errorf("the stored request does not end after %d bytes", length), err)
 	}
-	return Request{Path: head.Get("path"), Query: head.Get("query"), ContentType: head.Get("content_type"), Body: body}, nil
+	return Request{Path: head.Get("path"), Query: head.Get("query"), ContentType: head.Get("content_type"), Body: body}, discard, nil
+}
+
+func readBody(source io.Reader, length int64, place spool.Place) (body format.File, discard func(), err error) {
+	if !place.Takes(length) {
+		data := make([]byte, length)
+		_, err := io.ReadFull(source, data)
+		return format.InMemory(data), func() {}, err
+	}
+	body, discard, err = place.Fill(io.LimitReader(source, length))
+	if errors.Is(err, spool.ErrDisk) { // a full disk is waited out, like a lost database
+		err = errors.Join(ErrUnavailable, err)
+	}
+	return body, discard, err
 }

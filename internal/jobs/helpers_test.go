@@ -7,6 +7,8 @@ import (
 	"log/slog"
 	"testing"
 	"time"
+
+	"bandratio/internal/format"
 )
 
 // patience bounds waits that end at once when all is well.
@@ -44,7 +46,7 @@ func work(t *testing.T, config Config, workers int, run Runner) *Queue {
 }
 
 func echo(_ context.Context, _ Job, request Request, _ func(float64), result io.Writer) error {
-	_, err := result.Write(request.Body)
+	_, err := io.Copy(result, request.Body.Stream())
 	return err
 }
 
@@ -83,7 +85,7 @@ func receive[T any](t *testing.T, from <-chan T) T {
 }
 
 func submit(t *testing.T, q *Queue, body string) string {
-	return must(q.Submit(t.Context(), Submission{Request: Request{Body: []byte(body)}})).ID
+	return must(q.Submit(t.Context(), Submission{Request: Request{Body: format.InMemory([]byte(body))}})).ID
 }
 
 func finish(t *testing.T, q *Queue, id string, want Status) Job {

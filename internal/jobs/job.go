@@ -11,6 +11,8 @@ import (
 	"fmt"
 	"io"
 	"time"
+
+	"bandratio/internal/format"
 )
 
 // Status is a job's state, named as in OGC API - Processes.
@@ -43,7 +45,7 @@ type Job struct {
 // Request is the work to do. The queue stores it and does not look inside.
 type Request struct {
 	Path, Query, ContentType string
-	Body                     []byte
+	Body                     format.File
 }
 
 // Submission is a Request and whose it is.

@@ -8,6 +8,8 @@ import (
 	"io"
 	"strconv"
 	"time"
+
+	"bandratio/internal/spool"
 )
 
 // selectRecords finds the jobs of owner $1 that have not expired at time $2.
@@ -191,7 +193,7 @@ func (q *Queue) Request(ctx context.Context, owner, id string) (Request, error) 
 	if _, err := q.Get(ctx, owner, id); err != nil {
 		return Request{}, err
 	}
-	request, err := q.db.request(ctx, id)
+	request, _, err := q.db.request(ctx, id, spool.Place{})
 	return request, classify(ctx, err)
 }
 

@@ -10,6 +10,8 @@ import (
 	"time"
 
 	"github.com/riverqueue/river"
+
+	"bandratio/internal/spool"
 )
 
 // Defaults for the zero fields of a Config.
@@ -28,6 +30,7 @@ type Config struct {
 	Retention   time.Duration // of a job after it ends
 	JobTimeout  time.Duration // of one attempt
 	RescueAfter time.Duration // of silence from a job's worker, before the job runs again
+	Spool       spool.Place   // where a worker keeps a large request
 	Logger      *slog.Logger
 }
 

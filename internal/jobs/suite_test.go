@@ -18,6 +18,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/testutil"
 	"github.com/prometheus/common/expfmt"
 
+	"bandratio/internal/format"
 	"bandratio/internal/jobs/pgtest"
 )
 
@@ -76,7 +77,7 @@ func noise(size int) []byte {
 
 func testRoundTrip(t *testing.T, config Config) {
 	api := open(t, config)
-	sent := Request{Path: "/v1/fits", Query: "a=1&b=%0A\n\xff", ContentType: "text/csv; charset=utf-8", Body: noise(2*chunkSize + 17)}
+	sent := Request{Path: "/v1/fits", Query: "a=1&b=%0A\n\xff", ContentType: "text/csv; charset=utf-8", Body: format.InMemory(noise(2*chunkSize + 17))}
 	accepted := must(api.Submit(t.Context(), Submission{Request: sent, Label: "orbit 7"}))
 	if stored := must(api.Get(t.Context(), "", accepted.ID)); stored != accepted || stored.Status != Accepted {
 		t.Errorf("stored %+v, but answered %+v", stored, accepted)
@@ -90,7 +91,7 @@ func testRoundTrip(t *testing.T, config Config) {
 		job.Finished.Before(job.Started) || job.Expires.Sub(job.Finished) != 7*24*time.Hour {
 		t.Errorf("the job is %+v", job)
 	}
-	if resultOf(t, api, job.ID) != string(sent.Body) || !reflect.DeepEqual(must(api.Request(t.Context(), "", job.ID)), sent) {
+	if resultOf(t, api, job.ID) != string(must(sent.Body.Bytes())) || !reflect.DeepEqual(must(api.Request(t.Context(), "", job.ID)), sent) {
 		t.Error("the result or the request came back changed")
 	}
 	if next := finish(t, api, empty, Successful); resultOf(t, api, empty) != "" || next.Started.Before(job.Finished) {
@@ -117,7 +118,7 @@ func testOwners(t *testing.T, config Config) {
 
 func testIdempotency(t *testing.T, config Config) {
 	queues, ctx := []*Queue{open(t, config), open(t, config)}, t.Context()
-	q, s := queues[0], Submission{Request: Request{Body: []byte("a")}, IdempotencyKey: "key"}
+	q, s := queues[0], Submission{Request: Request{Body: format.InMemory([]byte("a"))}, IdempotencyKey: "key"}
 	refusal[Job](t, ErrNotFound)(findByKey(ctx, q.db.reader, s, s.fingerprint()))
 	ids := make([]string, 12)
 	var group sync.WaitGroup
@@ -128,12 +129,12 @@ func testIdempotency(t *testing.T, config Config) {
 	if len(slices.Compact(ids)) != 1 || count(t, q, "river_job") != 1 || must(findByKey(ctx, q.db.reader, s, s.fingerprint())).ID != ids[0] {
 		t.Errorf("one key gave the jobs %v", ids)
 	}
-	for _, other := range []Request{{Body: []byte("b")}, {Body: []byte("a"), Query: "level=0.5"}} {
+	for _, other := range []Request{{Body: format.InMemory([]byte("b"))}, {Body: format.InMemory([]byte("a")), Query: "level=0.5"}} {
 		refusal[Job](t, ErrKeyReused)(q.Submit(ctx, Submission{Request: other, IdempotencyKey: "key"}))
 	}
 	s.Owner, s.Fingerprint = "other", []byte("the same table")
 	theirs := must(q.Submit(ctx, s)).ID
-	s.Body = []byte("with another boundary")
+	s.Body = format.InMemory([]byte("with another boundary"))
 	if theirs == ids[0] || must(q.Submit(ctx, s)).ID != theirs {
 		t.Error("keys are not each owner's own, or the fingerprint was not used")
 	}
@@ -211,8 +212,8 @@ func testText(t *testing.T, config Config) {
 
 func testExpiry(t *testing.T, config Config) {
 	q, ctx := open(t, config), t.Context()
-	keyed := Submission{Request: Request{Body: noise(chunkSize)}, IdempotencyKey: "key"}
-	old, older := must(q.Submit(ctx, keyed)).ID, submit(t, q, string(keyed.Body))
+	keyed := Submission{Request: Request{Body: format.InMemory(noise(chunkSize))}, IdempotencyKey: "key"}
+	old, older := must(q.Submit(ctx, keyed)).ID, submit(t, q, string(must(keyed.Body.Bytes())))
 	worker := work(t, config, 1, echo)
 	finish(t, q, older, Successful)
 	if err := worker.Stop(ctx); err != nil {
@@ -283,7 +284,7 @@ func testImpatientClients(t *testing.T, config Config) {
 		group.Go(func() {
 			for i := range 30 {
 				ctx, cancel := context.WithTimeout(t.Context(), time.Duration(i*i)*20*time.Microsecond)
-				if _, err := q.Submit(ctx, Submission{Request: Request{Body: body}}); err != nil && ctx.Err() == nil {
+				if _, err := q.Submit(ctx, Submission{Request: Request{Body: format.InMemory(body)}}); err != nil && ctx.Err() == nil {
 					t.Error(err)
 				}
 				cancel()

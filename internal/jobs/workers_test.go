@@ -41,7 +41,7 @@ func testFailures(t *testing.T, config Config) {
 	config.JobTimeout = time.Second
 	q := work(t, config, 1, func(ctx context.Context, _ Job, request Request, _ func(float64), result io.Writer) error {
 		must(io.WriteString(result, "half a result"))
-		switch string(request.Body) {
+		switch string(must(request.Body.Bytes())) {
 		case "own":
 			return fmt.Errorf("wrapped: %w", &Failure{Code: "diverged", Detail: "a\x00\xff", Data: []byte("{}")})
 		case "slow":

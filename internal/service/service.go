@@ -12,6 +12,7 @@ import (
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/fault"
 	"bandratio/internal/format"
+	"bandratio/internal/format/packed"
 	"bandratio/internal/report"
 	"bandratio/internal/request"
 )
@@ -22,13 +23,28 @@ const DefaultMaxDepth = 16
 // Service holds the settings of fits. It is safe for concurrent use.
 type Service struct {
 	Limits   spec.Limits
-	MaxBytes int64  // of a request's files and all that they unpack to; 0 is no limit
+	MaxBytes int64  // of what a request holds in memory of its files, with all that they unpack to; 0 is no limit
 	MaxDepth int    // of JSON objects and arrays; 0 is no limit
 	Version  string // that results report
 }
 
 func (s Service) reader() request.Reader {
 	return request.Reader{Formats: formats, MaxBins: s.Limits.Bins, MaxBytes: s.MaxBytes, MaxDepth: s.MaxDepth}
+}
+
+// HoldsArrays reports whether a file, or what it holds in gzip, is in a format that is read in part, such as FITS.
+func HoldsArrays(file format.File) bool {
+	return formats.Opens(file) || formats.Opens(format.InMemory(packed.GzipHead(file)))
+}
+
+// Load returns the whole of a file, within the limit. reserve, which may be nil, is as in a request.Input.
+func (s Service) Load(file format.File, reserve func(bytes int64) error) ([]byte, error) {
+	var options format.Options
+	if s.MaxBytes > 0 {
+		options.Allowance = &format.Allowance{Limit: s.MaxBytes, Reserve: reserve}
+	}
+	data, err := options.Load(file)
+	return data, request.Explain(err)
 }
 
 // Describe says how the input's file would be read.

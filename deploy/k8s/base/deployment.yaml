@@ -70,7 +70,12 @@ spec:
             - name: api-keys
               mountPath: /etc/bandratio
               readOnly: true
+            - name: bodies
+              mountPath: /tmp
       volumes:
+        - name: bodies # large ones, while they are read: a quarter of -memory, and one more for each worker
+          emptyDir:
+            sizeLimit: 4Gi
         - name: api-keys
           secret:
             secretName: bandratio-api-keys

@@ -19,6 +19,19 @@ type Gzip struct {
 // Sniff reports gzip's magic number.
 func (Gzip) Sniff(data []byte) bool { return bytes.HasPrefix(data, []byte("\x1f\x8b")) }
 
+// GzipHead returns the first bytes of what a gzip file holds, and none for any other file.
+func GzipHead(file format.File) []byte {
+	if !(Gzip{}).Sniff(file.Head()) {
+		return nil
+	}
+	stream, err := gzip.NewReader(file.Stream())
+	if err != nil {
+		return nil
+	}
+	head, _ := io.ReadAll(io.LimitReader(stream, format.HeadBytes)) // Read reports any damage
+	return head
+}
+
 // countingStep is how much is unpacked between two requests for room.
 const countingStep = 1 << 20
 

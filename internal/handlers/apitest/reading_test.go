@@ -17,6 +17,7 @@ import (
 	"strings"
 	"testing"
 
+	"bandratio/internal/format"
 	"bandratio/internal/guard"
 	"bandratio/internal/jobs"
 )
@@ -95,7 +96,7 @@ func TestFirstEditionJobsDownloadAsTheyDid(t *testing.T) {
 	}))
 	for line := range strings.Lines(string(read("queries.txt"))) {
 		name, query, _ := strings.Cut(strings.TrimSpace(line), " ")
-		job, err := s.config.Queue.Submit(t.Context(), jobs.Submission{Label: name, Request: jobs.Request{Path: fitsPath, Query: query, Body: read(name + ".in")}})
+		job, err := s.config.Queue.Submit(t.Context(), jobs.Submission{Label: name, Request: jobs.Request{Path: fitsPath, Query: query, Body: format.InMemory(read(name + ".in"))}})
 		must(t, err)
 		result := jobsPath + "/" + job.ID + "/result?format="
 		if got := s.get(result+"csv", "Prefer: wait=30").Body.Bytes(); !bytes.Equal(got, read(name+".csv")) {
