@@ -187,3 +187,26 @@ func (w *WCS) frame() string {
 	}
 	return fmt.Sprint(name, " ", *equinox)
 }
+
+// Along returns the world coordinates of the first n pixels of an axis, in its own unit. The axis must be linear or
+// logarithmic (Greisen et al. 2006, equation 5), and must not depend on another.
+func (w *WCS) Along(axis, n int) ([]float64, bool) {
+	a, row := w.Axes[axis], w.Matrix[axis*len(w.Axes):][:len(w.Axes)]
+	logarithmic := a.algorithm() == "LOG" && a.Value != 0
+	if a.algorithm() != "" && !logarithmic {
+		return nil, false
+	}
+	for j, change := range row {
+		if j != axis && change != 0 {
+			return nil, false
+		}
+	}
+	values := make([]float64, n)
+	for i := range values {
+		offset := row[axis] * (float64(i+1) - a.Pixel)
+		if values[i] = a.Value + offset; logarithmic {
+			values[i] = a.Value * math.Exp(offset/a.Value)
+		}
+	}
+	return values, true
+}
