@@ -91,6 +91,7 @@ type Contents struct {
 	Sheets     []string // of a workbook; the HDUs of a FITS file
 	Sheet      string   // the one that was read
 	Arrays     []Array
+	Tabular    bool                       // an Opener found a table: the first axis of every array is its rows
 	HeaderLine int                        // the line of the arrays' names, or 0
 	Notes      []string                   // what the Reader assumed, where another reading was possible
 	EmptyRows  int                        // rows of empty cells that were skipped between rows of data

@@ -36,7 +36,9 @@ func (o Options) Load(file File) ([]byte, error) {
 	return file.Bytes()
 }
 
-func (a *Allowance) limit() string { return strings.Replace(humanize.IBytes(uint64(a.Limit)), ".0 ", " ", 1) }
+func (a *Allowance) limit() string {
+	return strings.Replace(humanize.IBytes(uint64(a.Limit)), ".0 ", " ", 1)
+}
 
 // Unpack must be asked before a file grows by so many bytes in memory. Its error ends the reading.
 func (o Options) Unpack(bytes int64) error {

@@ -33,4 +33,5 @@ type GoodTimes struct {
 	Array       int       // of the events' times
 	Start, Stop []float64 // in that array's unit and from its zero; in order, and apart
 	From        string    // where the file has them, for a message
+	Doubts      []string  // what had to be assumed, each for a warning
 }

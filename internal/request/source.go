@@ -102,7 +102,7 @@ func (r Reader) readingOptions(q *query, in Input) format.Options {
 	if r.MaxBytes > 0 {
 		options.Allowance = &format.Allowance{Limit: r.MaxBytes, Reserve: in.Reserve}
 		for _, file := range in.Files {
-			options.Allowance.Used += file.Size()
+			options.Allowance.Used += file.Held()
 		}
 	}
 	if q.has("header") {
