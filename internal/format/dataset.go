@@ -51,17 +51,3 @@ const (
 	Time   Type = "time"
 	Text   Type = "text"
 )
-
-// Table is what a Writer writes: columns of one length.
-type Table struct {
-	Rows    int
-	Columns []Column
-	Texts   RowReader // the cells of the columns without Numbers, in their order; nil if there are none
-}
-
-// Column is Numbers, or else text that is carried from the input.
-type Column struct {
-	Name    string
-	Numbers []float64
-	Time    bool // Numbers are seconds since 1970 UTC
-}

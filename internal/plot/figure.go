@@ -19,7 +19,7 @@ type Figure struct {
 	Title    string
 	Interval string // what the bounds are, such as "95% interval"
 
-	X, Y           []float64 // Y is nil in one dimension
+	X, Y           []float64 // Y is nil in one dimension; a bin with NaN is left out
 	XLabel, YLabel string
 	Time           bool     // X is seconds since 1970 UTC
 	Sphere         bool     // X and Y are longitude and latitude in degrees
@@ -63,6 +63,7 @@ type drawing struct {
 }
 
 func (f *Figure) layOut() drawing {
+	f = f.placed()
 	body := f.curves
 	if f.Y != nil {
 		body = f.maps

@@ -19,8 +19,7 @@ type Basis struct {
 	OutlineX   []float64     `json:"outline_x,omitzero"`   // of a window that is a polygon
 	OutlineY   []float64     `json:"outline_y,omitzero"`
 
-	// Bands holds each channel's counts at the bins or, for events on a line, at EventBins. They are pointers
-	// because a stored column is filled in after the header is read, and so must not move.
+	// Bands holds each channel's counts at the bins or, for events on a line, at EventBins.
 	Bands      []*band   `json:"bands,omitzero"`
 	EventBins  []float64 `json:"event_bins,omitzero"`
 	Events     bool      `json:"events,omitzero"`
@@ -34,7 +33,22 @@ type Basis struct {
 	NamesLabel string   `json:"names_label,omitzero"`
 	Carried    []string `json:"carried,omitzero"` // the names of the input's unused columns
 
-	cells format.RowReader // of those columns, for each reported location
+	CarriedAs []carriedDoc `json:"carried_as,omitzero"`
+
+	Layout  *format.Layout    `json:"layout,omitzero"`   // of the bins
+	Sky     *format.WCS       `json:"sky,omitzero"`      // of x and y
+	OwnGrid bool              `json:"own_grid,omitzero"` // the engine chose the reported locations, from a grid
+	Units   map[string]string `json:"units,omitzero"`    // by coordinate, and by the first word of a column's name
+	Request *requestDoc       `json:"request,omitzero"`
+
+	cells        format.RowReader // of the carried columns, for each reported location
+	firstReading *request.Reading // of the file of a result that was stored as BRR1, whose Document has none
+}
+
+// carriedDoc is what the input says of a carried column.
+type carriedDoc struct {
+	Unit    string `json:"unit,omitzero"`
+	Storage string `json:"storage,omitzero"`
 }
 
 // band is a channel's counts and live exposure, summed over the realizations that are present. A missing count is NaN.
@@ -43,7 +57,7 @@ type band struct {
 	Exposure []float64 `json:"exposure"` // one number, or one for each bin
 }
 
-// NewBasis takes what a result of so many locations shows of its request.
+// NewBasis takes what the engine's result of so many locations shows of its request.
 func NewBasis(fit *request.Fit, bins int) *Basis {
 	p := fit.Problem
 	truth := cmp.Or(p.Truth, &spec.Truth{})
@@ -51,6 +65,10 @@ func NewBasis(fit *request.Fit, bins int) *Basis {
 		Locations: newLocationsDoc(p.Locations), Events: p.Numerator.Events != nil, Background: p.HasBackground(),
 		DeadTime:   slices.ContainsFunc(p.Channels(), func(c *spec.Channel) bool { return c.DeadTime != nil }),
 		TruthRatio: truth.Ratio, TruthQuantity: truth.Quantity,
+		Sky: fit.Sky, OwnGrid: p.Numerator.Events != nil && p.PredictAt == nil, Units: unitsOf(fit), Request: newRequestDoc(fit),
+	}
+	if fit.Layout != nil && len(fit.Layout.Dimensions) > 0 {
+		b.Layout = fit.Layout
 	}
 	if w := p.Window; w != nil && w.Polygon != nil {
 		b.OutlineX, b.OutlineY = w.Polygon.X, w.Polygon.Y
@@ -61,6 +79,10 @@ func NewBasis(fit *request.Fit, bins int) *Basis {
 		for _, channel := range p.Channels() {
 			b.Bands = append(b.Bands, newBand(channel))
 		}
+	}
+	if placed := placedBins(fit); placed != nil {
+		restoreUnplaced(placed, b.Locations, b.Bands, &b.TruthRatio, &b.TruthQuantity)
+		bins = len(placed)
 	}
 	if file := fit.File; file != nil {
 		b.Timed = file.Timed
@@ -100,7 +122,11 @@ func (b *Basis) carry(source *request.Source) {
 		return
 	}
 	for _, column := range columns {
-		b.Carried = append(b.Carried, source.Arrays[column].Name)
+		array := source.Arrays[column]
+		if array.Declared == format.Text {
+			array.Storage = format.TextStorage
+		}
+		b.Carried, b.CarriedAs = append(b.Carried, array.Name), append(b.CarriedAs, carriedDoc{source.UnitOf(column), array.Storage})
 	}
 	read := source.Portable(columns...)
 	if b.cells = read; source.Rows != nil {
@@ -128,20 +154,9 @@ func (b *Basis) nameBins(s *request.Source, bins int) {
 	}
 }
 
-// FirstEditionBasis is the Basis of a result that was stored as BRR1, which has none. The CSV of those put an
-// apostrophe before a signed angle, as before a formula.
+// FirstEditionBasis is the Basis of a result that was stored as BRR1, which has none.
 func FirstEditionBasis(fit *request.Fit, bins int) *Basis {
-	defuse := func(cells []string) []string {
-		for i, cell := range cells {
-			if format.IsSignedAngle(cell) {
-				cells[i] = "'" + cell
-			}
-		}
-		return cells
-	}
 	b := NewBasis(fit, bins)
-	if read := b.cells; read != nil {
-		b.Carried, b.cells = defuse(b.Carried), func(bin int, cells []string) []string { return defuse(read(bin, cells)) }
-	}
+	b.firstReading = fit.Reading
 	return b
 }

@@ -176,6 +176,10 @@ func NewDocument(r *spec.Result, fit *request.Fit, version string) *Document {
 	for _, w := range slices.Concat(fit.Warnings, r.Warnings) {
 		d.Warnings = append(d.Warnings, Warning(w))
 	}
+	if placed := placedBins(fit); placed != nil {
+		restoreUnplaced(placed, d)
+		d.Bins = len(placed)
+	}
 	return d
 }
 

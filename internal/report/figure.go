@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"math"
 	"net/url"
 	"slices"
 	"strconv"
@@ -92,7 +93,10 @@ func noteCorrections(figure *plot.Figure, basis *Basis, result *spec.Result) {
 // varyingAxes drops the coordinates that are the same everywhere, so that a plane in space is a map
 // and a line on a map is a curve.
 func varyingAxes(axes []format.Column) []format.Column {
-	varying := slices.DeleteFunc(slices.Clone(axes), func(axis format.Column) bool { return slices.Min(axis.Numbers) == slices.Max(axis.Numbers) })
+	varying := slices.DeleteFunc(slices.Clone(axes), func(axis format.Column) bool {
+		known := slices.DeleteFunc(slices.Clone(axis.Numbers), math.IsNaN)
+		return slices.Min(known) == slices.Max(known)
+	})
 	if len(varying) == 0 {
 		return axes[:min(1, len(axes))]
 	}

@@ -51,8 +51,15 @@ func NewEncoders(writers []format.Writer) Encoders {
 
 func tableEncoder(writer format.Writer) Encoder {
 	return Encoder{Media: writer.Media(), Encode: func(w io.Writer, result Result, p Presentation) error {
-		table, err := newTable(result.Basis(), result.Document.columns(), p.WithCounts)
+		basis := result.Basis()
+		if basis.firstReading != nil && !writer.Media().Binary {
+			basis = defuseAngles(*basis)
+		}
+		table, err := newTable(basis, result.Document.columns(), p.WithCounts)
 		if err != nil {
+			return err
+		}
+		if table.Record, err = newRecord(basis, result.Document); err != nil {
 			return err
 		}
 		return writer.Write(w, table)

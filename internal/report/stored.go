@@ -108,11 +108,11 @@ func (b *Basis) unpackCells(packed []byte, rows int) error {
 
 // Stored is a result whose columns are still to be read, so that memory can be reserved for them first.
 type Stored struct {
-	from    io.Reader
-	header  storedHeader
-	columns []*[]float64
-	lengths []int64
-	bytes   int64
+	from   io.Reader
+	magic  string
+	text   []byte // of the header
+	header storedHeader
+	bytes  int64 // of the columns
 }
 
 // OpenStored reads as far as the columns.
@@ -126,13 +126,13 @@ func OpenStored(from io.Reader) (*Stored, error) {
 	if magic != storedMagic && magic != firstMagic || size > mostStoredHeader {
 		return nil, fmt.Errorf("a stored result opens with %q, and this version reads only %s and %s", opening, firstMagic, storedMagic)
 	}
-	s := &Stored{from: from}
-	header, options := io.LimitReader(from, int64(size)), json.WithUnmarshalers(json.UnmarshalFromFunc(s.noteColumn))
-	var err error
-	if magic == firstMagic {
-		err = json.UnmarshalRead(header, &s.header.Result, options)
-	} else {
-		err = json.UnmarshalRead(header, &s.header, options)
+	s := &Stored{from: from, magic: magic, text: make([]byte, size)}
+	_, err := io.ReadFull(from, s.text)
+	if err == nil {
+		err = s.parse(func(floats int64) ([]float64, error) {
+			s.bytes += floatBytes * floats
+			return nil, nil
+		})
 	}
 	if h := s.header; err == nil && (h.Result == nil || h.CellBytes < 0 || h.CellBytes > mostStoredCells) {
 		err = errors.New("its header is damaged")
@@ -146,16 +146,24 @@ func OpenStored(from io.Reader) (*Stored, error) {
 // HasBasis is false for a result that was stored as BRR1, whose request must be read again for a table or a picture.
 func (s *Stored) HasBasis() bool { return s.header.Basis != nil }
 
-func (s *Stored) noteColumn(from *jsontext.Decoder, column *[]float64) error {
-	var stored storedColumn
-	if err := json.UnmarshalDecode(from, &stored); err != nil {
+// parse reads the header, and asks next for each column in turn.
+func (s *Stored) parse(next func(floats int64) ([]float64, error)) error {
+	options := json.WithUnmarshalers(json.UnmarshalFromFunc(func(from *jsontext.Decoder, column *[]float64) error {
+		var stored storedColumn
+		err := json.UnmarshalDecode(from, &stored)
+		if err != nil {
+			return err
+		}
+		if stored.Floats < 0 || stored.Floats > mostStoredFloats {
+			return fmt.Errorf("a column has %d values", stored.Floats)
+		}
+		*column, err = next(stored.Floats)
 		return err
+	}))
+	if s.header = (storedHeader{}); s.magic == firstMagic {
+		return json.Unmarshal(s.text, &s.header.Result, options)
 	}
-	if stored.Floats < 0 || stored.Floats > mostStoredFloats {
-		return fmt.Errorf("a column has %d values", stored.Floats)
-	}
-	s.columns, s.lengths, s.bytes = append(s.columns, column), append(s.lengths, stored.Floats), s.bytes+floatBytes*stored.Floats
-	return nil
+	return json.Unmarshal(s.text, &s.header, options)
 }
 
 // Memory is the size of the columns and the cells, in bytes.
@@ -171,16 +179,20 @@ func (s *Stored) Read() (Result, error) {
 
 func (s *Stored) read() error {
 	buffer := make([]byte, min(s.bytes, floatBytes*floatsPerChunk))
-	for i, column := range s.columns {
-		*column = make([]float64, s.lengths[i])
-		for chunk := range slices.Chunk(*column, floatsPerChunk) {
+	err := s.parse(func(floats int64) ([]float64, error) {
+		column := make([]float64, floats)
+		for chunk := range slices.Chunk(column, floatsPerChunk) {
 			if _, err := io.ReadFull(s.from, buffer[:floatBytes*len(chunk)]); err != nil {
-				return err
+				return nil, err
 			}
 			for j := range chunk {
 				chunk[j] = math.Float64frombits(binary.LittleEndian.Uint64(buffer[floatBytes*j:]))
 			}
 		}
+		return column, nil
+	})
+	if err != nil {
+		return err
 	}
 	cells := make([]byte, s.header.CellBytes)
 	if _, err := io.ReadFull(s.from, cells); err != nil {

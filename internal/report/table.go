@@ -14,29 +14,59 @@ import (
 // newTable has a row for each reported location: its coordinates, the input's unused columns, the result and,
 // if they are asked for, the counts.
 func newTable(basis *Basis, result *spec.Result, withCounts bool) (*format.Table, error) {
-	places, answers := reportedCoordinates(basis, result), resultColumns(result)
-	if basis.Timed && places != nil {
-		places[0].Time = true
+	places, answers := reportedCoordinates(basis, result), resultColumns(result, basis.Units)
+	for i := range places {
+		if place := &places[i]; place.OnSphere() {
+			place.Unit = format.Degrees
+		} else {
+			place.Unit, place.Time = basis.Units[place.Name], basis.Timed && i == 0
+		}
 	}
 	switch {
 	case withCounts && result.Locations != nil:
 		return nil, fault.BadParameter(request.CarryParameter, "the result is not at the input's bins, so no counts go with its rows; leave this out")
 	case withCounts && len(basis.Bands) == 1:
-		answers.add("", "counts", basis.Bands[0].Counts)
+		answers.add("", "count", "counts", basis.Bands[0].Counts)
 	case withCounts:
-		answers.add("", "numerator_counts denominator_counts", basis.Bands[0].Counts, basis.Bands[1].Counts)
+		answers.add("numerator", "count", "counts", basis.Bands[0].Counts)
+		answers.add("denominator", "count", "counts", basis.Bands[1].Counts)
 	}
-	carried := carriedColumns(basis.Carried, slices.Concat(places, answers))
-	return &format.Table{Rows: result.Bins, Columns: slices.Concat(places, carried, answers), Texts: basis.cells}, nil
+	table := &format.Table{
+		Rows: result.Bins, Columns: slices.Concat(places, carriedColumns(basis, slices.Concat(places, answers)), answers), Texts: basis.cells,
+		Layout: gridLayout(cmp.Or(result.Locations, basis.Locations.locations())), Lattice: basis.OwnGrid, Sky: basis.Sky, Main: "intensity_map",
+	}
+	if result.Locations == nil {
+		table.Layout = cmp.Or(basis.Layout, table.Layout)
+	}
+	if result.Quantity != nil {
+		table.Main = "quantity_median"
+	} else if result.Ratio != nil {
+		table.Main = "ratio_median"
+	}
+	return table, nil
+}
+
+// gridLayout is nil unless the locations are a grid. That has x changing fastest, so x is the array's last axis.
+func gridLayout(l *spec.Locations) *format.Layout {
+	if l == nil || l.Grid == nil {
+		return nil
+	}
+	layout := &format.Layout{}
+	for _, size := range slices.Backward(l.Grid.Shape) {
+		layout.Dimensions = append(layout.Dimensions, format.Dimension{Size: size})
+	}
+	return layout
 }
 
 // carriedColumns are the unused columns of the input, renamed where one of our own has the name.
-func carriedColumns(names []string, own columnList) (columns columnList) {
-	for _, name := range names {
+func carriedColumns(basis *Basis, own columnList) (columns columnList) {
+	for i, name := range basis.Carried {
 		if lower := strings.ToLower(name); slices.ContainsFunc(own, func(c format.Column) bool { return c.Name == lower }) {
 			name = "input_" + name
 		}
-		columns = append(columns, format.Column{Name: name})
+		if columns = append(columns, format.Column{Name: name}); i < len(basis.CarriedAs) {
+			columns[i].Unit, columns[i].Storage = basis.CarriedAs[i].Unit, basis.CarriedAs[i].Storage
+		}
 	}
 	return columns
 }
@@ -48,24 +78,41 @@ func reportedCoordinates(basis *Basis, result *spec.Result) columnList {
 // columnList collects the columns that a result has.
 type columnList []format.Column
 
-func (c *columnList) add(prefix, names string, values ...[]float64) {
-	for i, name := range strings.Fields(names) {
+// meanings are those of the parts of the columns' names.
+var meanings = map[string]string{
+	"lon": "longitude", "lat": "latitude", "log_ratio": "log10 ratio",
+	"mode": "posterior mode", "median": "posterior median", "mean": "posterior mean", "sd": "posterior standard deviation", "map": "most probable value",
+	"lower": "lower end of the interval", "upper": "upper end of the interval", "crps": "continuous ranked probability score",
+	"alpha": "alpha of the posterior", "beta": "beta of the posterior", "p": "p of the posterior", "q": "q of the posterior",
+	"shift": "shift of the posterior", "sign": "sign of the posterior", "shape": "shape of the posterior", "rate": "rate of the posterior",
+	"fraction": "share of the counts", "significance": "brightness over its standard deviation",
+}
+
+// add appends those of a subject's parts that it has. The subject may be empty.
+func (c *columnList) add(subject, unit, parts string, values ...[]float64) {
+	for i, part := range strings.Fields(parts) {
+		column := format.Column{Name: part, Unit: unit, Meaning: cmp.Or(meanings[part], part), Numbers: values[i]}
+		if subject != "" {
+			column.Name, column.Meaning = subject+"_"+part, cmp.Or(meanings[subject], subject)+": "+column.Meaning
+		}
 		if values[i] != nil {
-			*c = append(*c, format.Column{Name: prefix + name, Numbers: values[i]})
+			*c = append(*c, column)
 		}
 	}
 }
 
 func coordinateColumns(l *spec.Locations) (columns columnList) {
-	if l == nil {
-		return nil
+	switch {
+	case l == nil:
+	case l.Grid == nil:
+		columns.add("", "", "x y z lon lat", l.X, l.Y, l.Z, l.Lon, l.Lat)
+	default:
+		for axis, values := range l.Points() {
+			columns.add("", "", request.PlaneAxes[axis], values)
+		}
 	}
-	if l.Grid == nil {
-		columns.add("", "x y z lon lat", l.X, l.Y, l.Z, l.Lon, l.Lat)
-		return columns
-	}
-	for axis, values := range l.Points() {
-		columns.add("", request.PlaneAxes[axis], values)
+	for i := range columns {
+		columns[i].Coordinate = true
 	}
 	return columns
 }
@@ -79,33 +126,53 @@ func valueOr(values []float64, i int, otherwise float64) float64 {
 }
 
 // resultColumns names each column after its place in the JSON result: ratio.median is ratio_median.
-func resultColumns(result *spec.Result) (columns columnList) {
-	summary := func(prefix string, s *spec.Summary, scores *spec.Scores) {
+func resultColumns(result *spec.Result, units map[string]string) (columns columnList) {
+	summary := func(subject, unit string, s *spec.Summary, scores *spec.Scores) {
 		if s == nil {
 			return
 		}
-		columns.add(prefix, "mode median mean sd lower upper", s.Mode, s.Median, s.Mean, s.SD, s.Lower, s.Upper)
+		columns.add(subject, unit, "mode median mean sd lower upper", s.Mode, s.Median, s.Mean, s.SD, s.Lower, s.Upper)
 		if p := s.Posterior; p != nil {
-			columns.add(prefix, "alpha beta p q shift sign", p.Alpha, p.Beta, p.P, p.Q, p.Shift, p.Sign)
+			columns.add(subject, pureNumber, "alpha beta p", p.Alpha, p.Beta, p.P)
+			columns.add(subject, unit, "q shift", p.Q, p.Shift)
+			columns.add(subject, pureNumber, "sign", p.Sign)
 		}
 		if scores != nil {
-			columns.add(prefix, "crps", scores.CRPS)
+			columns.add(subject, unit, "crps", scores.CRPS)
 		}
 	}
-	intensity := func(prefix string, i *spec.Intensity) {
-		columns.add(prefix, "map lower upper shape rate coefficients", i.MAP, i.Lower, i.Upper, i.Shape, i.Rate, i.Coefficients)
+	intensity := func(subject string, i *spec.Intensity) {
+		columns.add(subject, units[subject], "map lower upper", i.MAP, i.Lower, i.Upper)
+		columns.add(subject, "", "shape rate coefficients", i.Shape, i.Rate, i.Coefficients)
 	}
-	summary("ratio_", result.Ratio, result.RatioScores)
-	summary("quantity_", result.Quantity, result.QuantityScores)
-	summary("hardness_", result.Hardness, nil)
-	summary("log_ratio_", result.LogRatio, nil)
+	summary("ratio", units["ratio"], result.Ratio, result.RatioScores)
+	summary("quantity", units["quantity"], result.Quantity, result.QuantityScores)
+	summary("hardness", pureNumber, result.Hardness, nil)
+	summary("log_ratio", pureNumber, result.LogRatio, nil)
 	if both := result.Intensities; both != nil {
-		intensity("numerator_", &both.Numerator)
-		intensity("denominator_", &both.Denominator)
+		intensity("numerator", &both.Numerator)
+		intensity("denominator", &both.Denominator)
 	}
 	if result.Intensity != nil {
-		intensity("intensity_", result.Intensity)
+		intensity("intensity", result.Intensity)
 	}
-	columns.add("source_", "fraction significance", result.SourceFraction, result.SourceSignificance)
+	columns.add("source", pureNumber, "fraction significance", result.SourceFraction, result.SourceSignificance)
 	return columns
+}
+
+// defuseAngles puts an apostrophe before each signed angle that is carried, as before a formula.
+// The CSV of results that were stored as BRR1 did.
+func defuseAngles(basis Basis) *Basis {
+	defuse := func(cells []string) []string {
+		for i, cell := range cells {
+			if format.IsSignedAngle(cell) {
+				cells[i] = "'" + cell
+			}
+		}
+		return cells
+	}
+	if read := basis.cells; read != nil {
+		basis.Carried, basis.cells = defuse(slices.Clone(basis.Carried)), func(bin int, cells []string) []string { return defuse(read(bin, cells)) }
+	}
+	return &basis
 }

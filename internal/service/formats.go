@@ -41,6 +41,9 @@ var formats = format.Registry{
 	}),
 	Writers: []format.Writer{
 		text.CSV{},
+		fits.Writer{},
+		netcdf.Writer{},
+		parquet.Writer{},
 	},
 }
 

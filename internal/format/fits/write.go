@@ -1,0 +1,180 @@
+package fits
+
+import (
+	"bufio"
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"io"
+	"math"
+	"slices"
+	"strings"
+	"unicode"
+
+	"bandratio/internal/format"
+)
+
+// Writer is the format.Writer of FITS. An array becomes an image for each column, and a list a binary table.
+type Writer struct{}
+
+// Media names the format.
+func (Writer) Media() format.Media {
+	return format.Media{Name: "fits", Type: "application/fits", Extensions: []string{".fits", ".fit"}, Binary: true}
+}
+
+// outField is a field with its name in the file.
+type outField struct {
+	format.Field
+	name  string
+	width int // of an entry, in bytes
+}
+
+// outNumber is the width of both a float64 and an int64.
+const outNumber = 8
+
+// Write puts the table's main column in the primary HDU, which is the one that viewers show.
+func (Writer) Write(w io.Writer, table *format.Table) error {
+	arrays := table.Arrays()
+	namer := format.Namer{Allows: func(r rune) bool { return r <= unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r)) }}
+	var images, columns []outField
+	for i, name := range namer.Fields(arrays.Fields) {
+		field := outField{arrays.Fields[i], name, outNumber}
+		if field.Kind == format.Words {
+			field.width = field.Widest(outASCII)
+		}
+		if arrays.Dimensions == nil || field.Kind == format.Words {
+			columns = append(columns, field)
+		} else {
+			images = append(images, field)
+		}
+	}
+	if err := outCheckTable(columns, table.Rows); err != nil {
+		return err
+	}
+	out := bufio.NewWriter(w)
+	if arrays.Dimensions == nil {
+		outList(out, table, &arrays, columns)
+		return out.Flush()
+	}
+	slices.SortStableFunc(images, func(a, b outField) int { return cmp.Compare(a.rank(table.Main), b.rank(table.Main)) })
+	for i, image := range images {
+		var record []format.Card
+		if i == 0 {
+			record = table.Record
+		}
+		outImage(out, &arrays, image, i == 0, record)
+	}
+	if columns != nil {
+		outRows(out, outTableHeader(namer.Name("TEXT"), columns, table.Rows), columns, table.Rows)
+	}
+	return out.Flush()
+}
+
+// rank orders the images: the main one, the rest of the result, the carried ones and the coordinates.
+func (f outField) rank(main string) int {
+	return slices.Index([]bool{f.Meaning != "" && f.Name == main, f.Meaning != "" && !f.Coordinate, f.Numbers == nil, true}, true)
+}
+
+// unit is spelt as in the Standard's section 4.3.
+func (f outField) unit() string {
+	switch {
+	case f.Time:
+		return "s"
+	case f.Unit == "1":
+		return ""
+	case strings.HasPrefix(f.Unit, "degree") && strings.Contains(" degree degrees degrees_east degrees_north ", " "+f.Unit+" "):
+		return format.Degrees
+	}
+	return f.Unit
+}
+
+// meaning keeps a carried column's own name, if that had to change.
+func (f outField) meaning() string {
+	meaning := f.Meaning
+	if meaning == "" && (f.name != f.Name || f.Time) {
+		meaning = f.Name
+	}
+	if f.Time {
+		meaning += ", in seconds since 1970-01-01 UTC without leap seconds"
+	}
+	return meaning
+}
+
+func outImage(out *bufio.Writer, arrays *format.Arrays, f outField, primary bool, record []format.Card) {
+	var axes []int
+	entries := 1
+	for axis, d := range slices.Backward(arrays.Dimensions) {
+		if f.Axis == 0 || f.Axis == axis+1 {
+			axes, entries = append(axes, d.Size), entries*d.Size
+		}
+	}
+	kind, bits := "IMAGE", -8*outNumber
+	if primary {
+		kind = ""
+	}
+	if f.Kind == format.Integers {
+		bits = -bits
+	}
+	h := outOpening(kind, bits, axes...)
+	h.text("EXTNAME", strings.ToUpper(f.name))
+	if h.short("BUNIT", f.unit()); f.meaning() != "" {
+		h.text("MEANING", f.meaning())
+	}
+	if f.Kind == format.Integers && f.Gaps {
+		h.integer("BLANK", format.NoInteger)
+	}
+	if f.Axis == 0 {
+		outImageWCS(h, arrays)
+	}
+	h.keywords(record)
+	outRows(out, h, []outField{f}, entries)
+}
+
+// outImageWCS gives an array with no sky its coordinates where they are evenly spaced, and elsewhere its indices.
+func outImageWCS(h *outHeader, arrays *format.Arrays) {
+	if arrays.WCS != nil {
+		h.keywords(arrays.WCS.Keywords())
+		return
+	}
+	for i := range arrays.Dimensions {
+		key := func(stem string) string { return fmt.Sprint(stem, i+1) }
+		name, unit, first, step := "index", "", 0.0, 1.0
+		if along := arrays.Along(len(arrays.Dimensions) - 1 - i); along != nil {
+			if from, by, even := along.Spacing(); even {
+				name, unit, first, step = along.Name, outField{Field: *along}.unit(), from, by
+			}
+		}
+		h.text(key("CTYPE"), "LINEAR")
+		h.short(key("CNAME"), name)
+		h.short(key("CUNIT"), unit)
+		h.number(key("CRPIX"), 1)
+		h.number(key("CRVAL"), first)
+		h.number(key("CDELT"), step)
+	}
+}
+
+// outRows writes an HDU whose data is an entry of each field in turn. The Writer keeps any error until it is flushed.
+func outRows(out *bufio.Writer, h *outHeader, fields []outField, rows int) {
+	_, err := out.Write(h.end())
+	cursors := make([]*format.Cursor, len(fields))
+	for i := range fields {
+		cursors[i] = fields[i].Cursor()
+	}
+	var row []byte
+	for i := 0; i < rows && err == nil; i++ {
+		row = row[:0]
+		for j, cursor := range cursors {
+			switch f := &fields[j]; f.Kind {
+			case format.Reals:
+				row = binary.BigEndian.AppendUint64(row, math.Float64bits(cursor.Real()))
+			case format.Integers:
+				row = binary.BigEndian.AppendUint64(row, uint64(cursor.Integer()))
+			case format.Words:
+				text := outASCII(cursor.Text())
+				row = append(append(row, text...), make([]byte, f.width-len(text))...)
+			}
+		}
+		_, err = out.Write(row)
+	}
+	_, _ = out.Write(make([]byte, (outBlock-rows*len(row)%outBlock)%outBlock))
+}

@@ -1,0 +1,124 @@
+package netcdf
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode"
+
+	"bandratio/internal/format"
+)
+
+// outPlan lays a table out by the CF conventions, version 1.8.
+func outPlan(table *format.Table) (*outFile, error) {
+	arrays := table.Arrays()
+	if arrays.Dimensions == nil {
+		outListAxis(&arrays, table.Rows)
+	}
+	namer := format.Namer{Allows: func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }}
+	names := namer.Fields(arrays.Fields)
+	file := &outFile{attributes: append([]format.Card{{Key: "Conventions", Text: "CF-1.8"}}, table.Record...)}
+	for axis, d := range arrays.Dimensions {
+		// A dimension has the name of its coordinate variable (section 5).
+		own := slices.IndexFunc(arrays.Fields, func(f format.Field) bool { return f.Axis == axis+1 && (d.Name == "" || d.Name == f.Name) })
+		if own >= 0 {
+			d.Name = names[own]
+		} else {
+			d.Name = namer.Name(cmp.Or(d.Name, fmt.Sprint("axis_", axis)))
+		}
+		file.dimensions = append(file.dimensions, d)
+	}
+	isAxis := func(name string) bool {
+		return slices.ContainsFunc(file.dimensions[:len(arrays.Dimensions)], func(d format.Dimension) bool { return d.Name == name })
+	}
+	var auxiliary []string
+	for i, f := range arrays.Fields {
+		if f.Coordinate && !isAxis(names[i]) {
+			auxiliary = append(auxiliary, names[i])
+		}
+	}
+	for i, f := range arrays.Fields {
+		v := outVariableOf(f, names[i], arrays.Dimensions)
+		if err := f.CheckPadding(v.width, v.entries); err != nil {
+			return nil, err
+		}
+		if v.filled = v.filled && !isAxis(v.name); v.code == outChar {
+			v.dimensions = append(v.dimensions, len(file.dimensions))
+			file.dimensions = append(file.dimensions, format.Dimension{Name: namer.Name(v.name + "_length"), Size: v.width})
+		}
+		if auxiliary != nil && !f.Coordinate && f.Axis == 0 {
+			v.attributes = append(v.attributes, format.Card{Key: "coordinates", Text: strings.Join(auxiliary, " ")})
+		}
+		file.variables = append(file.variables, v)
+	}
+	if arrays.WCS != nil {
+		// CF has no sky, so the keywords go on a variable with no data, as those of a grid mapping do (section 5.6).
+		wcs := outVariableOf(format.Field{Column: format.Column{Numbers: []float64{0}}}, namer.Name("wcs"), nil)
+		wcs.attributes, wcs.filled = arrays.WCS.Keywords(), false
+		file.variables = append(file.variables, wcs)
+	}
+	return file, nil
+}
+
+// outListAxis gives a list its one dimension. That is x, if x is the only coordinate and always rises.
+func outListAxis(arrays *format.Arrays, rows int) {
+	arrays.Dimensions = []format.Dimension{{Name: "bin", Size: rows}}
+	if arrays.Coordinate("x") < 0 || arrays.Coordinate("y") >= 0 {
+		return
+	}
+	x := &arrays.Fields[arrays.Coordinate("x")]
+	for i := 1; i < rows; i++ {
+		if !(x.Numbers[i-1] < x.Numbers[i]) {
+			return
+		}
+	}
+	x.Axis, arrays.Dimensions[0].Name = 1, x.Name
+}
+
+func outVariableOf(f format.Field, name string, dimensions []format.Dimension) outVariable {
+	v := outVariable{name: name, field: f, code: outDouble, entries: 1, width: 2 * outWord, filled: true, attributes: outDescribe(f, name)}
+	for axis, d := range dimensions {
+		if f.Axis == 0 || f.Axis == axis+1 {
+			v.dimensions, v.entries = append(v.dimensions, axis), v.entries*d.Size
+		}
+	}
+	// The format has no 64-bit integer, so one that a double would round stays text.
+	switch {
+	case f.Kind == format.Words || f.Largest > format.MostExact:
+		v.code, v.width, v.filled = outChar, f.Widest(func(text string) string { return text }), false
+		v.attributes = append(v.attributes, format.Card{Key: "_Encoding", Text: "utf-8"})
+	case f.Kind == format.Integers && f.Largest < -outNoInteger:
+		v.code, v.width, v.filled = outInt, outWord, f.Gaps
+	}
+	return v
+}
+
+// outDescribe follows sections 3 and 4.
+func outDescribe(f format.Field, name string) (cards []format.Card) {
+	add := func(key, text string) {
+		if text != "" {
+			cards = append(cards, format.Card{Key: key, Text: text})
+		}
+	}
+	if add("long_name", f.Meaning); f.Meaning == "" && name != f.Name {
+		add("long_name", f.Name)
+	}
+	switch {
+	case f.Time:
+		add("standard_name", "time")
+		add("units", "seconds since 1970-01-01 00:00:00")
+		add("calendar", "proleptic_gregorian")
+	case f.OnSphere() && f.Name == "lon":
+		add("standard_name", "longitude")
+		add("units", "degrees_east")
+	case f.OnSphere():
+		add("standard_name", "latitude")
+		add("units", "degrees_north")
+	case strings.Contains(f.Unit, "since") || f.Kind == format.Words:
+		add("input_units", f.Unit) // readers would take it for a time, though its calendar is not known
+	default:
+		add("units", f.Unit)
+	}
+	return cards
+}

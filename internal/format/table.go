@@ -1,0 +1,46 @@
+package format
+
+import (
+	"math"
+	"slices"
+)
+
+// Table is what a Writer writes: columns of one length, and what is known of their rows.
+type Table struct {
+	Rows    int
+	Columns []Column
+	Texts   RowReader // the cells of the columns without Numbers, in their order; nil if there are none
+
+	Layout  *Layout // of the array whose entries are the rows; nil if they are a list
+	Lattice bool    // with no Layout: the rows may be some of the nodes of a grid in x and y
+	Sky     *WCS    // whose pixel coordinates are the columns x and y; may be nil
+	Main    string  // the column that a viewer should show first
+	Record  []Card  // how the table was made, under keys in lower case
+}
+
+// Column is Numbers, or else text that is carried from the input.
+type Column struct {
+	Name, Unit string
+	Meaning    string // in a few words
+	Numbers    []float64
+	Time       bool   // Numbers are seconds since 1970 UTC
+	Coordinate bool   // it is x, y, z, lon or lat
+	Storage    string // of a carried column, as an Array has it; empty if the input did not say
+}
+
+// TextStorage is the Storage of what the input says is text.
+const TextStorage = "str"
+
+// Degrees is the Unit of a longitude or a latitude.
+const Degrees = "deg"
+
+// Spread gives a column an entry for each of places: its own values in turn where that is true, and NaN elsewhere.
+func Spread(values []float64, places []bool) []float64 {
+	spread := slices.Repeat([]float64{math.NaN()}, len(places))
+	for i, present := range places {
+		if present {
+			spread[i], values = values[0], values[1:]
+		}
+	}
+	return spread
+}
