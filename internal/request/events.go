@@ -38,7 +38,18 @@ func (b *builder) readEvents() {
 	if len(b.File.Axes) > 2 {
 		b.refuse("z", "events have one or two coordinates; leave z out, or add ignore=z")
 	}
-	events, offSource := b.splitEvents("/events"), b.offSourceEvents()
+	if b.err != nil {
+		return
+	}
+	screen, maps := b.readScreen(), b.exposureMaps()
+	if maps != nil && b.err == nil {
+		if screen.window != nil && screen.regions == nil {
+			b.refuse(b.firstGiven("window_polygon", "window_intervals", "window_min"), "must be a box or a polygon that has an area, or be left out, since there is an exposure map")
+		}
+		cutMaps(maps, screen.regions)
+		screen.regions = []region{} // the maps are the window now
+	}
+	events, offSource := b.splitEvents("/events", screen), b.offSourceEvents(screen)
 	built := []*spec.Channel{{}, nil}
 	for i, c := range b.channels {
 		if b.err != nil {
@@ -53,7 +64,10 @@ func (b *builder) readEvents() {
 			built[i].Background.AreaRatio = b.oneForEvents(c.prefix+"area_ratio", built[i].Background.AreaRatio)
 		}
 	}
-	b.Problem.Numerator, b.Problem.Denominator, b.Problem.Window = built[0], built[1], b.window()
+	b.Problem.Numerator, b.Problem.Denominator, b.Problem.Window = built[0], built[1], screen.window
+	if b.Sky = b.File.sky(); maps != nil && b.err == nil {
+		b.binEvents(maps)
+	}
 }
 
 // oneForEvents takes a column that is the same in every row as one number.
@@ -65,8 +79,10 @@ func (b *builder) oneForEvents(parameter string, values spec.PerBin) spec.PerBin
 }
 
 // splitEvents returns each channel's events, for the field of each that has this name.
-func (b *builder) splitEvents(field string) (events []*spec.Events) {
-	all, rows := b.coordinates(b.File, field, PlaneAxes), b.splitRows()
+func (b *builder) splitEvents(field string, s *screen) (events []*spec.Events) {
+	all := b.coordinates(b.File, field, PlaneAxes)
+	b.screenEvents(all, s)
+	rows := b.splitRows()
 	if b.err != nil {
 		return nil
 	}
@@ -80,7 +96,7 @@ func (b *builder) splitEvents(field string) (events []*spec.Events) {
 }
 
 // offSourceEvents reads the BackgroundFile as the main one was read, or returns nil if there is none.
-func (b *builder) offSourceEvents() []*spec.Events {
+func (b *builder) offSourceEvents(s *screen) []*spec.Events {
 	options := b.options
 	options.Sheet, options.Charset = "", ""
 	file := b.open(BackgroundFile, options)
@@ -99,7 +115,7 @@ func (b *builder) offSourceEvents() []*spec.Events {
 	main, masked, reserved := b.File, b.masked, b.reserved
 	b.File, b.masked, b.reserved = file, nil, nil
 	b.readMask()
-	events := b.splitEvents("/background/events")
+	events := b.splitEvents("/background/events", s)
 	b.File, b.masked, b.reserved = main, masked, reserved
 	b.err = inPart(BackgroundFile, b.err)
 	if file.Timed != main.Timed {

@@ -180,9 +180,9 @@ func (r gtiReader) read(array int, detectors [][]*hdu) (*format.GoodTimes, error
 	}
 	either = either.joined()
 	used := slices.SortedFunc(maps.Keys(r.tables), func(a, b *hdu) int { return a.number - b.number })
-	good := &format.GoodTimes{Array: array, From: format.ListNames(labels(used))}
+	good := &format.GoodTimes{Array: array, From: format.ListNames(labels(used)), Doubts: r.doubts}
 	if shared := every.length() / either.length(); shared < leastShared {
-		r.doubts = append(r.doubts, fmt.Sprintf("the detectors have different good times, and all were on for only %.0f%% of the time in which any was, "+
+		good.Doubts = append(good.Doubts, fmt.Sprintf("the detectors have different good times, and all were on for only %.0f%% of the time in which any was, "+
 			"which is what was used; the intensities fall where one was off, and the ratio there is that of the others. To avoid this, send one detector's events",
 			math.Floor(100*shared)))
 	}

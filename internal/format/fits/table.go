@@ -43,6 +43,7 @@ func (l *listing) addTable(h *hdu) error {
 	if err != nil {
 		return err
 	}
+	l.Tabular = true
 	l.placeColumns(h, columns)
 	if err := l.timeColumns(h, columns); err != nil {
 		return err

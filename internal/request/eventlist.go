@@ -1,0 +1,205 @@
+package request
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"bandratio/internal/engine/kernel"
+	"bandratio/internal/engine/observe/window"
+	"bandratio/internal/engine/spec"
+	"bandratio/internal/format"
+)
+
+// windowAssumed is the engine's code for a window that was guessed.
+const windowAssumed = "window_assumed"
+
+// isMissionFile reports a FITS file. Its user cannot simply delete rows, so those that do not belong are left out with a warning.
+func (s *Source) isMissionFile() bool { return s.Format == "fits" }
+
+// isDetectorList reports a table that says that it holds all of a detector's events, and not only some that were picked.
+func (s *Source) isDetectorList() bool {
+	return s.isMissionFile() && (s.Sheet == "EVENTS" || s.GoodTimes != nil || s.sky() != nil)
+}
+
+// sky is the WCS whose pixel coordinates are the file's x and y, or nil.
+func (s *Source) sky() *format.WCS {
+	if len(s.Axes) != 2 || slices.Min(s.Axes) < 0 {
+		return nil
+	}
+	x, y := s.Arrays[s.Axes[0]], s.Arrays[s.Axes[1]]
+	switch {
+	case x.WCS == nil || x.WCS != y.WCS || x.WCSAxis == y.WCSAxis:
+		return nil
+	case x.WCSAxis == 1:
+		return x.WCS.Swapped()
+	}
+	return x.WCS
+}
+
+// screen is what a request says of where and when events count.
+type screen struct {
+	window  *spec.Window // for the engine
+	times   goodTimes    // of a map, in place of the file's own
+	regions []region     // an event must lie in each
+}
+
+// region is a part of the plane, or of the line.
+type region struct {
+	name  string
+	holds func(x, y float64) bool
+}
+
+// leaveOut masks the rows that are not yet masked and that fail a test. Leaving none is an error, which has the advice.
+func (b *builder) leaveOut(fails func(row int) bool, why, advice string) {
+	if b.err != nil {
+		return
+	}
+	left, skipped := 0, 0
+	for row := range b.File.rows() {
+		switch {
+		case b.isMasked(row):
+		case fails(row):
+			if b.masked == nil {
+				b.masked = make([]bool, b.File.rows())
+			}
+			b.masked[row], skipped = true, skipped+1
+		default:
+			left++
+		}
+	}
+	if left == 0 && skipped > 0 && b.File.part == MainFile {
+		b.keep(&format.Error{Detail: fmt.Sprintf("all of the %d events %s; %s", skipped, why, advice)})
+	}
+	b.noteSkipped(skipped, why, "")
+}
+
+// screenEvents masks the events that do not count. For the main file it also finds the window, if none was given.
+func (b *builder) screenEvents(at *spec.Locations, s *screen) {
+	y := func(row int) float64 {
+		if at.Y == nil {
+			return 0
+		}
+		return at.Y[row]
+	}
+	if b.File.isMissionFile() {
+		b.leaveOut(func(row int) bool { return math.IsNaN(at.X[row]) || math.IsNaN(y(row)) }, "have no position", "name other columns in x and y")
+		b.screenTimes(s)
+	}
+	if s.window == nil && s.regions == nil && at.Y != nil && b.File.part == MainFile && b.File.isDetectorList() && b.err == nil {
+		s.window = b.detectorOutline(at)
+	} else {
+		for _, r := range s.regions {
+			b.leaveOut(func(row int) bool { return !r.holds(at.X[row], y(row)) }, "lie outside "+r.name,
+				"check that it is of the same observation, and in the units of "+b.File.nameOf(b.File.Axes[0]))
+		}
+	}
+	if !b.File.isMissionFile() || !b.has("energy") && b.byDefault("energy") < 0 || b.has("band") {
+		return
+	}
+	if column := b.column("energy"); b.err == nil {
+		energies, err := b.File.Numbers(column)
+		b.keep(inPart(b.File.part, err))
+		b.leaveOut(func(row int) bool { return math.IsNaN(energies[row]) }, "have no energy", "name another column in energy")
+	}
+}
+
+// screenTimes applies the file's good times: they are the window of a light curve, and they filter any other fit.
+func (b *builder) screenTimes(s *screen) {
+	file, good, from := b.File, s.times, "the window"
+	if b.err != nil || good == nil && file.GoodTimes == nil {
+		return
+	}
+	column := b.find(file, "TIME")
+	isLightCurve := slices.Equal(file.Axes, []int{column})
+	if isLightCurve && s.window != nil {
+		if file.part == MainFile {
+			b.noteIdleWindow(s.window)
+		}
+		return
+	}
+	if good == nil {
+		good, from = b.fileGoodTimes(file)
+	}
+	if column < 0 {
+		b.lacks(file, "window", "good times need a column named TIME")
+	}
+	if b.err != nil {
+		return
+	}
+	if isLightCurve && file.part == MainFile {
+		s.window, b.origins["/window"] = &spec.Window{Intervals: good}, origin{source: file}
+	}
+	if file.part == MainFile {
+		b.Reading.Used["good_times"] = from
+	}
+	file.used[column] = true
+	times, err := file.Numbers(column)
+	b.keep(inPart(file.part, err))
+	b.leaveOut(func(row int) bool { return math.IsNaN(times[row]) || good.leaveOut(times[row]) }, "lie outside the good-time intervals of "+from,
+		fmt.Sprintf("those run from %v to %v, so give the right ones in window_intervals", good[0][0], good[len(good)-1][1]))
+}
+
+// fileGoodTimes reads the intervals that a file states, and says which of its tables they are from.
+func (b *builder) fileGoodTimes(s *Source) (goodTimes, string) {
+	stated, err := s.GoodTimes()
+	if err == nil && len(stated.Start) == 0 {
+		err = &format.Error{Detail: "the table " + stated.From + " has no good time; give the intervals in window_intervals"}
+	}
+	if err != nil {
+		b.keep(inPart(s.part, err))
+		return nil, ""
+	}
+	for _, doubt := range stated.Doubts {
+		b.warn(tableAssumption, inPart(s.part, &format.Error{Detail: doubt}).Error())
+	}
+	return zipIntervals(stated.Start, stated.Stop), stated.From
+}
+
+// mostIdle is the share of a window that may lie where nothing could be recorded, without a warning.
+const mostIdle = 0.02
+
+// noteIdleWindow warns of a light curve's window that reaches beyond the file's good times, which it replaces.
+func (b *builder) noteIdleWindow(w *spec.Window) {
+	spans := joinGoodTimes(w)
+	if len(w.Min) == 1 && len(w.Max) == 1 {
+		spans = goodTimes{{w.Min[0], w.Max[0]}}
+	}
+	stated, err := b.File.GoodTimes()
+	if err != nil {
+		return // a window is the way round good times that cannot be read
+	}
+	length, live, next := 0.0, 0.0, 0
+	for _, span := range spans {
+		length += span[1] - span[0]
+		for next < len(stated.Stop) && stated.Stop[next] <= span[0] {
+			next++
+		}
+		for i := next; i < len(stated.Start) && stated.Start[i] < span[1]; i++ {
+			live += min(span[1], stated.Stop[i]) - max(span[0], stated.Start[i])
+		}
+	}
+	if idle := 1 - live/length; length > 0 && idle > mostIdle {
+		b.warn(tableAssumption, fmt.Sprintf("the window replaces the file's good times, and %.0f%% of it lies outside those, where the intensities will be too low; "+
+			"leave the window out, or give only good times in window_intervals", 100*idle))
+	}
+}
+
+// regionOf is a box or a polygon as a region. It is nil for a window that the engine will refuse.
+func regionOf(w *spec.Window, axes int) []region {
+	const name = "the window"
+	sound := func(values []float64) bool { return spec.CheckNumbers("", values) == nil }
+	switch p := w.Polygon; {
+	case len(w.Min) == axes && len(w.Max) == axes && w.Min[0] < w.Max[0] && w.Min[axes-1] < w.Max[axes-1]:
+		return []region{{name, func(x, y float64) bool {
+			return w.Min[0] <= x && x <= w.Max[0] && (axes == 1 || w.Min[1] <= y && y <= w.Max[1])
+		}}}
+	case axes == 2 && p != nil && len(p.X) > 2 && len(p.X) == len(p.Y) && len(p.X) <= mostOutlineVertices && sound(p.X) && sound(p.Y) && slices.Min(p.Y) < slices.Max(p.Y):
+		polygon, point := window.NewPolygon(p.X, p.Y), kernel.Points{{0}, {0}}
+		return []region{{name, func(x, y float64) bool {
+			point[0][0], point[1][0] = x, y
+			return !math.IsInf(x+y, 0) && polygon.Contains(point, 0)
+		}}}
+	}
+	return nil
+}
