@@ -42,6 +42,7 @@ type screen struct {
 	window  *spec.Window // for the engine
 	times   goodTimes    // of a map, in place of the file's own
 	regions []region     // an event must lie in each
+	mapped  bool         // exposure maps are the window
 }
 
 // region is a part of the plane, or of the line.
@@ -86,7 +87,7 @@ func (b *builder) screenEvents(at *spec.Locations, s *screen) {
 		b.leaveOut(func(row int) bool { return math.IsNaN(at.X[row]) || math.IsNaN(y(row)) }, "have no position", "name other columns in x and y")
 		b.screenTimes(s)
 	}
-	if s.window == nil && s.regions == nil && at.Y != nil && b.File.part == MainFile && b.File.isDetectorList() && b.err == nil {
+	if s.window == nil && !s.mapped && at.Y != nil && b.File.part == MainFile && b.File.isDetectorList() && b.err == nil {
 		s.window = b.detectorOutline(at)
 	} else {
 		for _, r := range s.regions {

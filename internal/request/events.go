@@ -47,7 +47,7 @@ func (b *builder) readEvents() {
 			b.refuse(b.firstGiven("window_polygon", "window_intervals", "window_min"), "must be a box or a polygon that has an area, or be left out, since there is an exposure map")
 		}
 		cutMaps(maps, screen.regions)
-		screen.regions = []region{} // the maps are the window now
+		screen.regions, screen.mapped = nil, true
 	}
 	events, offSource := b.splitEvents("/events", screen), b.offSourceEvents(screen)
 	built := []*spec.Channel{{}, nil}

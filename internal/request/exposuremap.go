@@ -1,6 +1,7 @@
 package request
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -70,16 +71,18 @@ func (b *builder) hasFile(part string) bool {
 }
 
 // openImage returns a part if it is a FITS file of images, and otherwise nil.
-func (b *builder) openImage(part string, maxPixels int) *format.Dataset {
-	file, ok := b.files[part]
-	if !ok || b.err != nil {
-		return nil
+func (b *builder) openImage(part string, maxPixels int) (*format.Dataset, error) {
+	if !b.hasFile(part) {
+		return nil, nil
 	}
-	dataset, err := b.formats.Read(file, b.partOptions(maxPixels, []string{"exposure", "expmap"}))
-	if b.keep(inPart(part, err)); err != nil || dataset.Format != "fits" || dataset.Tabular {
-		return nil
+	allowance := cmp.Or(b.options.Allowance, &format.Allowance{})
+	used := allowance.Used
+	dataset, err := b.formats.Read(b.files[part], b.partOptions(maxPixels, []string{"exposure", "expmap"}))
+	if err != nil || dataset.Format != "fits" || dataset.Tabular {
+		allowance.Used = used // a table is opened again
+		return nil, inPart(part, err)
 	}
-	return dataset
+	return dataset, nil
 }
 
 // readMap reads the first image of a part. It returns nil after an error.
@@ -160,8 +163,8 @@ func (b *builder) exposureMaps() (maps []*exposureMap) {
 		case len(maps) > 0 && maps[0].part == part:
 			maps = append(maps, maps[0])
 		default:
-			image := b.openImage(part, b.options.MaxRows)
-			if image == nil {
+			image, err := b.openImage(part, b.options.MaxRows)
+			if b.keep(err); image == nil {
 				b.refuse(part, "for events, this part must be a FITS image; or give one number as a parameter")
 				return nil
 			}

@@ -13,6 +13,8 @@ const (
 	mostOutlineVertices = 20_000
 	// mostMissed is the share of a detector that the outline of its events may be expected to miss, without a warning.
 	mostMissed = 0.05
+	// farthestEvent keeps products of coordinates finite. The engine refuses an event that is further out.
+	farthestEvent = 1e150
 )
 
 type point struct{ x, y float64 }
@@ -62,7 +64,7 @@ func (b *builder) detectorOutline(at *spec.Locations) *spec.Window {
 
 // convexHull lists the vertices clockwise, by quickhull (Eddy 1977). It reorders the points, and is nil if one is out of range.
 func convexHull(points []point) []point {
-	if len(points) == 0 || slices.ContainsFunc(points, func(p point) bool { return !(math.Abs(p.x)+math.Abs(p.y) <= spec.MaxMagnitude) }) {
+	if len(points) == 0 || slices.ContainsFunc(points, func(p point) bool { return !(math.Abs(p.x)+math.Abs(p.y) <= farthestEvent) }) {
 		return nil
 	}
 	left, right := points[0], points[0]

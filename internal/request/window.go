@@ -8,7 +8,7 @@ import (
 
 // readScreen reads what the request says of where and when events count.
 func (b *builder) readScreen() *screen {
-	if image := b.openImage(WindowFile, 0); image != nil {
+	if image, _ := b.openImage(WindowFile, 0); image != nil { // a fault is found again below
 		return b.imageScreen(b.readMap(WindowFile, image))
 	}
 	s := &screen{window: b.window(b.open(WindowFile, b.partOptions(maxWindowRows, []string{"x", "y", "start", "stop"})))}
