@@ -145,3 +145,9 @@ func pickRows(column []float64, rows []int32) []float64 {
 	}
 	return picked
 }
+
+// cameAsEvents reports that the file's rows are events, even if they have since been counted in the pixels of an exposure map.
+func (f *Fit) cameAsEvents() bool {
+	_, ok := f.origins[f.Problem.ChannelField(0)+"/events/x"]
+	return ok
+}
