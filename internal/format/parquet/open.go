@@ -1,15 +1,162 @@
-// Package parquet reads Parquet files.
+// Package parquet reads and writes Parquet files (https://parquet.apache.org/docs/file-format/).
+//
+// The library parquet-go writes them, and decodes their Thrift. Its reader allocates whatever a list, a run or a page
+// declares, and its LZ4 doubles a buffer for ever on damaged data, so the pages are decoded here.
 package parquet
 
-import "bandratio/internal/format"
+import (
+	"cmp"
+	"encoding/binary"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/go-json-experiment/json"
+
+	"bandratio/internal/format"
+)
 
 // Opener is the format.Opener of Parquet.
 type Opener struct{}
 
-// Sniff goes by the signature.
-func (Opener) Sniff(file format.File) bool { return file.HasAt(0, "PAR1\x15") }
+// A file opens and ends with its magic. The footer's length comes before the last.
+const (
+	magic, encryptedMagic = "PAR1", "PARE"
+	magicBytes            = int64(len(magic))
+	tailBytes             = 4 + magicBytes
+)
 
-// Open refuses the file.
-func (Opener) Open(format.File, format.Options) (format.Contents, format.Store, error) {
-	return format.Contents{}, nil, format.NotRead("a Parquet file; save it as CSV")
+// Sniff goes by more than the magic, which could be the first heading of a text. 0x15 opens the header of a page.
+func (Opener) Sniff(file format.File) bool {
+	last := file.Size() - magicBytes
+	return file.HasAt(0, magic+"\x15") || file.HasAt(0, magic) && file.HasAt(last, magic) || file.HasAt(0, encryptedMagic) && file.HasAt(last, encryptedMagic)
+}
+
+func damaged(detail string, args ...any) *format.Error {
+	return &format.Error{Detail: "the Parquet file is cut short or damaged: " + fmt.Sprintf(detail, args...) + "; save it and send it again"}
+}
+
+// Open reads the footer, and the first list of each column of lists.
+func (Opener) Open(file format.File, options format.Options) (format.Contents, format.Store, error) {
+	s := &store{file: file, options: options, paidTexts: map[int]bool{}}
+	if err := s.readFooter(); err != nil {
+		return format.Contents{}, nil, err
+	}
+	columns, err := s.readSchema()
+	if err == nil {
+		err = s.checkGroups(len(columns))
+	}
+	if err != nil {
+		return format.Contents{}, nil, err
+	}
+	s.columns = s.withNotes(columns)
+	contents := format.Contents{Format: "parquet", Tabular: true}
+	for _, c := range s.columns {
+		if c.Shape = []int{int(s.footer.Rows)}; c.listLevel > 0 && c.refusal == nil {
+			if c.length, c.refusal = s.listLength(c); c.refusal == nil {
+				c.Shape = append(c.Shape, c.length)
+			}
+		}
+		contents.Arrays = append(contents.Arrays, c.Array)
+	}
+	return contents, s, nil
+}
+
+func (s *store) readFooter() error {
+	size := s.file.Size()
+	if s.file.HasAt(0, encryptedMagic) {
+		return &format.Error{Detail: "this Parquet file is encrypted, which is not supported; save it without encryption"}
+	}
+	if size < magicBytes+tailBytes || !s.file.HasAt(size-magicBytes, magic) {
+		return damaged("it does not end with %s", magic)
+	}
+	tail, err := s.file.At(size-tailBytes, tailBytes)
+	if err != nil {
+		return err
+	}
+	length := int64(binary.LittleEndian.Uint32(tail))
+	if s.dataEnd = size - tailBytes - length; s.dataEnd < magicBytes {
+		return damaged("its footer would be longer than the file")
+	}
+	if err := s.options.Unpack(length); err != nil {
+		return err
+	}
+	data, err := s.file.At(s.dataEnd, length)
+	if err != nil {
+		return err
+	}
+	used, structs, ok := measure(data)
+	if err := s.options.Unpack(structs * structBytes); ok && err != nil {
+		return err
+	}
+	if !ok || !decode(data[:used], &s.footer) {
+		return damaged("its footer cannot be read")
+	}
+	return nil
+}
+
+func (s *store) checkGroups(columns int) error {
+	var rows int64
+	room := s.dataEnd
+	for _, group := range s.footer.Groups {
+		if rows += group.Rows; group.Rows < 0 || group.Rows > math.MaxInt32 || len(group.Chunks) != columns {
+			return damaged("a row group declares %d rows of %d columns, and the schema has %d", group.Rows, len(group.Chunks), columns)
+		}
+		for _, k := range group.Chunks {
+			if k.OtherFile != "" {
+				continue
+			}
+			if k.Meta.Bytes < 0 || k.Meta.Bytes > room {
+				return damaged("its columns declare more bytes than it has")
+			}
+			room -= k.Meta.Bytes
+		}
+	}
+	switch s.footer.Rows = cmp.Or(s.footer.Rows, rows); { // early writers in Rust left it 0
+	case rows != s.footer.Rows:
+		return damaged("it declares %d rows, and its row groups %d", s.footer.Rows, rows)
+	case rows > math.MaxInt32:
+		return &format.Error{TooLarge: true, Detail: fmt.Sprintf("the Parquet file declares %d rows; send a part of it", rows)}
+	case rows == 0 || columns == 0:
+		return &format.Error{Detail: "the Parquet file has no rows of data; check the selection that it was saved from"}
+	}
+	return nil
+}
+
+// astropyKey is the metadata in which astropy describes its columns, as in the header of an ECSV file.
+const astropyKey = "table_meta_yaml"
+
+var astropyUnit = regexp.MustCompile(`(?m)^- (?:\{name: '?([^,'\n]+)'?, unit: '?([^,'}\n]+)|name: '?([^'\n]+)'?\n  unit: '?([^'\n]+))`)
+
+// withNotes applies the file's metadata: the units that this program and astropy write, and astropy's masks,
+// each of which is a column NAME.mask that is true where NAME is missing.
+func (s *store) withNotes(columns []*column) []*column {
+	units, named := map[string]string{}, map[string]*column{}
+	for _, c := range columns {
+		named[c.Name] = c
+	}
+	masks := map[*column]bool{}
+	for _, note := range s.footer.Notes {
+		switch note.Key {
+		case unitsKey:
+			_ = json.Unmarshal([]byte(note.Value), &units) // another program may use this key for something else
+		case astropyKey:
+			for _, match := range astropyUnit.FindAllStringSubmatch(note.Value, -1) {
+				if c := named[match[1]+match[3]]; c != nil {
+					c.Unit = match[2] + match[4]
+				}
+			}
+			for _, c := range columns {
+				if mask := named[c.Name+".mask"]; mask != nil && mask.Storage == "bool" && !strings.HasSuffix(c.Name, ".mask") {
+					c.mask, masks[mask] = mask, true
+				}
+			}
+		}
+	}
+	for _, c := range columns {
+		c.Unit = cmp.Or(c.Unit, units[c.Name])
+	}
+	return slices.DeleteFunc(columns, func(c *column) bool { return masks[c] })
 }
