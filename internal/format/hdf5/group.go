@@ -95,6 +95,7 @@ func (t *tree) enter(group *object, prefix string, depth int) {
 		switch child := t.object(address); {
 		case child.isDataset():
 			t.entries = append(t.entries, entry{path: prefix + l.name, address: address})
+		case t.isPyTablesIndex(l.name, child):
 		case !child.walking:
 			t.enter(child, prefix+l.name+"/", depth+1)
 		case t.notes == nil:

@@ -31,25 +31,35 @@ type variable struct {
 	letters bool      // the last axis holds the characters of a string
 	netCDF  bool      // so what was never written is missing
 	rules   *cf.Rules // nil unless the entries are numbers
+	column  *int      // if it is only one column of those entries
+	mask    *variable // that is true where it is missing, or nil
 }
 
 // fullShape has the axes of the dataset, and then those within an element.
 func (v *variable) fullShape() []int { return append(slices.Clone(v.extent), v.inner...) }
 
+// within returns the stored entries of a box of the array.
+func (v *variable) within(box format.Box) format.Box {
+	if v.column == nil {
+		return box
+	}
+	return format.Box{Start: []int{box.Start[0], *v.column}, Count: []int{box.Count[0], 1}}
+}
+
 // lister turns the datasets of a tree into arrays.
 type lister struct {
 	*tree
-	global    cf.Attributes
-	netCDF    bool
-	datasets  map[int64]*dataset
-	paths     map[int64]string // the first name of each dataset
-	byID      map[int]int64    // NetCDF's dimensions
-	lengths   map[int64]int    // of the unlimited dimensions
-	arrays    []format.Array
-	variables []*variable
+	global   cf.Attributes
+	netCDF   bool
+	datasets map[int64]*dataset
+	paths    map[int64]string // the first name of each dataset
+	byID     map[int]int64    // NetCDF's dimensions
+	lengths  map[int64]int    // of the unlimited dimensions
+	arrays   []listed
 }
 
-func (t *tree) list() (format.Contents, []*variable) {
+// list returns what is known of the whole file, and its arrays.
+func (t *tree) list() (format.Contents, []listed) {
 	l := &lister{tree: t, global: t.attributes(t.root.header).Attributes, datasets: map[int64]*dataset{},
 		paths: map[int64]string{}, byID: map[int]int64{}, lengths: map[int64]int{}}
 	l.netCDF = has(l.global, "_NCProperties") || has(l.global, "_nc3_strict")
@@ -73,11 +83,11 @@ func (t *tree) list() (format.Contents, []*variable) {
 	for _, e := range t.entries {
 		l.addEntry(e)
 	}
-	contents := format.Contents{Format: "hdf5", Arrays: l.arrays, Notes: append(notes, t.notes...)}
+	contents := format.Contents{Format: "hdf5", Notes: append(notes, t.notes...)}
 	if l.netCDF {
 		contents.Format = "netcdf4"
 	}
-	return contents, l.variables
+	return contents, l.arrays
 }
 
 func has(all cf.Attributes, name string) bool {
@@ -129,8 +139,7 @@ func (l *lister) dimensions(address int64) []int64 {
 
 func (l *lister) addEntry(e entry) {
 	if e.refusal != "" {
-		l.arrays = append(l.arrays, format.Array{Name: e.path, Shape: []int{0}})
-		l.variables = append(l.variables, &variable{name: e.path, refusal: e.refusal})
+		l.arrays = append(l.arrays, listed{format.Array{Name: e.path, Shape: []int{0}}, &variable{name: e.path, refusal: e.refusal}})
 		return
 	}
 	d := l.datasets[e.address]
@@ -206,5 +215,5 @@ func (l *lister) add(v *variable, dims []string) {
 			array.Storage = "bool"
 		}
 	}
-	l.arrays, l.variables = append(l.arrays, array), append(l.variables, v)
+	l.arrays = append(l.arrays, listed{array, v})
 }

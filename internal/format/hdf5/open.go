@@ -14,7 +14,7 @@ type Opener struct{}
 const (
 	signature         = "\x89HDF\r\n\x1a\n"
 	leastUserBlock    = 512 // a larger one is this times a power of two
-	longestSuperblock = 128 // as far as the root group's address
+	longestSuperblock = 128 // as far as the root group's address; no whole file is shorter
 )
 
 // Sniff goes by the signature. Its first half is enough, so that a file whose line ends were changed is told so.
@@ -47,16 +47,20 @@ func open(s source, options format.Options) (format.Contents, format.Store, erro
 	if r.err != nil {
 		return format.Contents{}, nil, r.err
 	}
-	contents, variables := tree.list()
+	contents, arrays := tree.list()
+	store := newStore(r.source, options)
+	for _, a := range r.labelTables(arrays, store) {
+		contents.Arrays, store.variables = append(contents.Arrays, a.Array), append(store.variables, a.variable)
+	}
 	if r.err != nil {
 		return format.Contents{}, nil, r.err
 	}
-	return contents, newStore(r.source, variables, options), nil
+	return contents, store, nil
 }
 
 // superblock learns the sizes of fields, and returns the address of the root group (II.A).
 func (r *reader) superblock() (root int64) {
-	c := r.upTo(0, longestSuperblock)
+	c := r.at(0, longestSuperblock)
 	c.skip(len(signature))
 	version := c.number(1)
 	if version > 3 {

@@ -23,35 +23,64 @@ type store struct {
 // mostUnpacked bounds room where the request does not. HDF5 advises chunks of about 1 MiB, and NetCDF makes none over 16.
 const mostUnpacked = 512 << 20
 
-func newStore(s source, variables []*variable, options format.Options) *store {
+func newStore(s source, options format.Options) *store {
 	room := int64(mostUnpacked)
 	if options.Allowance != nil {
 		room = min(room, options.Allowance.Limit)
 	}
-	return &store{source: s, variables: variables, room: room, cache: newCache()}
+	return &store{source: s, room: room, cache: newCache()}
 }
 
 // Read implements format.Store.
 func (s *store) Read(array int, box format.Box, values []float64) error {
 	v := s.variables[array]
+	if err := s.numbers(v, box, values); err != nil {
+		return err
+	}
+	return s.masked(v, box, func(place int) { values[place] = math.NaN() })
+}
+
+// Texts implements format.Store.
+func (s *store) Texts(array int) ([]string, error) {
+	v := s.variables[array]
+	texts, err := s.texts(v)
+	if err != nil {
+		return nil, err
+	}
+	return texts, s.masked(v, format.Whole(v.fullShape()), func(place int) { texts[place] = "" })
+}
+
+// masked passes blank the place of each entry of a box that the variable's mask hides.
+func (s *store) masked(v *variable, box format.Box, blank func(place int)) error {
+	if v.mask == nil {
+		return nil
+	}
+	return v.blame(s.scan(v.mask, box, func(run cf.Run) {
+		for i := range run.Count {
+			if stored, place := run.Entry(i); stored[0] != 0 {
+				blank(place)
+			}
+		}
+	}, func(cf.Run) {}))
+}
+
+func (s *store) numbers(v *variable, box format.Box, values []float64) error {
 	if v.refusal == "" && v.rules == nil {
 		return v.blame(&format.Error{Detail: "it holds text, not numbers; name another array"})
 	}
-	return v.blame(s.scan(v, box, func(run cf.Run) { v.rules.Numbers(values, run) }, func(run cf.Run) {
+	return v.blame(s.scan(v, v.within(box), func(run cf.Run) { v.rules.Numbers(values, run) }, func(run cf.Run) {
 		for i := range run.Count {
 			values[run.To+i*run.Step] = math.NaN()
 		}
 	}))
 }
 
-// Texts implements format.Store.
-func (s *store) Texts(array int) ([]string, error) {
+func (s *store) texts(v *variable) ([]string, error) {
 	const stringSize = 16 // in memory, before its bytes
-	v := s.variables[array]
 	if v.refusal != "" {
 		return nil, v.blame(&format.Error{Detail: v.refusal})
 	}
-	box := format.Whole(v.fullShape())
+	box := v.within(format.Whole(v.fullShape()))
 	count, width := box.Len(), v.leaf.size
 	if v.letters {
 		last := len(box.Count) - 1

@@ -4,9 +4,11 @@ package cftest
 
 import (
 	"bytes"
+	"compress/gzip"
 	_ "embed"
 	"encoding/binary"
 	"encoding/json"
+	"io"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -22,21 +24,32 @@ import (
 //go:embed testdata/expect.py
 var expectModule []byte
 
-// Write runs a Python script, which may import expect, in a new directory, and returns that directory.
-func Write(t testing.TB, script string, modules ...string) string {
+// NetCDFSweep is a script that writes files with netCDF4 and xarray, in the formats that are its arguments.
+//
+//go:embed testdata/sweep.py
+var NetCDFSweep string
+
+// Write runs a script, which may import expect, in a new directory, and returns that directory.
+func Write(t testing.TB, python judge.Judge, script string, args ...string) string {
 	t.Helper()
-	python, dir := judge.Python(t, modules...), t.TempDir()
+	dir := t.TempDir()
 	if err := os.WriteFile(filepath.Join(dir, "expect.py"), expectModule, 0o600); err != nil {
 		t.Fatal(err)
 	}
-	python.In(dir).Script(t, string(Bytes(t, script)))
+	python.In(dir).Script(t, script, args...)
 	return dir
 }
 
-// Bytes reads a file, or fails the test.
+// Bytes reads a file, and unpacks one whose name ends in .gz.
 func Bytes(t testing.TB, path string) []byte {
 	t.Helper()
 	data, err := os.ReadFile(path)
+	if err == nil && strings.HasSuffix(path, ".gz") {
+		var unpacked io.Reader
+		if unpacked, err = gzip.NewReader(bytes.NewReader(data)); err == nil {
+			data, err = io.ReadAll(unpacked)
+		}
+	}
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -1,0 +1,137 @@
+package hdf5
+
+import (
+	"cmp"
+	"path"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"bandratio/internal/format"
+	"bandratio/internal/format/cf"
+)
+
+// pandas and astropy keep the names, units and masks of a table's columns beside its values.
+
+// listed is an array with its variable.
+type listed struct {
+	format.Array
+	*variable
+}
+
+// tables gives the arrays of such tables what their users know them by.
+type tables struct {
+	*reader
+	store  *store
+	byName map[string]listed
+	hidden map[string]bool // the arrays that only describe others
+}
+
+func (r *reader) labelTables(all []listed, s *store) []listed {
+	t := tables{reader: r, store: s, byName: map[string]listed{}, hidden: map[string]bool{}}
+	for _, a := range all {
+		t.byName[a.Name] = a
+	}
+	var labelled []listed
+	units := map[*dataset]map[string]string{}
+	for _, a := range all {
+		switch {
+		case a.dataset == nil || a.netCDF || r.err != nil:
+		case a.Text("CLASS") == "TABLE" || a.Text("CLASS") == "ARRAY" || a.Text("CLASS") == "CARRAY": // as PyTables marks them
+			labelled = append(labelled, t.pandasColumns(a)...)
+			continue
+		case a.kind.class == compoundClass:
+			table, column := path.Split(a.Name)
+			if units[a.dataset] == nil {
+				units[a.dataset] = t.astropyUnits(strings.TrimSuffix(table, "/"))
+			}
+			a.Unit = cmp.Or(units[a.dataset][column], a.Unit)
+			if mask := t.byName[a.Name+".mask"]; mask.Storage == "bool" && mask.dataset == a.dataset && slices.Equal(mask.Shape, a.Shape) {
+				a.mask, t.hidden[mask.Name] = mask.variable, true
+			}
+		}
+		labelled = append(labelled, a)
+	}
+	return slices.DeleteFunc(labelled, func(a listed) bool { return t.hidden[a.Name] })
+}
+
+// mostLabelBytes bounds an array that is read to label others.
+const mostLabelBytes = 4 << 20
+
+// labels reads and hides a small array of text. It is nil if there is none.
+func (t *tables) labels(name string) []string {
+	a, found := t.byName[name]
+	if !found || a.Declared != format.Text || a.kind.class != stringClass || a.variable.refusal != "" {
+		return nil
+	}
+	size := max(int64(a.Len())*int64(a.kind.size), a.chunkBytes)
+	if size > mostLabelBytes || !t.spend(size+int64(a.Len())*messageCost) {
+		return nil
+	}
+	texts, err := t.store.texts(a.variable)
+	t.fail(err)
+	t.hidden[name] = true
+	return texts
+}
+
+// astropyUnit matches the start of a column's line of YAML, in either of its styles.
+var astropyUnit = regexp.MustCompile(`(?m)^- \{?name: '?([^,'\n]+)'?,?\s+unit: '?([^,'}\n]+)`)
+
+// astropyUnits reads what Table.write keeps when it is given serialize_meta=True.
+func (t *tables) astropyUnits(table string) map[string]string {
+	units := map[string]string{}
+	for _, match := range astropyUnit.FindAllStringSubmatch(strings.Join(t.labels(table+".__table_column_meta__"), "\n"), -1) {
+		units[match[1]] = match[2]
+	}
+	return units
+}
+
+var (
+	// pickledName matches a string in a list that Python has pickled as text, which is only searched and never run.
+	pickledName = regexp.MustCompile(`(?m)^a?V(.*)$`)
+	// pickledLetter is how that writes a backslash, or a letter beyond Latin-1.
+	pickledLetter = regexp.MustCompile(`\\u[0-9a-f]{4}`)
+	numpyTime     = regexp.MustCompile(`^datetime64(?:\[(s|ms|us|ns)\b.*)?$`)
+)
+
+// pandasColumns splits a block, in which DataFrame.to_hdf keeps all the columns of one type. Any other array stays whole.
+func (t *tables) pandasColumns(a listed) []listed {
+	group, name := path.Split(a.Name)
+	kind := cmp.Or(a.Text("value_type"), a.Text(name+"_dtype"), a.Text(name+"_kind"), a.Text("kind"))
+	if unit := numpyTime.FindStringSubmatch(kind); unit != nil && a.rules != nil {
+		since := cf.Attribute{Name: "units", Text: cmp.Or(unit[1], "ns") + " since 1970-01-01"}
+		a.rules, _ = cf.Variable{Type: a.leaf.number, Attributes: cf.Attributes{since}}.Rules() // a unit cannot be at fault
+		a.rules.Describe(&a.Array)
+	}
+	if a.Text(name+"_meta") == "category" {
+		a.variable.refusal = "it holds the codes of a pandas category, not its values; save it after astype(str) or astype(float)"
+	}
+	var names []string
+	if block, fixed := strings.CutSuffix(name, "_values"); fixed && strings.HasPrefix(block, "block") && len(a.Shape) == 2 {
+		names = t.labels(group + block + "_items")
+	} else if strings.HasPrefix(name, "values_block_") && t.spend(int64(len(a.Text(name+"_kind")))) {
+		for _, match := range pickledName.FindAllStringSubmatch(a.Text(name+"_kind"), -1) {
+			names = append(names, pickledLetter.ReplaceAllStringFunc(match[1], func(escape string) string {
+				letter, _, _, _ := strconv.UnquoteChar(escape, 0) // half of a surrogate pair becomes 0
+				return string(letter)
+			}))
+		}
+	}
+	if len(a.Shape) != 2 || len(names) != a.Shape[1] || names == nil {
+		return []listed{a}
+	}
+	var columns []listed
+	for i := 0; i < len(names) && t.spend(int64(entryCost+len(group))); i++ {
+		v, array := *a.variable, a.Array
+		v.name, v.column = group+names[i], new(i)
+		array.Name, array.Shape, array.Dims, array.Chunk = v.name, a.Shape[:1:1], nil, a.Chunk[:min(1, len(a.Chunk))]
+		columns = append(columns, listed{array, &v})
+	}
+	return columns
+}
+
+// isPyTablesIndex reports whether a group is one of the search indexes that PyTables hides.
+func (t *tree) isPyTablesIndex(name string, group *object) bool {
+	return strings.HasPrefix(name, "_i_") && t.attributes(group.header).Text("CLASS") == "TINDEX"
+}
