@@ -43,6 +43,9 @@ func (a Array) Len() int {
 	return n
 }
 
+// Cells is the Storage of a text file's column in a Store, which Read parses and Texts gives as it was written.
+const Cells = "cells"
+
 // IsText reports an array of a Store that only Texts can read.
 func (a Array) IsText() bool { return a.Declared == Text || a.Storage == "str" }
 
@@ -79,7 +82,7 @@ func ShapeText(shape []int) string {
 
 // Label is the array's name with its unit, for an axis.
 func (a Array) Label() string {
-	if _, unit := CutUnit(a.Name); unit != "" || a.Unit == "" {
+	if _, unit := CutUnit(a.Name); unit != "" && (a.Storage == "" || unit == a.Unit) || a.Unit == "" {
 		return a.Name
 	}
 	return a.Name + " (" + a.Unit + ")"
@@ -103,27 +106,41 @@ type Contents struct {
 
 // Find returns the index of the named array, or -1. An exact match comes first, then one in any letter
 // case, then one without a unit in brackets and with _ for the spaces between words. Two equally good matches are an error.
+// An array in a group is found by its path and then, unless the name starts with a slash, by the end of its path.
 func (c *Contents) Find(name string) (int, error) {
 	for _, array := range c.Arrays[len(c.looseNames):] {
 		c.looseNames = append(c.looseNames, looseName(array.Name))
 	}
 	name = norm.NFC.String(strings.TrimSpace(name))
-	loose := wordBreaks.Replace(strings.ToLower(name))
-	for _, matches := range []func(i int) bool{
+	grouped, rooted := len(c.Arrays) > 0 && c.Arrays[0].Storage != "" && !c.Tabular, false
+	if grouped {
+		name, rooted = strings.CutPrefix(name, "/")
+	}
+	loose, end := wordBreaks.Replace(strings.ToLower(name)), "/"+name
+	tiers := []func(i int) bool{
 		func(i int) bool { return c.Arrays[i].Name == name },
 		func(i int) bool { return strings.EqualFold(c.Arrays[i].Name, name) },
 		func(i int) bool { return c.looseNames[i] == loose && !c.Arrays[i].Unnamed },
-	} {
+	}
+	if looseEnd := "/" + loose; grouped && !rooted {
+		tiers = append(tiers,
+			func(i int) bool { return strings.HasSuffix(c.Arrays[i].Name, end) },
+			func(i int) bool { return strings.HasSuffix(c.looseNames[i], looseEnd) })
+	}
+	for _, matches := range tiers {
 		found := -1
 		for i := range c.Arrays {
-			if !matches(i) {
-				continue
-			}
-			if found >= 0 {
+			switch {
+			case !matches(i):
+			case found < 0:
+				found = i
+			case grouped && c.Arrays[found].Name != c.Arrays[i].Name:
+				return -1, &Error{Column: fault.Clip(name), Detail: fmt.Sprintf("may be %s or %s; write the one that you mean in full",
+					fault.Clip(c.Arrays[found].Name), fault.Clip(c.Arrays[i].Name))}
+			default:
 				return -1, &Error{Line: c.HeaderLine, Column: fault.Clip(name),
 					Detail: fmt.Sprintf("columns %d and %d both have this name; rename one", found+1, i+1)}
 			}
-			found = i
 		}
 		if found >= 0 {
 			return found, nil

@@ -1,6 +1,7 @@
 package format
 
 import (
+	"cmp"
 	"fmt"
 	"iter"
 	"math"
@@ -47,15 +48,19 @@ func (d *Dataset) Failure() (err error) {
 	return err
 }
 
+// CheckRows says why an array of so many entries cannot be held, or returns nil.
+func (o Options) CheckRows(entries int) error {
+	if limit := cmp.Or(o.MaxRows, math.MaxInt32); entries > limit {
+		return fmt.Errorf("is more than the limit of %d rows or bins; take a part of it, as in NAME[0:1000]", limit)
+	}
+	return nil
+}
+
 // admit must be asked before an array is held in memory.
 func (s *stored) admit(array int, entryBytes int64) error {
 	a := s.contents.Arrays[array]
-	if limit := s.options.MaxRows; limit > 0 && a.Len() > limit || a.Len() > math.MaxInt32 {
-		if limit == 0 {
-			limit = math.MaxInt32
-		}
-		return &Error{Column: fault.Clip(a.Name), TooLarge: true, Detail: fmt.Sprintf(
-			"has the shape %s, which is more than the limit of %d rows or bins; take a part of it, as in NAME[0:1000]", ShapeText(a.Shape), limit)}
+	if err := s.options.CheckRows(a.Len()); err != nil {
+		return &Error{Column: fault.Clip(a.Name), TooLarge: true, Detail: fmt.Sprintf("has the shape %s, which %v", ShapeText(a.Shape), err)}
 	}
 	if s.paid[array] {
 		return nil
@@ -179,7 +184,7 @@ func (s *stored) Times(array int) ([]float64, error) {
 func (s *stored) spell(array int) func(entry int) string {
 	a := s.contents.Arrays[array]
 	var err error
-	if a.IsText() || a.IsWide() {
+	if a.IsText() || a.IsWide() || a.Storage == Cells {
 		var cells []string
 		if cells, err = s.cells(array); err == nil {
 			return func(entry int) string { return cells[entry] }
