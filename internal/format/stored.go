@@ -24,15 +24,16 @@ type stored struct {
 	contents *Contents
 	store    Store
 	options  Options
-	paid     map[int]bool     // the arrays that the Allowance has been asked for
-	texts    map[int][]string // that have been read
-	err      error            // the first that Texts or Portable met
+	paid     map[int]bool      // the arrays that the Allowance has been asked for
+	texts    map[int][]string  // that have been read
+	numbers  map[int][]float64 // that have been read to be spelt
+	err      error             // the first that Texts or Portable met
 }
 
 // NewStored is the Dataset of a Store. The limits in options apply to an array only when it is read.
 func NewStored(contents Contents, store Store, options Options) *Dataset {
 	d := &Dataset{Contents: contents, Store: store}
-	d.Values = &stored{contents: &d.Contents, store: store, options: options, paid: map[int]bool{}, texts: map[int][]string{}}
+	d.Values = &stored{contents: &d.Contents, store: store, options: options, paid: map[int]bool{}, texts: map[int][]string{}, numbers: map[int][]float64{}}
 	return d
 }
 
@@ -190,8 +191,12 @@ func (s *stored) spell(array int) func(entry int) string {
 			return func(entry int) string { return cells[entry] }
 		}
 	} else {
-		var values []float64
-		if values, err = s.read(array, "", nil); err == nil {
+		values, known := s.numbers[array]
+		if !known {
+			values, err = s.read(array, "", nil)
+		}
+		if err == nil {
+			s.numbers[array] = values
 			return func(entry int) string { return a.Spell(values[entry]) }
 		}
 	}

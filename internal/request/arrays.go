@@ -6,6 +6,7 @@ import (
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/fault"
 	"bandratio/internal/format"
+	"bandratio/internal/request/shaped"
 )
 
 // builder makes a Fit of files and parameters. The query keeps the first error, so that reading goes straight on.
@@ -18,6 +19,11 @@ type builder struct {
 	channels     []channelNames
 	firstEdition bool
 
+	parts  map[string]*shaped.File // that give a parameter's array, by that parameter
+	served map[string]bool         // the parameters whose array was found
+	events bool                    // each row is an event
+	cube   *cube                   // nil unless the counts have a spectral axis
+
 	reserved    map[int]bool      // columns that the query names or ignores, which no default may take
 	supplies    map[string]supply // by a channel's pointer and a setting's name
 	masked      []bool            // by row; nil if there is no mask
@@ -28,6 +34,8 @@ type builder struct {
 // The codes of the warnings about a reading.
 const (
 	columnUnused    = "column_unused"
+	countsSkipped   = "counts_skipped"
+	missingBins     = "missing_bins"
 	eventsSkipped   = "events_skipped"
 	notCounts       = "not_counts"
 	tableAssumption = "table_assumption"
@@ -40,22 +48,23 @@ func (r Reader) readArrays(in Input) (*Fit, error) {
 			Reading: &Reading{Used: map[string]string{}, Totals: map[string]float64{}},
 		},
 		query: newQuery(in.Parameters), formats: r.Formats, files: in.Files, firstEdition: in.FirstEdition,
-		channels: []channelNames{numeratorChannel, denominatorChannel}, supplies: map[string]supply{},
+		channels: []channelNames{numeratorChannel, denominatorChannel}, supplies: map[string]supply{}, served: map[string]bool{},
 	}
 	if in.Operation.fitsOneChannel() {
 		b.channels = []channelNames{singleChannel}
 	}
 	b.options = r.readingOptions(b.query, in)
-	if b.File = b.open(MainFile, b.options); b.err != nil {
+	if b.openData(); b.err != nil {
 		return nil, b.err
 	}
-	b.reserveColumns()
 	b.readOptions()
 	b.readPrior(in.Operation, r.limits())
 	b.readMask()
 	switch {
-	case b.holdsEvents():
+	case b.events:
 		b.readEvents()
+	case b.cube != nil:
+		b.readCube()
 	case b.holdsLongTable():
 		b.readLongTable()
 	default:
@@ -69,9 +78,13 @@ func (r Reader) readArrays(in Input) (*Fit, error) {
 		b.readQuantity()
 		b.readTruth()
 	}
-	if b.refuseUnread(); b.err != nil {
+	b.dropUnplaced()
+	b.refuseUnread()
+	if b.refuseIdleParts(); b.err != nil {
 		return nil, b.err
 	}
+	b.noteUncarried()
+	b.noteUnusedInParts()
 	if b.noteUnusedColumns(); b.bins != nil {
 		b.noteSummedRows()
 	}
@@ -81,6 +94,9 @@ func (r Reader) readArrays(in Input) (*Fit, error) {
 	}
 	b.Reading.Skipped += skipped
 	b.finishReading()
+	if a := b.options.Allowance; a != nil {
+		a.Reserve = nil // the columns that a result carries are read after the fit, within the limit, and cannot wait for memory
+	}
 	return b.Fit, nil
 }
 
@@ -152,7 +168,7 @@ func (b *builder) reported(pointer, parameter string) spec.PerBin {
 		return b.value(b.predictAt, pointer, parameter, parameter)
 	}
 	values := b.value(b.File, pointer, parameter, parameter)
-	if b.origins[pointer].columns != nil && (b.Problem.PredictAt != nil || b.Problem.Numerator.Events != nil) {
+	if b.origins[pointer].columns != nil && (b.Problem.PredictAt != nil || b.cameAsEvents()) {
 		b.refuse(parameter, "the result is not at the table's rows, so a column cannot give this; give one number, "+
 			"or send the places and their values as the multipart table predict_at")
 	}

@@ -27,10 +27,23 @@ var (
 	singleChannel      = channelNames{parameter: "counts", names: []string{"counts"}}
 )
 
+// noun names the channel in a message.
+func (c channelNames) noun() string {
+	if c.prefix == "" {
+		return "channel"
+	}
+	return c.parameter
+}
+
 func (b *builder) readBins() {
 	if b.Problem.Numerator = b.binnedChannel(b.channels[0]); len(b.channels) == 2 {
 		b.Problem.Denominator = b.binnedChannel(b.channels[1])
 	}
+	b.placeBins()
+}
+
+// placeBins reads the locations of a file in which each row is a bin.
+func (b *builder) placeBins() {
 	for _, masked := range b.masked {
 		if masked {
 			b.Reading.Skipped++
@@ -44,7 +57,7 @@ func (b *builder) readBins() {
 		b.Problem.Locations = &spec.Locations{Grid: &spec.Grid{Shape: b.integers("grid", 1)}}
 		b.origins["/locations"] = origin{parameter: "grid"}
 	}
-	if b.File.EmptyRows > 0 && b.File.Axes == nil {
+	if b.finishGrid(); b.File.EmptyRows > 0 && b.File.Axes == nil {
 		b.warn(tableAssumption, fmt.Sprintf("rows of empty cells (%d) were skipped, so later bins move up; write NA in them to keep them as missing bins", b.File.EmptyRows))
 	}
 	b.refuseEventFiles()
@@ -61,7 +74,7 @@ func (b *builder) binnedChannel(c channelNames) *spec.Channel {
 	}
 	if len(columns) > 1 && b.sumsColumns() {
 		for _, column := range columns {
-			part, _ := format.CutUnit(strings.ToLower(b.File.Arrays[column].Name))
+			part, _ := format.CutUnit(strings.ToLower(b.File.ownName(column)))
 			c.parts = append(c.parts, part)
 		}
 		c.names = c.names[:1]
@@ -79,7 +92,7 @@ func (b *builder) binnedChannel(c channelNames) *spec.Channel {
 			counts.RowEnds[i] = (i + 1) * len(columns)
 		}
 	}
-	return b.channelSettings(b.following(c, b.File.Arrays[columns[0]].Name), counts)
+	return b.channelSettings(b.following(c, b.File.ownName(columns[0])), counts)
 }
 
 // sumsColumns reports whether a channel's several columns are added, and are not realizations.
@@ -102,6 +115,8 @@ func (b *builder) countColumns(c channelNames) (columns []int) {
 			}
 			b.lacks(b.File, c.parameter, fmt.Sprintf("no column called %s is there to use, so name the counts with %s=NAME, or set %s if each row is an event",
 				strings.Join(c.names, " or "), c.parameter, events))
+		} else if v := b.File.view; v != nil {
+			column = b.add(b.File, c.parameter, v.Main.Whole(column))
 		}
 		return []int{column}
 	}

@@ -41,7 +41,7 @@ func Explain(err error) error {
 // Explain also moves the engine's pointer to a line and a column, or to a parameter, if the request was a file.
 func (f *Fit) Explain(err error) error {
 	if refusal := engineFault(err); refusal != nil && f.File != nil {
-		return inFile(refusal.Code, f.faultAt(refusal.Place.Pointer, refusal.Detail))
+		return inFile(refusal.Code, f.faultAt(refusal.Place.Pointer, f.renumber(refusal.Detail)))
 	}
 	return Explain(err)
 }

@@ -16,6 +16,9 @@ var (
 func (b *builder) locations() *spec.Locations {
 	plane, sphere := b.has(PlaneAxes...), b.has(SphereAxes...)
 	if !plane && !sphere && !b.has("grid") {
+		if b.onGrid() && b.err == nil {
+			return b.gridLocations()
+		}
 		plane, sphere = b.byDefault("x") >= 0, b.byDefault("lon") >= 0 && b.byDefault("lat") >= 0
 	}
 	switch {
@@ -81,8 +84,14 @@ func (b *builder) coordinate(s *Source, pointer string, column int, mayBeTime bo
 // partAxis finds a further table's column for axis i, under the name that the file has for it or the usual one.
 func (b *builder) partAxis(s *Source, i int, usual string) int {
 	if i < len(b.File.Axes) {
-		if column := b.find(s, b.File.Arrays[b.File.Axes[i]].Name); column >= 0 {
-			return column
+		for _, name := range []string{b.File.Arrays[b.File.Axes[i]].Name, b.File.ownName(b.File.Axes[i])} {
+			if s.view == nil {
+				if column := b.find(s, name); column >= 0 {
+					return column
+				}
+			} else if c, _ := s.view.Main.Resolve(name); c.File != nil && s.view.Fits(c) {
+				return b.add(s, usual, c)
+			}
 		}
 	}
 	return b.named(s, "", usual)
@@ -103,9 +112,11 @@ func (b *builder) readPredictAt(maxRows int) {
 		return
 	}
 	b.Reading.Used[PredictFile] = partNoun + PredictFile
-	names := PlaneAxes[:min(len(PlaneAxes), max(1, len(b.File.Axes), len(b.list("grid"))))]
-	if l := b.Problem.Locations; l != nil && l.Lon != nil {
+	names := PlaneAxes[:max(1, len(b.File.Axes))]
+	if l := b.Problem.Locations; l.OnSphere() {
 		names = SphereAxes
+	} else if l != nil && l.Grid != nil {
+		names = PlaneAxes[:min(len(PlaneAxes), max(1, len(l.Grid.Shape)))]
 	}
 	for i, name := range names {
 		b.predictAt.Axes = append(b.predictAt.Axes, b.partAxis(b.predictAt, i, name))

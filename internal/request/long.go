@@ -55,7 +55,7 @@ func (b *builder) binRows(l *spec.Locations) *binning {
 	if l == nil {
 		return b.binByName()
 	}
-	axes := slices.DeleteFunc([]*[]float64{&l.X, &l.Y, &l.Z, &l.Lon, &l.Lat}, func(axis *[]float64) bool { return *axis == nil })
+	axes := axesOf(l)
 	bins, numbers := &binning{}, map[[3]float64]int32{}
 	for row := range b.File.rows() {
 		var place [3]float64
@@ -160,7 +160,7 @@ func (b *builder) noteAbsentRows(c channelNames) {
 // noteSummedRows finds the unused columns that vary within a bin, which the result cannot carry. It warns if a bin has
 // the same band or energy twice, since one of those columns may then tell its rows apart.
 func (b *builder) noteSummedRows() {
-	file, unused := b.File, b.File.Unused()
+	file, unused := b.File, b.File.spare()
 	read := file.Portable(append(slices.Clone(unused), b.splitColumn)...)
 	file.varying = map[int]bool{}
 	var cells, first []string

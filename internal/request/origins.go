@@ -39,15 +39,21 @@ func (f *Fit) faultAt(pointer, detail string) *format.Error {
 	if located.Parameter = from.parameter; from.source == nil {
 		return located
 	}
+	column := -1
+	if within := append(indices, 0, 0)[1]; within >= 0 && within < len(from.columns) {
+		column = from.columns[within]
+		located.Column = from.source.nameOf(column)
+	}
 	if len(indices) > 0 {
 		row := indices[0]
 		if row >= 0 && row < len(from.rows) {
 			row = int(from.rows[row])
 		}
-		located.Line = from.source.Line(row)
-	}
-	if within := append(indices, 0, 0)[1]; within >= 0 && within < len(from.columns) {
-		located.Column = from.source.nameOf(from.columns[within])
+		if located.Line = from.source.Line(row); column >= 0 {
+			located = from.source.ErrorAt(row, column, "%s", detail)
+		}
+	} else if column >= 0 && from.source.view != nil {
+		_ = inPart(from.source.view.Cut(column).File.Part, located)
 	}
 	_ = inPart(from.source.part, located)
 	return located

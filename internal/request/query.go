@@ -11,6 +11,7 @@ import (
 
 	"bandratio/internal/fault"
 	"bandratio/internal/format"
+	"bandratio/internal/request/shaped"
 )
 
 // query reads the parameters that come with a file. It keeps the first error, and notes what it has read,
@@ -71,7 +72,7 @@ func (q *query) text(name string) string {
 func (q *query) list(name string) (items []string) {
 	q.read[name] = true
 	for _, value := range q.values[name] {
-		for item := range strings.SplitSeq(value, ",") {
+		for _, item := range shaped.SplitList(value) {
 			items = append(items, strings.TrimSpace(item))
 		}
 	}

@@ -46,7 +46,9 @@ func (b *builder) record(parameter string, s *Source, columns ...int) {
 	}
 	names := make([]string, len(columns))
 	for i, column := range columns {
-		names[i] = s.Arrays[column].Name
+		if names[i] = s.Arrays[column].Name; s.view != nil {
+			names[i] = s.view.Cut(column).Label()
+		}
 	}
 	b.Reading.Used[parameter] = strings.Join(names, ",")
 }
@@ -66,10 +68,10 @@ func (b *builder) finishReading() {
 		}
 	}
 	if file.Sheet != "" {
-		r.Used["sheet"] = file.Sheet
+		r.Used[sheetParameter(file.file())] = file.Sheet
 	}
 	for _, column := range file.Unused() {
-		r.Unused = append(r.Unused, file.Arrays[column].Name)
+		r.Unused = append(r.Unused, file.file().Arrays[column].Name)
 	}
 	dropped := file.EmptyRows + file.Commented
 	r.Format, r.Rows, r.Skipped = file.Format, file.rows()+dropped, r.Skipped+dropped

@@ -53,6 +53,7 @@ type Fit struct {
 	Placed []bool
 
 	predictAt *Source // nil unless a file gave the places
+	kept      []int32 // the input's bin for each of the Problem's, if Placed is not nil
 	origins   map[string]origin
 	stated    *wire.Value // the parameter hyperparameters, or nil
 }
@@ -82,7 +83,7 @@ func (r Reader) Read(in Input) (*Fit, error) {
 
 // Reported is the file whose rows are those of the result, or nil.
 func (f *Fit) Reported() *Source {
-	if f.File != nil && (f.Problem.PredictAt != nil || f.Problem.Numerator.Events != nil) {
+	if f.File != nil && (f.Problem.PredictAt != nil || f.cameAsEvents()) {
 		return f.predictAt
 	}
 	return f.File

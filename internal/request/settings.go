@@ -105,6 +105,7 @@ func (b *builder) channelSettings(c channelNames, counts *spec.Counts) *spec.Cha
 	if b.err != nil {
 		return channel
 	}
+	b.leaveOutUnexposed(c, channel)
 	if excuseIdleBins(channel); inverted {
 		if i := slices.IndexFunc(channel.Background.AreaRatio, func(area float64) bool { return area < 0 || math.IsInf(area, 0) }); i >= 0 {
 			b.keep(b.faultAt(fmt.Sprintf("%s/background/area_ratio/%d", c.pointer, i), "must be above 0: it is the source's area over the background's"))

@@ -8,13 +8,14 @@ import (
 
 	"bandratio/internal/fault"
 	"bandratio/internal/format"
+	"bandratio/internal/request/shaped"
 )
 
 // splitRows returns each channel's rows, of events or of a long table. Masked rows are in none.
 func (b *builder) splitRows() (rows [][]int32) {
-	ranges, bands := []string{"numerator_range", "denominator_range"}, []string{"numerator", "denominator"}
+	ranges, bands := b.rangeParameters(), []string{"numerator", "denominator"}
 	if len(b.channels) == 1 {
-		ranges, bands = []string{"energy_range"}, []string{"band_value"}
+		bands = []string{"band_value"}
 	}
 	switch {
 	case b.err != nil:
@@ -44,13 +45,16 @@ func countRows(rows [][]int32) (n int) {
 	return n
 }
 
-// energyRange holds the energies from lower up to, but not at, upper.
-type energyRange struct {
-	lower, upper float64
-	channel      int
+// rangeParameters give each channel's energies.
+func (b *builder) rangeParameters() []string {
+	if len(b.channels) == 1 {
+		return []string{"energy_range"}
+	}
+	return []string{"numerator_range", "denominator_range"}
 }
 
-func (b *builder) energyRanges(parameters []string) (ranges []energyRange) {
+// energyRanges rounds the limits as the energies were when they were stored.
+func (b *builder) energyRanges(parameters []string, energies format.Array) (ranges []shaped.Range) {
 	for channel, parameter := range parameters {
 		limits := b.numbers(parameter)
 		if len(limits) > 2*mostChoices {
@@ -62,8 +66,8 @@ func (b *builder) energyRanges(parameters []string) (ranges []energyRange) {
 				b.refuse(parameter, "give the lower and then the upper energy of each range, such as %s=0.5,2", parameter)
 				return nil
 			}
-			r := energyRange{limits[i], limits[i+1], channel}
-			if slices.ContainsFunc(ranges, func(o energyRange) bool { return o.channel != channel && r.lower < o.upper && o.lower < r.upper }) {
+			r := shaped.Range{Lower: energies.Rounded(limits[i]), Upper: energies.Rounded(limits[i+1]), Channel: channel}
+			if slices.ContainsFunc(ranges, func(o shaped.Range) bool { return o.Channel != channel && r.Lower < o.Upper && o.Lower < r.Upper }) {
 				b.refuse(parameter, "the two channels' ranges overlap, and the models need independent channels; make them meet or stand apart")
 			}
 			ranges = append(ranges, r)
@@ -73,7 +77,11 @@ func (b *builder) energyRanges(parameters []string) (ranges []energyRange) {
 }
 
 func (b *builder) splitByEnergy(parameters []string) [][]int32 {
-	ranges, column := b.energyRanges(parameters), b.column("energy")
+	column, heading := b.column("energy"), format.Array{}
+	if column >= 0 {
+		heading = b.File.Arrays[column]
+	}
+	ranges := b.energyRanges(parameters, heading)
 	if column < 0 {
 		b.lacks(b.File, "energy", "name the column of energies with energy=NAME")
 	}
@@ -89,8 +97,8 @@ func (b *builder) splitByEnergy(parameters []string) [][]int32 {
 			break
 		}
 		seen.add(energy)
-		if i := slices.IndexFunc(ranges, func(r energyRange) bool { return r.lower <= energy && energy < r.upper }); i >= 0 {
-			rows[ranges[i].channel] = append(rows[ranges[i].channel], int32(row))
+		if i := slices.IndexFunc(ranges, func(r shaped.Range) bool { return r.Lower <= energy && energy < r.Upper }); i >= 0 {
+			rows[ranges[i].Channel] = append(rows[ranges[i].Channel], int32(row))
 		} else {
 			outside++
 		}
@@ -144,6 +152,7 @@ func (b *builder) splitByBand(parameters []string) [][]int32 {
 			b.Reading.Used[parameters[i]] = cell
 		}
 	}
+	b.keep(inPart(b.File.part, b.File.Failure()))
 	// A channel may have no events. But if some rows belong to neither, a misspelt value is likelier.
 	for i, parameter := range parameters {
 		if rows[i] == nil && other >= 0 && (b.File.part == MainFile || countRows(rows) == 0) {
@@ -206,6 +215,8 @@ func (b *builder) rowNoun() string {
 	switch {
 	case b.File.part != MainFile:
 		return "off-source event"
+	case b.cube != nil:
+		return "plane"
 	case b.has("counts"):
 		return "row"
 	}

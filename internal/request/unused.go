@@ -45,17 +45,25 @@ const longestName = 80
 func (b *builder) sampleUnused() []sample {
 	file := b.File
 	var columns []int
-	var samples []sample
-	for i, array := range file.Arrays {
-		if !file.used[i] && !b.reserved[i] {
-			columns = append(columns, i)
-			samples = append(samples, sample{
-				column: i, index: len(samples), parts: nameParts(array.Name), unit: strings.ToLower(array.Unit), distinct: map[string]bool{}, numeric: true, whole: true, rising: true,
-			})
+	var samples, unread []sample
+	for i, array := range file.file().Arrays {
+		if file.used[i] || b.reserved[i] {
+			continue
+		}
+		s := sample{column: i, parts: nameParts(file.ownName(i)), unit: strings.ToLower(array.Unit), distinct: map[string]bool{}, numeric: true, whole: true, rising: true}
+		switch v := file.view; {
+		case v == nil || v.Fills(i) && b.isWorthReading(s, array):
+			columns, samples = append(columns, i), append(samples, s)
+		case slices.Equal(array.Shape, v.Lead().Heading().Shape) && !array.IsText() && (s.named(backgroundWords) || s.named(exposureWords)):
+			s.rows = 1 // it could be sliced or summed as the counts are, and is judged by its name
+			unread = append(unread, s)
 		}
 	}
-	if columns == nil {
+	if samples = append(samples, unread...); columns == nil && unread == nil {
 		return nil
+	}
+	for i := range samples {
+		samples[i].index = i
 	}
 	read, last := file.Portable(columns...), slices.Repeat([]float64{math.Inf(-1)}, len(columns))
 	var cells []string
@@ -66,6 +74,29 @@ func (b *builder) sampleUnused() []sample {
 		}
 	}
 	return samples
+}
+
+// freeEntries are as many as can be read from a store in a few milliseconds.
+const freeEntries = 1 << 20
+
+// isWorthReading reports an unused array that is small, or whose heading is suspect. A store is read by whole arrays.
+func (b *builder) isWorthReading(s sample, array format.Array) bool {
+	if b.File.view.IsRows() && b.File.rows()*len(b.File.Arrays) <= freeEntries || array.IsText() || array.Declared == format.Time {
+		return true
+	}
+	return secondUnits.has(s.unit) || countUnits.has(s.unit) && b.events || b.namesChannel(s) || s.named(countWords) && b.events ||
+		slices.ContainsFunc([]vocabulary{backgroundWords, deadTimeWords, exposureWords, weightWords, maskWords, axisWords, groupWords}, s.named)
+}
+
+// noteUncarried warns if the unused arrays are too large for a table of results to carry them all.
+func (b *builder) noteUncarried() {
+	const numberBytes = 8
+	if file := b.File; file.view != nil && b.Reported() == file {
+		if spare := len(file.spare()); int64(spare)*int64(file.rows())*numberBytes > b.options.Room() {
+			b.warn(tableAssumption, fmt.Sprintf("the %d unused columns take more memory than the limit leaves, so a table of results carries only the first of them; "+
+				"raise -max-body to carry all", spare))
+		}
+	}
 }
 
 func (s *sample) add(cell string, last *float64) {
@@ -159,10 +190,10 @@ func (b *builder) mayBeExposure(s sample, _ []sample) bool {
 // mayBeCounts also knows a long table by its shape: both channels have their events at the same places.
 func (b *builder) mayBeCounts(s sample, _ []sample) bool {
 	p := b.Problem
-	if p.Numerator.Events == nil || !s.measures() || len(s.distinct) == 1 && s.distinct["1"] {
+	if !b.events || !s.measures() || len(s.distinct) == 1 && s.distinct["1"] {
 		return false
 	}
-	paired := p.Denominator != nil && s.whole && s.varies() && !s.rising && samePlaces(p.Numerator.Events.X, p.Denominator.Events.X)
+	paired := p.Denominator != nil && p.Denominator.Events != nil && s.whole && s.varies() && !s.rising && samePlaces(p.Numerator.Events.X, p.Denominator.Events.X)
 	return s.named(countWords) || countUnits.has(s.unit) || paired
 }
 
@@ -200,7 +231,7 @@ func (b *builder) mayBeMask(s sample, _ []sample) bool {
 func (b *builder) mayBeAxis(s sample, all []sample) bool {
 	p := b.Problem
 	inOrder := s.advances() || s.varies() && slices.Equal(s.parts, []string{"time"}) // which needs no order to show what it is
-	if p.Smooth() || b.has("model") || b.bins != nil || !inOrder || s.named(asideWords) {
+	if p.Smooth() || b.has("model") || b.onGrid() || b.bins != nil || !inOrder || s.named(asideWords) {
 		return false
 	}
 	isAxis := s.timed || s.numeric && (s.named(axisWords) || secondUnits.has(s.unit))
@@ -209,7 +240,7 @@ func (b *builder) mayBeAxis(s sample, all []sample) bool {
 
 // mayBeGroup suspects any label where bins share their places, and otherwise goes by the name.
 func (b *builder) mayBeGroup(s sample, _ []sample) bool {
-	if !b.Problem.Smooth() || b.Problem.Model == "pointwise" || b.bins != nil || !s.labels() {
+	if !b.Problem.Smooth() || b.Problem.Model == "pointwise" || b.bins != nil || b.Layout != nil || !s.labels() {
 		return false
 	}
 	return s.named(groupWords) || b.repeatsPlaces()

@@ -69,7 +69,7 @@ func (f Frame) checkCoordinates(c column, axis, own int) error {
 
 // firstDifference returns the first entry in which two coordinates of one length differ, or −1, and how each spells it.
 func firstDifference(first, second Cut) (at int, a, b string, err error) {
-	if first.heading().IsText() || second.heading().IsText() {
+	if first.Heading().IsText() || second.Heading().IsText() {
 		as, err := first.texts()
 		bs, other := second.texts()
 		for i := 0; err == nil && other == nil && i < len(as); i++ {
@@ -83,9 +83,9 @@ func firstDifference(first, second Cut) (at int, a, b string, err error) {
 	bs, other := second.values()
 	for i := 0; err == nil && other == nil && i < len(as); i++ {
 		step := math.Abs(as[i] - as[abs(i-1)])
-		rounded := first.heading().Rounded(bs[i]) == as[i] || second.heading().Rounded(as[i]) == bs[i]
+		rounded := first.Heading().Rounded(bs[i]) == as[i] || second.Heading().Rounded(as[i]) == bs[i]
 		if !rounded && math.IsNaN(as[i]) != math.IsNaN(bs[i]) || !rounded && math.Abs(as[i]-bs[i]) > coordinateTolerance*step {
-			return i, first.heading().Spell(as[i]), second.heading().Spell(bs[i]), nil
+			return i, first.Heading().Spell(as[i]), second.Heading().Spell(bs[i]), nil
 		}
 	}
 	return -1, "", "", cmp.Or(err, other)

@@ -81,7 +81,7 @@ func eachTask(tasks int, work func(task int, b *block) error) error {
 // Scan finds the Bands of bins that each have energies of their own. It reads them once, a block at a time.
 func (s Spectrum) Scan(ranges []Range, channels int) (*Bands, error) {
 	c, own := s.column, s.column.along[s.spectral]
-	if c.heading().IsText() || c.heading().Declared == format.Time {
+	if c.Heading().IsText() || c.Heading().Declared == format.Time {
 		return nil, c.refuse("holds no numbers; give the energies as numbers")
 	}
 	sizes := c.all().Count

@@ -48,7 +48,7 @@ func (c Cut) around(box format.Box) format.Box {
 
 // chunk is the shape of the least part of the array that is worth reading by itself.
 func (c Cut) chunk() []int {
-	a := c.heading()
+	a := c.Heading()
 	if len(a.Chunk) == len(a.Shape) && !slices.ContainsFunc(a.Chunk, func(size int) bool { return size < 1 }) {
 		return slices.Clone(a.Chunk)
 	}
@@ -173,6 +173,6 @@ func (b *block) read(c Cut, box format.Box) error {
 	if err := c.File.Store.Read(c.Array, around, b.values); err != nil {
 		return InPart(c.File.Part, err)
 	}
-	c.File.Options.BlankMissing(c.heading(), b.values)
+	c.File.Options.BlankMissing(c.Heading(), b.values)
 	return nil
 }

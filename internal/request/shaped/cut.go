@@ -2,6 +2,7 @@ package shaped
 
 import (
 	"fmt"
+	"path"
 	"slices"
 	"strconv"
 	"strings"
@@ -20,7 +21,16 @@ type Cut struct {
 	sliced bool
 }
 
-func (c Cut) heading() format.Array { return c.File.Arrays[c.Array] }
+// Heading is that of the whole array.
+func (c Cut) Heading() format.Array { return c.File.Arrays[c.Array] }
+
+// OwnName is the array's name without its groups.
+func (c Cut) OwnName() string {
+	if c.File.IsTable() {
+		return c.Heading().Name
+	}
+	return path.Base(c.Heading().Name)
+}
 
 // axes lists those that count.
 func (c Cut) axes() (axes []int) {
@@ -56,7 +66,7 @@ func (c Cut) axisName(axis int) string {
 	if c.File.IsTable() && axis == 0 {
 		return rowsName
 	}
-	if dims := c.heading().Dims; axis < len(dims) {
+	if dims := c.Heading().Dims; axis < len(dims) {
 		return dims[axis]
 	}
 	return ""
@@ -191,7 +201,7 @@ func (c Cut) texts() ([]string, error) {
 	if err := c.File.Failure(); err != nil {
 		return nil, InPart(c.File.Part, err)
 	}
-	inArray := course{strides: strides(c.heading().Shape)}
+	inArray := course{strides: strides(c.Heading().Shape)}
 	for axis, p := range c.picks {
 		inArray.first += p.start * inArray.strides[axis]
 		inArray.strides[axis] *= p.step
@@ -208,7 +218,7 @@ func (c Cut) texts() ([]string, error) {
 // world is the WCS of these axes of the Cut, or nil if it has none or they do not stand without the others.
 // Its pixels are the Cut's own or, if not shifted, the array's.
 func (c Cut) world(axes []int, shifted bool) *format.WCS {
-	w, rank := c.heading().WCS, len(c.picks)
+	w, rank := c.Heading().WCS, len(c.picks)
 	if w == nil || c.File.IsTable() || len(w.Axes) != rank {
 		return nil
 	}

@@ -54,7 +54,7 @@ func (f *File) Resolve(text string, likely ...string) (Cut, error) {
 	if slice == "" {
 		return c, nil
 	}
-	picks, err := parseSlice(slice, c.heading().Shape)
+	picks, err := parseSlice(slice, c.Heading().Shape)
 	if err != nil {
 		return Cut{}, InPart(f.Part, &format.Error{Detail: fmt.Sprintf("%s %v", fault.Clip(c.Name+"["+slice+"]"), err)})
 	}

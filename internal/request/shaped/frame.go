@@ -20,7 +20,7 @@ func NewFrame(counts ...Cut) Frame {
 	lead := counts[0]
 	f := Frame{lead: lead, axes: lead.axes(), spectral: none, agreed: slices.Repeat([]bool{true}, len(lead.picks))}
 	for _, other := range counts[1:] {
-		alike := slices.Equal(other.heading().Shape, lead.heading().Shape)
+		alike := slices.Equal(other.Heading().Shape, lead.Heading().Shape)
 		for axis, p := range lead.picks {
 			theirs := axis
 			if i := slices.Index(f.axes, axis); !alike && (i < 0 || other.Rank() != len(f.axes)) {
@@ -28,7 +28,7 @@ func NewFrame(counts ...Cut) Frame {
 			} else if !alike {
 				theirs = other.axes()[i]
 			}
-			f.agreed[axis] = f.agreed[axis] && theirs != none && other.picks[theirs] == p && other.heading().Shape[theirs] == lead.heading().Shape[axis]
+			f.agreed[axis] = f.agreed[axis] && theirs != none && other.picks[theirs] == p && other.Heading().Shape[theirs] == lead.Heading().Shape[axis]
 		}
 	}
 	return f

@@ -39,7 +39,7 @@ func (v *View) unasked(array int, use Use, free Free) int {
 
 // beside is unasked for the array of a name, in the group of the counts.
 func (v *View) beside(name string, free Free) int {
-	array, _ := v.lead.File.Beside(v.lead.heading().Name, name)
+	array, _ := v.lead.File.Beside(v.lead.Heading().Name, name)
 	return v.unasked(array, Use{Axis: AxisOf(name)}, free)
 }
 
@@ -81,7 +81,7 @@ func (v *View) Plane(free Free) (columns []int) {
 		if column < 0 {
 			break
 		}
-		if columns = append(columns, column); v.Spans(columns...) && (len(v.axes) > 1 || isCoordinate(v.Cut(column).heading())) {
+		if columns = append(columns, column); v.Spans(columns...) && (len(v.axes) > 1 || isCoordinate(v.Cut(column).Heading())) {
 			break
 		}
 	}
@@ -105,7 +105,7 @@ func (v *View) variables(free Free) (cuts []Cut) {
 
 // HasVariable reports whether an axis of the bins has a free coordinate variable of a type.
 func (v *View) HasVariable(kind format.Type, free Free) bool {
-	return slices.ContainsFunc(v.variables(free), func(c Cut) bool { return c.File != nil && typeOf(c.heading()) == kind })
+	return slices.ContainsFunc(v.variables(free), func(c Cut) bool { return c.File != nil && typeOf(c.Heading()) == kind })
 }
 
 func typeOf(a format.Array) format.Type {
@@ -123,7 +123,7 @@ func typeOf(a format.Array) format.Type {
 func (v *View) Variables(free Free) (columns []int) {
 	for i, c := range v.variables(free) {
 		axis := v.axes[len(v.axes)-1-i]
-		if c.File == nil || c.heading().IsText() {
+		if c.File == nil || c.Heading().IsText() {
 			c = v.indices(axis)
 		}
 		added := column{Cut: c, along: slices.Repeat([]int{none}, len(v.lead.picks))}
@@ -134,7 +134,7 @@ func (v *View) Variables(free Free) (columns []int) {
 		} else {
 			index = v.append(added)
 		}
-		if c.heading().Declared == format.Time {
+		if c.Heading().Declared == format.Time {
 			columns = slices.Insert(columns, 0, index)
 		} else {
 			columns = append(columns, index)
@@ -186,10 +186,10 @@ func (f Frame) Layout() *format.Layout {
 		if name := f.lead.axisName(axis); name != rowsName {
 			d.Name = name[strings.LastIndexByte(name, '/')+1:]
 		}
-		if c, ok := f.lead.coordinate(axis); ok && !c.heading().IsText() {
+		if c, ok := f.lead.coordinate(axis); ok && !c.Heading().IsText() {
 			values, err := c.values()
 			if err == nil && !slices.ContainsFunc(values, func(x float64) bool { return math.IsNaN(x) || math.IsInf(x, 0) }) {
-				d.Values, d.Unit, d.Time = values, c.heading().Unit, c.heading().Declared == format.Time
+				d.Values, d.Unit, d.Time = values, c.Heading().Unit, c.Heading().Declared == format.Time
 			}
 		}
 		layout.Dimensions = append(layout.Dimensions, d)

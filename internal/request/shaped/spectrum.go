@@ -8,7 +8,6 @@ import (
 	"strings"
 
 	"bandratio/internal/fault"
-	"bandratio/internal/format"
 )
 
 // spectralName finds the name of a spectral axis, among them those of FITS (Greisen et al. 2006, A&A 446, 747, table 1).
@@ -22,7 +21,7 @@ func (f Frame) Energies(name string) (energies Cut, axis int, err error) {
 		short, _, _ := strings.Cut(own, "-")
 		return name == "" && spectralName.MatchString(own) || name != "" && (strings.EqualFold(own, name) || strings.EqualFold(short, name))
 	}
-	w, rank := f.lead.heading().WCS, len(f.lead.picks)
+	w, rank := f.lead.Heading().WCS, len(f.lead.picks)
 	for _, axis := range f.axes {
 		if c, ok := f.lead.coordinate(axis); ok && matches(c.Name) {
 			return c, axis, nil
@@ -30,7 +29,7 @@ func (f Frame) Energies(name string) (energies Cut, axis int, err error) {
 		if w == nil || f.lead.File.IsTable() || len(w.Axes) != rank || !matches(w.Axes[rank-1-axis].Type) {
 			continue
 		}
-		world, length := w.Axes[rank-1-axis], f.lead.heading().Shape[axis]
+		world, length := w.Axes[rank-1-axis], f.lead.Heading().Shape[axis]
 		if err := f.lead.admit(length); err != nil {
 			return Cut{}, none, err
 		}
@@ -103,7 +102,7 @@ func (f Frame) isSpectral(axis int) bool {
 	if f.lead.File.IsTable() {
 		return axis > 0
 	}
-	if w, rank := f.lead.heading().WCS, len(f.lead.picks); w != nil && len(w.Axes) == rank {
+	if w, rank := f.lead.Heading().WCS, len(f.lead.picks); w != nil && len(w.Axes) == rank {
 		return spectralName.MatchString(w.Axes[rank-1-axis].Type)
 	}
 	return spectralName.MatchString(f.lead.axisName(axis))
@@ -113,7 +112,7 @@ func (f Frame) isSpectral(axis int) bool {
 // middle and through their first entry. Where those show nothing it is the last.
 func (c column) steepest(axes []int) (int, error) {
 	best, most := axes[len(axes)-1], 0.0
-	if len(axes) == 1 || c.heading().IsText() {
+	if len(axes) == 1 || c.Heading().IsText() {
 		return best, nil
 	}
 	const probed = 1 << 10 // entries of a line, which show its slope
@@ -146,9 +145,6 @@ func (c column) steepest(axes []int) (int, error) {
 
 // Cut is the array of energies.
 func (s Spectrum) Cut() Cut { return s.column.Cut }
-
-// Heading is that array's.
-func (s Spectrum) Heading() format.Array { return s.column.heading() }
 
 // Line returns, if all bins share their energies, a table of those alone, with a row for each. It is nil if they do not.
 func (s Spectrum) Line() *View {

@@ -43,7 +43,7 @@ type tally struct {
 // or is to be skipped. It reads only the chunks that hold such entries. skip may be nil.
 func (b *Bands) Gather(v *View, column int, rule Rule, skip []bool) ([][]float64, error) {
 	c := v.columns[column]
-	if a := c.heading(); c.File.Store != nil && (a.IsText() || a.Declared == format.Time) {
+	if a := c.Heading(); c.File.Store != nil && (a.IsText() || a.Declared == format.Time) {
 		return nil, c.refuse("holds no numbers; name an array of numbers")
 	}
 	if err := cmp.Or(b.Admit(), b.checkPlace(c)); err != nil {

@@ -44,7 +44,7 @@ func AxisOf(name string) int {
 }
 
 func (v *View) append(c column) int {
-	a := c.heading()
+	a := c.Heading()
 	if c.File.Store == nil {
 		if a.Storage, a.Declared = format.Cells, ""; c.File.IsTime(c.Array) {
 			a.Declared = format.Time
@@ -78,6 +78,9 @@ func (v *View) Add(c Cut, use Use) (int, error) {
 	}
 	return v.append(added), nil
 }
+
+// Fits reports whether a Cut has an entry for each bin.
+func (f Frame) Fits(c Cut) bool { return f.conform(c, Use{Named: true, Counts: true}).misfit == nil }
 
 // Cut is what a column holds.
 func (v *View) Cut(column int) Cut { return v.columns[column].Cut }

@@ -1,0 +1,135 @@
+package request
+
+import (
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+
+	"bandratio/internal/engine/spec"
+)
+
+// axesOf lists the coordinates that the locations have.
+func axesOf(l *spec.Locations) []*[]float64 {
+	if l == nil {
+		return nil
+	}
+	return slices.DeleteFunc([]*[]float64{&l.X, &l.Y, &l.Z, &l.Lon, &l.Lat}, func(axis *[]float64) bool { return *axis == nil })
+}
+
+// placedBins says which bins have all their coordinates.
+func placedBins(l *spec.Locations, bins int) []bool {
+	placed := slices.Repeat([]bool{true}, bins)
+	for _, axis := range axesOf(l) {
+		for bin, x := range *axis {
+			placed[bin] = placed[bin] && !math.IsNaN(x)
+		}
+	}
+	return placed
+}
+
+// dropUnplaced takes the bins of an array file that have no position, such as pixels off the disk, out of the problem.
+func (b *builder) dropUnplaced() {
+	p, file := b.Problem, b.File
+	if b.err != nil || !file.holdsArrays() || b.events || b.bins != nil {
+		return
+	}
+	placed := placedBins(p.Locations, file.rows())
+	first := slices.Index(placed, false)
+	if first < 0 {
+		return
+	}
+	for bin, has := range placed {
+		if has {
+			b.kept = append(b.kept, int32(bin))
+		} else if !b.isMasked(bin) {
+			b.Reading.Skipped++
+		}
+	}
+	if b.kept == nil {
+		b.keep(file.ErrorAt(0, file.Axes[0], "no bin has all its coordinates; name others, or take a part of the array that has some"))
+		return
+	}
+	b.Placed = placed
+	for _, axis := range axesOf(p.Locations) {
+		*axis = pickRows(*axis, b.kept)
+	}
+	for _, values := range b.perBinFields() {
+		if len(*values) == len(placed) {
+			*values = pickRows(*values, b.kept)
+		}
+	}
+	for _, c := range p.Channels() {
+		keepCounts(c.Counts, b.kept)
+	}
+	for pointer, from := range b.origins {
+		if from.rows = b.kept; from.source == file {
+			b.origins[pointer] = from
+		}
+	}
+	b.warn(missingBins, fmt.Sprintf("%d of the %d bins, from bin %d, have no position, so they were left out of the fit and have no results", len(placed)-len(b.kept), len(placed), first))
+}
+
+// perBinFields lists the problem's settings that may have a value for each bin.
+func (f *Fit) perBinFields() (fields []*spec.PerBin) {
+	p := f.Problem
+	var priors []*spec.GammaPrior
+	for _, c := range p.Channels() {
+		fields, priors = append(fields, &c.Exposure, &c.DeadTime), append(priors, c.Prior)
+		if bg := c.Background; bg != nil {
+			fields, priors = append(fields, &bg.Expected, &bg.Counts, &bg.AreaRatio), append(priors, bg.Prior)
+		}
+	}
+	for _, prior := range priors {
+		if prior != nil {
+			fields = append(fields, &prior.Shape, &prior.Rate)
+		}
+	}
+	if q := p.Quantity; q != nil && p.PredictAt == nil {
+		fields = append(fields, &q.M, &q.Z0, &q.P)
+	}
+	if t := p.Truth; t != nil && p.PredictAt == nil {
+		fields = append(fields, &t.Ratio, &t.Quantity)
+	}
+	return fields
+}
+
+func keepCounts(c *spec.Counts, bins []int32) {
+	kept := spec.Counts{}
+	for _, bin := range bins {
+		if kept.Values = append(kept.Values, c.Row(int(bin))...); c.RowEnds != nil {
+			kept.RowEnds = append(kept.RowEnds, len(kept.Values))
+		}
+	}
+	*c = kept
+}
+
+// The ways in which the engine names bins: "bin 4", and "7 bins (0, 3, 9, …)".
+var (
+	binsNamed = regexp.MustCompile(`\bbin \d+|\bbins \([\d, ]+`)
+	binNumber = regexp.MustCompile(`\d+`)
+)
+
+// Renumber makes the engine's warnings name the bins of the input, where some of those are not in the Problem.
+func (f *Fit) Renumber(warnings []spec.Warning) []spec.Warning {
+	if f.kept == nil || f.Problem.PredictAt != nil { // warnings are of the places that are reported
+		return warnings
+	}
+	warnings = slices.Clone(warnings)
+	for i := range warnings {
+		warnings[i].Detail = f.renumber(warnings[i].Detail)
+	}
+	return warnings
+}
+
+func (f *Fit) renumber(detail string) string {
+	return binsNamed.ReplaceAllStringFunc(detail, func(phrase string) string {
+		return binNumber.ReplaceAllStringFunc(phrase, func(digits string) string {
+			if bin, err := strconv.Atoi(digits); err == nil && bin < len(f.kept) {
+				return strconv.Itoa(int(f.kept[bin]))
+			}
+			return digits
+		})
+	})
+}
