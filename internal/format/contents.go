@@ -101,6 +101,7 @@ type Contents struct {
 	Commented  int                        // rows of data that were skipped as comments
 	GoodTimes  func() (*GoodTimes, error) // reads those of an event list; nil if the file has none
 
+	grouped    bool     // a slash in a name parts a group from its member
 	looseNames []string // by array, as Find compares them last
 }
 
@@ -112,7 +113,7 @@ func (c *Contents) Find(name string) (int, error) {
 		c.looseNames = append(c.looseNames, looseName(array.Name))
 	}
 	name = norm.NFC.String(strings.TrimSpace(name))
-	grouped, rooted := len(c.Arrays) > 0 && c.Arrays[0].Storage != "" && !c.Tabular, false
+	grouped, rooted := c.grouped, false
 	if grouped {
 		name, rooted = strings.CutPrefix(name, "/")
 	}

@@ -32,6 +32,7 @@ type stored struct {
 
 // NewStored is the Dataset of a Store. The limits in options apply to an array only when it is read.
 func NewStored(contents Contents, store Store, options Options) *Dataset {
+	contents.grouped = !contents.Tabular
 	d := &Dataset{Contents: contents, Store: store}
 	d.Values = &stored{contents: &d.Contents, store: store, options: options, paid: map[int]bool{}, texts: map[int][]string{}, numbers: map[int][]float64{}}
 	return d
@@ -120,10 +121,8 @@ func (s *stored) read(array int, noun string, parse func(cell string) (float64, 
 					a.Where(entry), fault.Clip(cell), noun)}
 			}
 		}
-	} else if len(values) > 0 {
-		if err := s.store.Read(array, Whole(a.Shape), values); err != nil {
-			return nil, err
-		}
+	} else if err := s.store.Read(array, Whole(a.Shape), values); err != nil {
+		return nil, err
 	}
 	s.options.BlankMissing(a, values)
 	return values, nil

@@ -51,6 +51,11 @@ func (f *File) Resolve(text string, likely ...string) (Cut, error) {
 		return Cut{}, InPart(f.Part, err)
 	}
 	c := f.Whole(array)
+	if a := c.Heading(); f.Store != nil && a.Storage == "" && a.Len() == 0 { // such as a link, which is refused when it is read
+		if err := f.Store.Read(array, format.Whole(a.Shape), nil); err != nil {
+			return Cut{}, InPart(f.Part, err)
+		}
+	}
 	if slice == "" {
 		return c, nil
 	}
