@@ -17,12 +17,21 @@ type Attribute struct {
 	Data []byte // the numbers, as they are stored
 }
 
-// Numbers returns the attribute's numbers, or those that its text spells. It is nil if there are none.
+// No convention needs more of an attribute than this, and one that many variables share is read for each of them.
+const (
+	mostNumbers = mostMarkers + 1
+	longestText = 1024
+)
+
+// Numbers returns the attribute's first numbers, or those that its text spells. It is nil if there are none.
 func (a Attribute) Numbers() []float64 {
 	if a.Type.Size > 0 {
-		numbers := make([]float64, len(a.Data)/a.Type.Size)
+		numbers := make([]float64, min(mostNumbers, len(a.Data)/a.Type.Size))
 		a.Type.decode(numbers, a.Data, a.Type.Size)
 		return numbers
+	}
+	if len(a.Text) > longestText {
+		return nil
 	}
 	var numbers []float64
 	for word := range strings.FieldsSeq(strings.ReplaceAll(a.Text, ",", " ")) {

@@ -104,7 +104,7 @@ var defaultFills = map[string]int64{
 func (r *Rules) readMarkers(v Variable) error {
 	markers := slices.Clone(v.Inherited)
 	for _, a := range v.Attributes {
-		if name := strings.ToLower(a.Name); name == "_fillvalue" || name == "missing_value" || name == "fillval" {
+		if strings.EqualFold(a.Name, "_FillValue") || strings.EqualFold(a.Name, "missing_value") || strings.EqualFold(a.Name, "FILLVAL") {
 			markers = append(markers, a)
 		}
 	}

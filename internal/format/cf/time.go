@@ -39,6 +39,9 @@ var sinceUnit = regexp.MustCompile(`^(\S+) +since +(\d{1,4})-(\d\d?)-(\d\d?)` +
 
 // parseClock returns nil unless the unit counts time from a date in the calendar of the real world.
 func parseClock(unit, calendar string) *clock {
+	if len(unit)+len(calendar) > longestText {
+		return nil
+	}
 	calendar = cmp.Or(strings.ToLower(calendar), "standard")
 	mixed := calendar == "standard" || calendar == "gregorian"
 	if !mixed && calendar != "proleptic_gregorian" {

@@ -111,7 +111,13 @@ func TestRefusesLoopsAndFalseSizes(t *testing.T) {
 		}},
 		"two chunks in one place": {"old.h5", "one place", func(data []byte) { copy(data[find(t, data, lowerNode)+24+40+8:], words(0, 0)) }},
 		"a chunk out of line":     {"old.h5", "out of place", func(data []byte) { data[find(t, data, lowerNode)+24+8] = 1 }},
-		"a chunk of 4 GB":         {"old.h5", "outside the file", func(data []byte) { data[find(t, data, lowerNode)+24+3] = 0xff }},
+		"chunks that share their bytes": {"old.h5", "overlap", func(data []byte) {
+			for at, i := find(t, data, lowerNode)+24, 0; i < 4; i++ {
+				binary.LittleEndian.PutUint32(data[at+40*i:], uint32(len(data)/2))
+				copy(data[at+40*i+32:], words(0))
+			}
+		}},
+		"a chunk of 4 GB": {"old.h5", "outside the file", func(data []byte) { data[find(t, data, lowerNode)+24+3] = 0xff }},
 		"a shape beyond its limit": {"old.h5", "its own limit", func(data []byte) {
 			copy(data[find(t, data, words(7, 5, 7, 5)):], words(8))
 		}},

@@ -30,6 +30,7 @@ type indexer struct {
 	mostGrid []int // and how many it could grow to, by which arrays number them
 	order    []int // the axes, from the one that changes most slowly in that numbering
 	place    []int // of the chunk in hand, in the grid
+	stored   int64 // the bytes of the chunks so far
 }
 
 // index returns the chunks that were written. They are read at the first call.
@@ -123,6 +124,8 @@ func (x *indexer) add(found chunk) {
 		return
 	}
 	x.require(found.size > 0 && found.size <= x.file.Size()-x.base-found.address, "a chunk lies outside the file")
+	x.stored += found.size
+	x.require(x.stored <= x.file.Size(), "its chunks overlap") // so the work of unpacking is bounded by the size of the file
 	x.require(x.filters != nil || found.size == x.chunkBytes, "a chunk has the wrong size")
 	number := 0
 	for axis, place := range x.place {

@@ -95,6 +95,9 @@ func has(all cf.Attributes, name string) bool {
 	return found
 }
 
+// searchCost is the work of looking through a dataset's attributes once more, as a number of bytes that take as long to read.
+func (d *dataset) searchCost() int64 { return int64(len(d.Attributes) / 4) }
+
 func (d *dataset) isScale() bool { return d.Text("CLASS") == "DIMENSION_SCALE" }
 
 func (d *dataset) isOnlyADimension() bool {
@@ -143,7 +146,7 @@ func (l *lister) addEntry(e entry) {
 		return
 	}
 	d := l.datasets[e.address]
-	if !l.spend(int64(len(d.Attributes))) || d.isOnlyADimension() {
+	if !l.spend(d.searchCost()) || d.isOnlyADimension() {
 		return
 	}
 	v := variable{name: e.path, dataset: d, refusal: d.refusal, leaf: d.kind, extent: slices.Clone(d.shape), netCDF: l.netCDF}
@@ -167,7 +170,7 @@ func (l *lister) addEntry(e entry) {
 
 // addMembers lists a variable, or each of its members if it is compound.
 func (l *lister) addMembers(v variable, dims []string) {
-	if !l.spend(int64(entryCost + len(v.name) + len(v.Attributes) + messageCost*(len(v.extent)+len(v.inner)))) {
+	if !l.spend(v.searchCost() + int64(entryCost+len(v.name)+messageCost*(len(v.extent)+len(v.inner)))) {
 		return
 	}
 	switch kind := v.leaf; kind.class {
@@ -215,5 +218,6 @@ func (l *lister) add(v *variable, dims []string) {
 			array.Storage = "bool"
 		}
 	}
+	l.spend(int64(len(array.Unit) + len(strings.Join(dims, "")))) // which a description of the file repeats
 	l.arrays = append(l.arrays, listed{array, v})
 }

@@ -43,7 +43,7 @@ func TestRefusesFalseSizes(t *testing.T) {
 		"records":               {"cdf1", "CDF\x01\x00\x00\x00\x04", "CDF\x01\x7f\x00\x00\x04", "cut short"},
 		"records that overflow": {"cdf5", "CDF\x05\x00", "CDF\x05\x70", "impossible number of records"},
 		"dimensions":            {"cdf1", "\x0a\x00\x00\x00\x03", "\x0a\x7f\x00\x00\x03", "too many"},
-		"a name":                {"cdf1", "\x00\x00\x00\x04time", "\x7f\x00\x00\x04time", "cut short"},
+		"a name":                {"cdf1", "\x00\x00\x00\x04time", "\x7f\x00\x00\x04time", "impossibly long"},
 		"a shorter axis":        {"cdf1", "x\x00\x00\x00\x00\x00\x00\x03", "x\x00\x00\x00\x00\x00\x00\x02", "does not match"},
 		"a second unlimited":    {"cdf1", "letters\x00\x00\x00\x00\x05", "letters\x00\x00\x00\x00\x00", "unlimited"},
 		"a start in the header": {"cdf1", "\x02\x00\x00\x00\x10\x00\x00\x00\xd8", "\x02\x00\x00\x00\x10\x00\x00\x00\x10", "overlap"},

@@ -24,10 +24,11 @@ var storedTypes = []cf.Number{
 }
 
 const (
-	wordSize   = 4       // of a tag, and the multiple to which all is padded
-	streaming  = -1      // as the number of records, says that the length of the file gives it
-	mostItems  = 1 << 19 // dimensions, attributes, variables and their axes in all, which bounds the memory of a header
-	mostHeader = 64 << 20
+	wordSize    = 4       // of a tag, and the multiple to which all is padded
+	streaming   = -1      // as the number of records, says that the length of the file gives it
+	mostItems   = 1 << 19 // dimensions, attributes, variables and their axes in all, which bounds the memory of a header
+	mostHeader  = 64 << 20
+	longestName = 256 // NC_MAX_NAME
 )
 
 // parser reads a header. It keeps its first error, and gives zeros from then on.
@@ -75,7 +76,11 @@ func (p *parser) number(size int) int {
 	return int(value)
 }
 
-func (p *parser) name() string { return cf.Text(p.bytes(int64(p.number(p.countSize)))) }
+func (p *parser) name() string {
+	size := p.number(p.countSize)
+	p.require(size <= longestName, "a name is impossibly long")
+	return cf.Text(p.bytes(int64(size)))
+}
 
 // each reads a count, and calls item so many times.
 func (p *parser) each(item func()) {

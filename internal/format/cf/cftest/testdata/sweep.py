@@ -90,7 +90,7 @@ def enhanced(file: netCDF4.Dataset) -> None:
     group.createDimension("band", 4)
     group.createVariable("band", "f8", "band")[:] = np.arange(4)
     group.createGroup("raw").createVariable("counts", "u2", ("t", "band"))[:] = counts(9, 4)
-    file.createVariable("both", "i4", ("t", "u"), chunksizes=(2, 2))[:3, :5] = counts(3, 5)  # NetCDF 4.9.0 misreads one that is short on both axes
+    file.createVariable("both", "i4", ("t", "u"), chunksizes=(2, 2))[:9, :5] = counts(9, 5)  # in full, since NetCDF 4.9.0 misreads a short one
     file.createVariable("long", "i4", "u")[:] = counts(5)
     file.createVariable("y", "f4", ("y", "x"))[:] = counts(30, 50)  # a coordinate with two axes
     file.createVariable("x", "f4", "y")[:] = counts(30)  # no coordinate, though a dimension has its name
