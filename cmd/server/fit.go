@@ -20,40 +20,57 @@ import (
 
 const outFlag = "o"
 
-const fitHelp = `Usage: bandratio fit FILE [name=value ...] [name=@FILE ...] [-o OUT]
+const fitHelp = `Usage: bandratio fit [FILE] [name=value ...] [name=@FILE ...] [-o OUT]
 
-Fits a table or a JSON request, with no server. FILE may be - for standard input.
-The names are those of the HTTP query, and window, background and predict_at take further tables.
+Fits a table, a FITS, NetCDF, HDF5 or Parquet file, or a JSON request, with no server. FILE may be - for standard input.
+The names are those of the HTTP query. After an @, an array or a window comes from a file of its own.
+bandratio describe FILE suggests a command for a file.
 
   bandratio fit counts.csv -o fit.png
   bandratio fit sources.csv numerator=hard denominator=soft include=hardness format=csv
   bandratio fit events.csv x=time window=@good_times.csv -o fit.csv
   bandratio fit profile.csv counts=photons -o intensity.csv      (one channel)
+  bandratio fit numerator=@hard.fits denominator=@soft.fits exposure=@expmap.fits -o ratio.fits
 
 Flags may stand anywhere after fit. The limits are also variables: -max-bins is BANDRATIO_MAX_BINS.
 `
 
-// fitOptions are the flags and the other words of the command fit.
+const describeHelp = `Usage: bandratio describe FILE [name=value ...]
+
+Lists a file's arrays, with their shapes, units and ranges, and suggests how to fit them. FILE may be - for standard input.
+The names say how to read the file, as for a fit. With format=json the answer is that of the HTTP API.
+
+  bandratio describe events.fits
+  bandratio describe events.fits hdu=GTI format=json
+
+The limits are those of bandratio fit.
+`
+
+// fitOptions are the flags and the other words of the commands fit and describe.
 type fitOptions struct {
 	limits
 	out       string
 	arguments []string
 }
 
-// parseFitOptions is parseOptions for the command fit. It passes over the variables that are the server's alone.
-func parseFitOptions(args, environment []string, help io.Writer) (*fitOptions, error) {
+// parseFitOptions is parseOptions for the commands fit and describe. It passes over the variables that are the server's alone.
+func parseFitOptions(name string, args, environment []string, help io.Writer) (*fitOptions, error) {
 	o := &fitOptions{}
-	flags := flag.NewFlagSet(fitCommand, flag.ContinueOnError)
+	flags := flag.NewFlagSet(name, flag.ContinueOnError)
 	flags.SetOutput(io.Discard)
 	o.define(flags)
-	flags.Func(outFlag, "`file` for the result, whose extension picks the format (default: standard output)", o.setOut)
+	opening := describeHelp
+	if name == fitCommand {
+		opening = fitHelp
+		flags.Func(outFlag, "`file` for the result, whose extension picks the format (default: standard output)", o.setOut)
+	}
 	var afterDashes []string
 	if i := slices.Index(args, "--"); i >= 0 {
 		args, afterDashes = args[:i], args[i+1:]
 	}
 	for { // Parse stops at each word that is not a flag
 		if err := flags.Parse(args); err != nil {
-			return nil, withHelp(err, flags, fitHelp, help)
+			return nil, withHelp(err, flags, opening, help)
 		}
 		if flags.NArg() == 0 {
 			break
@@ -75,12 +92,13 @@ func (o *fitOptions) setOut(path string) error {
 	return nil
 }
 
-func fitFile(args []string) {
-	opts, err := parseFitOptions(args, os.Environ(), os.Stdout)
+// runOnFile runs the command fit or describe.
+func runOnFile(name string, args []string) {
+	opts, err := parseFitOptions(name, args, os.Environ(), os.Stdout)
 	if errors.Is(err, flag.ErrHelp) {
 		return
 	} else if err != nil {
-		exit(exitUsage, fmt.Errorf("%w (bandratio fit -help lists the flags)", err))
+		exit(exitUsage, fmt.Errorf("%w (bandratio %s -help lists the flags)", err, name))
 	}
 	g, fitLimits, err := opts.apply(guard.Config{})
 	if err != nil {
@@ -88,10 +106,15 @@ func fitFile(args []string) {
 	}
 	defer runtime.KeepAlive(tuneCollector(g.Memory()))
 	ctx := interruptible()
-	err = command.Shell{
+	shell := command.Shell{
 		Service: service.Service{Limits: fitLimits, MaxBytes: g.MaxHeld(), MaxDepth: opts.maxDepth, Version: buildVersion()},
 		Stdin:   os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr,
-	}.Fit(ctx, opts.arguments, opts.out)
+	}
+	if name == fitCommand {
+		err = shell.Fit(ctx, opts.arguments, opts.out)
+	} else {
+		err = shell.Describe(ctx, opts.arguments)
+	}
 	switch cause, interrupted := errors.AsType[interruption](context.Cause(ctx)); {
 	case err == nil:
 	case interrupted:

@@ -250,7 +250,7 @@ func TestFitReplacesAFileThroughItsLinkAndKeepsItsMode(t *testing.T) {
 }
 
 func TestFitTakesOnlyItsLimitsFromTheEnvironment(t *testing.T) {
-	o := must(parseFitOptions([]string{"a.csv", "-max-depth=9", "x=t"},
+	o := must(parseFitOptions(fitCommand, []string{"a.csv", "-max-depth=9", "x=t"},
 		[]string{"BANDRATIO_MAX_BINS=7", "BANDRATIO_MAX_DEPTH=30", "BANDRATIO_O=a.csv", "BANDRATIO_WORKERS=many"}, nil))
 	if o.maxBins != 7 || o.maxDepth != 9 || o.out != "" || !slices.Equal(o.arguments, []string{"a.csv", "x=t"}) {
 		t.Errorf("got %+v", o)
@@ -265,10 +265,11 @@ func TestCommandsAreNamedFirst(t *testing.T) {
 		want string
 	}{
 		{"-h", 0, "bandratio fit FILE"},
+		{"describe -h", 0, "bandratio describe FILE"},
 		{"serve -h", 0, "  -addr host:port"},
 		{"serve -addr nowhere -data-dir .", 1, "-addr must be host:port"},
 		{"fit -h", 0, "  -max-bins int"},
-		{"fitt a.csv", 2, "choose serve or fit"},
+		{"fitt a.csv", 2, "choose serve, fit or describe"},
 		{"-max-bins 9 fit a.csv", 2, "write fit before the flags"},
 	} {
 		if got := here.outcomeOf(here.command(strings.Fields(c.line)...)); got.code != c.code || !strings.Contains(got.stdout+got.stderr, c.want) {

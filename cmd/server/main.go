@@ -18,8 +18,9 @@ import (
 var version string
 
 const (
-	serveCommand = "serve"
-	fitCommand   = "fit"
+	serveCommand    = "serve"
+	fitCommand      = "fit"
+	describeCommand = "describe"
 )
 
 // The exit codes, which are those of the package flag.
@@ -36,10 +37,10 @@ func main() {
 	switch name {
 	case serveCommand:
 		serve(args)
-	case fitCommand:
-		fitFile(args)
+	case fitCommand, describeCommand:
+		runOnFile(name, args)
 	default:
-		exit(exitUsage, fmt.Errorf("%q is not a command; choose %s or %s (-help says more)", name, serveCommand, fitCommand))
+		exit(exitUsage, fmt.Errorf("%q is not a command; choose %s, %s or %s (-help says more)", name, serveCommand, fitCommand, describeCommand))
 	}
 }
 

@@ -85,7 +85,7 @@ func parseOptions(args, environment []string, help io.Writer) (*options, error) 
 	if err != nil || o.version {
 		return o, err
 	}
-	if flags.Arg(0) == fitCommand || flags.Arg(0) == serveCommand {
+	if flags.Arg(0) == fitCommand || flags.Arg(0) == describeCommand || flags.Arg(0) == serveCommand {
 		return nil, fmt.Errorf("write %s before the flags", flags.Arg(0))
 	}
 	if flags.NArg() > 0 {

@@ -7,7 +7,10 @@ import (
 	"bandratio/internal/request"
 )
 
-// describe says how a table would be read.
+// unnamedFile stands for the file in a suggested command, since a body has no name.
+const unnamedFile = "FILE"
+
+// describe says what a file holds, and how it might be fitted.
 func (s *Server) describe(c *call) error {
 	body, release, err := s.config.Guard.ReadBody(c.writer, c.request)
 	if err != nil {
@@ -27,7 +30,7 @@ func (s *Server) describe(c *call) error {
 	if _, ok := in.Files[request.MainFile]; !ok {
 		return badTable("this route describes one file; send it as the whole body, or as the part named file")
 	}
-	description, err := s.service.Describe(in)
+	description, err := s.service.Describe(in, unnamedFile)
 	if err != nil {
 		return err
 	}

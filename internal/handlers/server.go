@@ -90,7 +90,7 @@ const jobsPath = "/v1/jobs"
 func (s *Server) routeAPI() {
 	s.route(s.all, "POST "+request.FitsPath, s.fit)
 	s.route(s.all, "POST "+request.IntensitiesPath, s.fit)
-	s.route(s.all, "POST /v1/tables/describe", s.describe)
+	s.route(s.all, "POST "+request.DescribePath, s.describe)
 	s.route(s.all, "GET "+jobsPath, s.listJobs)
 	s.route(s.all, "GET "+jobsPath+"/{id}", s.getJob)
 	s.route(s.all, "DELETE "+jobsPath+"/{id}", s.dismissJob)

@@ -47,9 +47,16 @@ func (s Service) Load(file format.File, reserve func(bytes int64) error) ([]byte
 	return data, request.Explain(err)
 }
 
-// Describe says how the input's file would be read.
-func (s Service) Describe(in request.Input) (*format.Description, error) {
-	return s.reader().Describe(in)
+// Describe says what the input's file holds, and suggests requests for it. path is what their commands call the file.
+func (s Service) Describe(in request.Input, path string) (*format.Description, error) {
+	return s.reader().Describe(in, path, func(suggested request.Input) ([]spec.Warning, error) {
+		fit, err := s.Read(suggested)
+		if err != nil {
+			return nil, err
+		}
+		_, err = s.Prepare(fit)
+		return fit.Warnings, err
+	})
 }
 
 // Read turns an input into a problem.
