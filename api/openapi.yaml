@@ -6,7 +6,7 @@ info:
   description: |
     Estimates the ratio of two Poisson means, and a quantity derived from it, with credible intervals.
 
-    Send JSON, or a table with its options in the query. A cheap fit is answered at once; a larger one becomes a job.
+    Send JSON, or a file (a table, FITS, NetCDF, HDF5 or Parquet) with its options in the query. A cheap fit is answered at once; a larger one becomes a job.
     Unknown fields and parameters are refused. `null` for an option means that it is not set. In an array it is a missing value and never 0. In a result it is whatever is not finite.
     "Per bin" means one number, or an array with one for each bin.
 servers:
@@ -27,8 +27,9 @@ paths:
       tags: [fits]
       summary: Fit the ratio of two channels
       description: |
-        With a JSON body, the options are its fields. The parameters from `numerator` on are for a table body only.
+        With a JSON body, the options are its fields. The parameters from `numerator` on are for a file only.
         A parameter that names a column takes the column of its own name by default. A list has commas between its items.
+        In a FITS, NetCDF, HDF5 or Parquet file it names an array, or a part of one as in NumPy: `NAME[328:2328]`, `NAME[:,2]`. A multipart part of the parameter's name gives that array from a file of its own.
       parameters:
         - $ref: '#/components/parameters/Prefer'
         - $ref: '#/components/parameters/IdempotencyKey'
@@ -190,6 +191,10 @@ paths:
               4,47,20
               5,38,23
           application/octet-stream: {schema: {$ref: '#/components/schemas/Binary'}}
+          application/fits: {schema: {$ref: '#/components/schemas/Binary'}}
+          application/x-netcdf: {schema: {$ref: '#/components/schemas/Binary'}}
+          application/x-hdf5: {schema: {$ref: '#/components/schemas/Binary'}}
+          application/vnd.apache.parquet: {schema: {$ref: '#/components/schemas/Binary'}}
           multipart/form-data: {schema: {$ref: '#/components/schemas/Upload'}}
       responses:
         '200':
@@ -212,8 +217,9 @@ paths:
       tags: [fits]
       summary: Fit the intensity of one channel
       description: |
-        With a JSON body, the options are its fields. The parameters from `counts` on are for a table body only.
+        With a JSON body, the options are its fields. The parameters from `counts` on are for a file only.
         A parameter that names a column takes the column of its own name by default. A list has commas between its items.
+        In a FITS, NetCDF, HDF5 or Parquet file it names an array, or a part of one as in NumPy: `NAME[328:2328]`, `NAME[:,2]`. A multipart part of the parameter's name gives that array from a file of its own.
       parameters:
         - $ref: '#/components/parameters/Prefer'
         - $ref: '#/components/parameters/IdempotencyKey'
@@ -298,6 +304,10 @@ paths:
               2,44
               3,52
           application/octet-stream: {schema: {$ref: '#/components/schemas/Binary'}}
+          application/fits: {schema: {$ref: '#/components/schemas/Binary'}}
+          application/x-netcdf: {schema: {$ref: '#/components/schemas/Binary'}}
+          application/x-hdf5: {schema: {$ref: '#/components/schemas/Binary'}}
+          application/vnd.apache.parquet: {schema: {$ref: '#/components/schemas/Binary'}}
           multipart/form-data: {schema: {$ref: '#/components/schemas/Upload'}}
       responses:
         '200':
@@ -318,7 +328,7 @@ paths:
     post:
       operationId: describeTable
       tags: [fits]
-      summary: Show how a table is read, without fitting it
+      summary: List what a file holds, and suggest requests for it
       parameters:
         - $ref: '#/components/parameters/Delimiter'
         - $ref: '#/components/parameters/Decimal'
@@ -339,10 +349,14 @@ paths:
               1,35,19
               2,44,21
           application/octet-stream: {schema: {$ref: '#/components/schemas/Binary'}}
+          application/fits: {schema: {$ref: '#/components/schemas/Binary'}}
+          application/x-netcdf: {schema: {$ref: '#/components/schemas/Binary'}}
+          application/x-hdf5: {schema: {$ref: '#/components/schemas/Binary'}}
+          application/vnd.apache.parquet: {schema: {$ref: '#/components/schemas/Binary'}}
           multipart/form-data: {schema: {$ref: '#/components/schemas/Upload'}}
       responses:
         '200':
-          description: The table's layout and columns.
+          description: The file's layout and arrays.
           content: {application/json: {schema: {$ref: '#/components/schemas/TableDescription'}}}
         4XX: {$ref: '#/components/responses/Refused'}
         5XX: {$ref: '#/components/responses/Unavailable'}
@@ -667,8 +681,8 @@ components:
       description: Makes a job, which a repeat with the same key gives again. The same key with another request is refused.
       schema: {type: string, minLength: 1, maxLength: 255}
     JobID: {name: id, in: path, required: true, schema: {type: string}, description: The `id` in a 202 reply.}
-    Format: {name: format, in: query, schema: {type: string, enum: [json, csv, png, svg, fits, netcdf, parquet]}, description: The form of the result. It overrides `Accept`.}
-    Carry: {name: carry, in: query, schema: {type: string, enum: [counts]}, description: 'With `counts`, a CSV result ends with the counts of each bin.'}
+    Format: {name: format, in: query, schema: {type: string, enum: [json, csv, png, svg, fits, netcdf, parquet]}, description: 'The form of the result, which overrides `Accept`. The arrays of fits and netcdf have the shape of the input, with its WCS or coordinates.'}
+    Carry: {name: carry, in: query, schema: {type: string, enum: [counts]}, description: 'With `counts`, a result as CSV, FITS, NetCDF or Parquet also has the counts of each bin.'}
 
     # The texts of a picture.
     Title: {name: title, in: query, schema: {$ref: '#/components/schemas/Caption'}, description: The title of a PNG or SVG. There is none by default.}
@@ -684,13 +698,13 @@ components:
     Header: {name: header, in: query, schema: {type: integer, minimum: 0}, description: 'The line that holds the column names. With 0 there is none, and the columns are col1, col2 and so on.'}
     Missing: {name: missing, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'Further texts that mean a missing value, such as -999.'}
     Sheet: {name: sheet, in: query, schema: {type: string}, description: 'The sheet of a workbook, by its name or its number from 1. By default it is the first that has cells.'}
-    HDU: {name: hdu, in: query, schema: {type: string}, description: 'The HDU of a FITS file, by its name or its number from 0. By default it is the event list, or else the first that holds data.'}
+    HDU: {name: hdu, in: query, schema: {type: string}, description: 'The HDU of a FITS file, by its name or its number from 0. By default it is the one that has the named arrays, or else the event list, or else the first that holds data.'}
     DateOrder: {name: date_order, in: query, schema: {type: string, enum: [dmy, mdy]}, description: 'Whether 01/02/2024 has the day or the month first, if no date in the column settles it.'}
 
     # A table's counts and locations.
     Numerator: {name: numerator, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'The column of the numerator''s counts, or one for each realization. By default it is `numerator` or `hard`. For events, give values of the `band` column.'}
     Denominator: {name: denominator, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'The column of the denominator''s counts, or one for each realization. By default it is `denominator` or `soft`. For events, give values of the `band` column.'}
-    Counts: {name: counts, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'The column of one channel''s counts, or one for each realization. With `band` or `energy`, each row holds this many counts, and the rows at one place are summed.'}
+    Counts: {name: counts, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'The column of one channel''s counts, or one for each realization. With `band` or `energy`, each row holds this many counts and the rows at one place are summed, or a cube is summed along its spectral axis.'}
     X: {name: x, in: query, schema: {type: string}, description: 'The column of the first coordinate, which may hold times.'}
     'Y': {name: 'y', in: query, schema: {type: string}, description: The column of the second coordinate.}
     Z: {name: z, in: query, schema: {type: string}, description: The column of the third coordinate.}
@@ -781,7 +795,7 @@ components:
 
     # Tables of events.
     Band: {name: band, in: query, schema: {type: string}, description: The column that names each event's channel.}
-    Energy: {name: energy, in: query, schema: {type: string}, description: The column of the events' energies.}
+    Energy: {name: energy, in: query, schema: {type: string}, description: 'The column of the events'' energies. For a cube it is the array, the coordinate or the WCS axis of its energies or wavelengths.'}
     NumeratorRange: {name: numerator_range, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'Give a lower and an upper energy, or several such pairs. The numerator''s rows have lower ≤ energy < upper.'}
     DenominatorRange: {name: denominator_range, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'Give a lower and an upper energy, or several such pairs. The denominator''s rows have lower ≤ energy < upper.'}
     Events: {name: events, in: query, schema: {type: boolean}, description: 'If true, every row is an event.'}
@@ -1075,40 +1089,154 @@ components:
 
     # Tables
     Table: {type: string, description: 'CSV and its kin: tab-separated and fixed-width text, ECSV, IPAC, MRT and QDP. A VOTable, an xlsx workbook, a JSON table or any of these in gzip may be sent under any of the types.'}
-    Binary: {type: string, format: binary}
+    Binary: {type: string, format: binary, description: 'A file. One that is sent is known by its first bytes, and may be in gzip.'}
     Upload:
       type: object
-      required: [file]
+      description: |
+        `file` is the main file. Any parameter that names an array may come as a part, and the parameter may then choose an array or a slice of that part's file.
+        A request whose counts are parts needs no `file`. Arrays from several files must agree in shape, and in their WCS or coordinates.
       properties:
-        file: {type: string, format: binary, description: The table of counts or events.}
+        file: {type: string, format: binary, description: The file of counts or events.}
         window: {type: string, format: binary, description: 'A table of a polygon''s x and y, or of start and stop times.'}
         predict_at: {type: string, format: binary, description: A table of locations to report at.}
-        background: {type: string, format: binary, description: 'Off-source events, with the same columns as the file. They need `area_ratio` or `alpha`.'}
+        background: {type: string, format: binary, description: 'Off-source events, with the same columns as the file. Or, for bins, an array of off-source counts. Either needs `area_ratio` or `alpha`.'}
+        numerator: {$ref: '#/components/schemas/Binary'}
+        denominator: {$ref: '#/components/schemas/Binary'}
+        counts: {$ref: '#/components/schemas/Binary'}
+        x: {$ref: '#/components/schemas/Binary'}
+        'y': {$ref: '#/components/schemas/Binary'}
+        z: {$ref: '#/components/schemas/Binary'}
+        lon: {$ref: '#/components/schemas/Binary'}
+        lat: {$ref: '#/components/schemas/Binary'}
+        band: {$ref: '#/components/schemas/Binary'}
+        energy: {$ref: '#/components/schemas/Binary'}
+        mask: {$ref: '#/components/schemas/Binary'}
+        m: {$ref: '#/components/schemas/Binary'}
+        z0: {$ref: '#/components/schemas/Binary'}
+        p: {$ref: '#/components/schemas/Binary'}
+        truth_ratio: {$ref: '#/components/schemas/Binary'}
+        truth_quantity: {$ref: '#/components/schemas/Binary'}
+        exposure: {$ref: '#/components/schemas/Binary'}
+        dead_time: {$ref: '#/components/schemas/Binary'}
+        prior_shape: {$ref: '#/components/schemas/Binary'}
+        prior_rate: {$ref: '#/components/schemas/Binary'}
+        expected_background: {$ref: '#/components/schemas/Binary'}
+        area_ratio: {$ref: '#/components/schemas/Binary'}
+        alpha: {$ref: '#/components/schemas/Binary'}
+        background_prior_shape: {$ref: '#/components/schemas/Binary'}
+        background_prior_rate: {$ref: '#/components/schemas/Binary'}
+        numerator_exposure: {$ref: '#/components/schemas/Binary'}
+        denominator_exposure: {$ref: '#/components/schemas/Binary'}
+        numerator_dead_time: {$ref: '#/components/schemas/Binary'}
+        denominator_dead_time: {$ref: '#/components/schemas/Binary'}
+        numerator_prior_shape: {$ref: '#/components/schemas/Binary'}
+        denominator_prior_shape: {$ref: '#/components/schemas/Binary'}
+        numerator_prior_rate: {$ref: '#/components/schemas/Binary'}
+        denominator_prior_rate: {$ref: '#/components/schemas/Binary'}
+        numerator_background: {$ref: '#/components/schemas/Binary'}
+        denominator_background: {$ref: '#/components/schemas/Binary'}
+        numerator_expected_background: {$ref: '#/components/schemas/Binary'}
+        denominator_expected_background: {$ref: '#/components/schemas/Binary'}
+        numerator_area_ratio: {$ref: '#/components/schemas/Binary'}
+        denominator_area_ratio: {$ref: '#/components/schemas/Binary'}
+        numerator_alpha: {$ref: '#/components/schemas/Binary'}
+        denominator_alpha: {$ref: '#/components/schemas/Binary'}
+        numerator_background_prior_shape: {$ref: '#/components/schemas/Binary'}
+        denominator_background_prior_shape: {$ref: '#/components/schemas/Binary'}
+        numerator_background_prior_rate: {$ref: '#/components/schemas/Binary'}
+        denominator_background_prior_rate: {$ref: '#/components/schemas/Binary'}
     Caption: {type: string, maxLength: 200}
     TableDescription:
       type: object
       additionalProperties: false
-      required: [format, rows, encoding, delimiter, decimal, header, columns]
+      required: [format, rows, encoding, delimiter, decimal, header, columns, suggestions]
       properties:
         format: {type: string}
-        sheets: {type: array, items: {type: string}, description: The sheets of a workbook.}
-        rows: {type: integer}
-        encoding: {type: string}
+        sheets: {type: array, items: {type: string}, description: 'The sheets of a workbook, or the names of a FITS file''s HDUs.'}
+        sheet: {type: string, description: The sheet or the HDU that is described.}
+        hdus: {type: array, items: {$ref: '#/components/schemas/HDU'}, description: 'Every HDU of a FITS file, in order from number 0.'}
+        groups: {type: array, items: {type: string}, description: The groups of a NetCDF-4 or HDF5 file that hold arrays.}
+        rows: {type: integer, description: 'The rows of a table, or 0 for a file of arrays.'}
+        encoding: {type: string, description: 'With delimiter, decimal and header, how a table of text was read.'}
         delimiter: {type: string}
         decimal: {type: string}
         header: {type: integer}
-        columns:
+        columns: {type: array, items: {$ref: '#/components/schemas/ArrayDescription'}, description: The columns or arrays.}
+        good_times:
+          type: object
+          additionalProperties: false
+          description: The good-time intervals of an event list, in the unit of its times.
+          required: [intervals, total]
+          properties:
+            from: {type: string, description: The table that gives them.}
+            intervals: {type: integer}
+            total: {$ref: '#/components/schemas/Number'}
+            range: {$ref: '#/components/schemas/Pair'}
+            error: {type: string, description: Why they cannot be read.}
+        notes: {type: array, items: {type: string}, description: What had to be assumed to read the file.}
+        suggestions: {type: array, items: {$ref: '#/components/schemas/Suggestion'}, description: 'Requests that suit the file, the likeliest first.'}
+    HDU:
+      type: object
+      additionalProperties: false
+      required: [name, kind]
+      properties:
+        name: {type: string}
+        kind: {type: string, enum: [image, table, empty, other]}
+        shape: {type: array, items: {type: integer}, description: 'An image''s shape, in NumPy''s order, or a table''s number of rows.'}
+        columns: {type: array, items: {type: string}}
+    ArrayDescription:
+      type: object
+      additionalProperties: false
+      required: [name, type, shape, missing, values]
+      properties:
+        name: {type: string}
+        unit: {type: string}
+        type: {type: string, enum: [number, time, text]}
+        storage: {type: string, description: 'How a binary file stores a value, by NumPy''s name, such as int16.'}
+        shape: {type: array, items: {type: integer}, description: 'In NumPy''s order, with the last axis changing fastest.'}
+        dimensions: {type: array, items: {type: string}, description: The names of the axes.}
+        missing: {type: integer}
+        values: {type: array, items: {type: string}, description: Its first few distinct entries.}
+        range: {type: array, minItems: 2, maxItems: 2, items: {$ref: '#/components/schemas/Number'}, description: 'The least and the greatest finite value. Times are in seconds since 1970 UTC.'}
+        whole: {type: boolean, description: True if every value is a whole number.}
+        examined: {type: integer, description: 'Present if the array is too large to read whole: the number of entries from which missing, values, range and whole were found.'}
+        error: {type: string, description: Why the array cannot be read.}
+        wcs:
+          type: array
+          description: The world coordinates of an image's axes, in the order of FITS, or of a column of pixel positions.
+          items:
+            type: object
+            additionalProperties: false
+            required: [type, pixel, value, step]
+            properties:
+              type: {type: string, description: CTYPE.}
+              unit: {type: string, description: CUNIT.}
+              pixel: {type: number, format: double, description: CRPIX.}
+              value: {type: number, format: double, description: CRVAL.}
+              step: {type: number, format: double, description: 'The size of a pixel, which has a sign only if the axis is not rotated.'}
+    Suggestion:
+      type: object
+      additionalProperties: false
+      description: A request that is guessed from names, units and ranges. If no parameter has `fill_in`, it has been read and validated, but not fitted.
+      required: [about, path, parameters, query, command]
+      properties:
+        about: {type: string}
+        path: {type: string, enum: [/v1/fits, /v1/intensities]}
+        parameters:
           type: array
           items:
             type: object
             additionalProperties: false
-            required: [name, type, missing, values]
+            required: [name, value]
             properties:
               name: {type: string}
-              unit: {type: string}
-              type: {type: string, enum: [number, time, text]}
-              missing: {type: integer}
-              values: {type: array, items: {type: string}, description: Its first few distinct cells.}
+              value: {type: string}
+              file: {type: boolean, description: 'True if this is a file, to be sent as a multipart part.'}
+              fill_in: {type: string, description: 'What you must give in place of the value, which only holds the place.'}
+        query: {type: string, description: 'The parameters that are not files, ready to follow a `?`.'}
+        command: {type: string, description: 'The same request for a shell, with FILE for the file''s name.'}
+        notes: {type: array, items: {type: string}, description: 'What was guessed, and the warnings that reading will give.'}
+        refusal: {type: string, description: Why the request is refused as it stands.}
 
     # Results
     FitResult:

@@ -72,6 +72,7 @@ const serveHelp = `Bandratio estimates ratios of Poisson means.
 
   bandratio [serve] [flags]    serves the HTTP API and the page
   bandratio fit FILE ...       fits one file, with no server; bandratio fit -help says more
+  bandratio describe FILE      lists a file's arrays, and suggests how to fit them
 
 These are the server's flags. Each is also a variable: -data-dir is BANDRATIO_DATA_DIR.
 `

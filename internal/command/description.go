@@ -75,7 +75,7 @@ func formatOf(d *format.Description) string {
 	if d.Rows > 0 {
 		text += fmt.Sprintf(", a table of %d rows", d.Rows)
 	}
-	if d.Delimiter != "" && d.Header > 0 {
+	if kind, _, _ := strings.Cut(d.Format, "+"); slices.Contains([]string{"csv", "tsv", "text"}, kind) {
 		text += fmt.Sprintf(" (encoding=%s delimiter=%s decimal=%s header=%d)", d.Encoding, d.Delimiter, d.Decimal, d.Header)
 	}
 	return text
@@ -144,7 +144,7 @@ func valuesOf(a format.ArrayDescription) (text string) {
 		text = strings.Join(a.Values[:shownTexts], ", ") + ", …"
 	case a.Range == nil:
 		text = strings.Join(a.Values, ", ")
-	case a.Range[0] == a.Range[1]:
+	case spell(a.Range[0]) == spell(a.Range[1]):
 		text = spell(a.Range[0])
 	default:
 		text = spell(a.Range[0]) + " to " + spell(a.Range[1])
@@ -160,7 +160,7 @@ func factsOf(d *format.Description) (facts []string) {
 	if t := d.GoodTimes; t != nil && t.Error != "" {
 		facts = append(facts, "The good times cannot be read: "+t.Error)
 	} else if t != nil {
-		facts = append(facts, fmt.Sprintf("Good times: %s in all, in %d interval(s), from %s", format.Brief(t.Total), t.Intervals, t.From))
+		facts = append(facts, fmt.Sprintf("Good times: %s in all, from %s (intervals: %d)", format.Brief(t.Total), t.From, t.Intervals))
 	}
 	for _, a := range d.Arrays {
 		var axes []string

@@ -82,7 +82,7 @@ var testSpec = sync.OnceValue(func() *openapi3.T {
 	if err != nil {
 		panic(err)
 	}
-	for _, media := range []string{pngType, "image/svg+xml"} {
+	for _, media := range []string{pngType, "image/svg+xml", "application/fits", "application/x-netcdf", "application/vnd.apache.parquet"} {
 		openapi3filter.RegisterBodyDecoder(media, openapi3filter.FileBodyDecoder)
 	}
 	return description
