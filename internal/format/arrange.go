@@ -103,12 +103,16 @@ func (f *Field) Spacing() (first, step float64, even bool) {
 	return first, step, true
 }
 
-// skyOfGrid returns nil unless x and y are evenly spaced along the array's last and first axes.
+// skyOfGrid returns nil unless x is evenly spaced along the array's last axis, y along the one before, and so on.
 func (a *Arrays) skyOfGrid(sky *WCS) *WCS {
-	var origin, step [2]float64
-	for i, name := range []string{"x", "y"} {
+	n, names := len(sky.Axes), []string{"x", "y", "z"}
+	if n != len(a.Dimensions) || n > len(names) {
+		return nil
+	}
+	origin, step := make([]float64, n), make([]float64, n)
+	for i, name := range names[:n] {
 		field := a.Coordinate(name)
-		if len(a.Dimensions) != len(step) || field < 0 || a.Fields[field].Axis != len(step)-i {
+		if field < 0 || a.Fields[field].Axis != n-i {
 			return nil
 		}
 		var even bool
@@ -116,7 +120,7 @@ func (a *Arrays) skyOfGrid(sky *WCS) *WCS {
 			return nil
 		}
 	}
-	return sky.Regrid(origin[:], step[:])
+	return sky.Regrid(origin, step)
 }
 
 // mostNodes bounds a lattice that is found from its rows. The grid of an event map has a sixteenth as many.

@@ -29,8 +29,10 @@ func outCheckTable(columns []outField, rows int) error {
 // outList writes an empty primary HDU and a binary table. Both have the record, since a reader of tables sees only the second.
 func outList(out *bufio.Writer, table *format.Table, arrays *format.Arrays, columns []outField) {
 	primary, h := outOpening("", 8), outTableHeader("RESULT", columns, table.Rows)
-	if x, y := arrays.Coordinate("x"), arrays.Coordinate("y"); arrays.WCS != nil && x >= 0 && y >= 0 {
+	if arrays.WCS != nil {
 		primary.keywords(arrays.WCS.Keywords())
+	}
+	if x, y := arrays.Coordinate("x"), arrays.Coordinate("y"); arrays.WCS != nil && x >= 0 && y >= 0 {
 		h.keywords(outPixelList(arrays.WCS, x+1, y+1))
 	}
 	primary.keywords(table.Record)

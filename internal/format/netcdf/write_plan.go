@@ -21,7 +21,10 @@ func outPlan(table *format.Table) (*outFile, error) {
 	file := &outFile{attributes: append([]format.Card{{Key: "Conventions", Text: "CF-1.8"}}, table.Record...)}
 	for axis, d := range arrays.Dimensions {
 		// A dimension has the name of its coordinate variable (section 5).
-		own := slices.IndexFunc(arrays.Fields, func(f format.Field) bool { return f.Axis == axis+1 && (d.Name == "" || d.Name == f.Name) })
+		own := slices.IndexFunc(arrays.Fields, func(f format.Field) bool {
+			labels := f.Kind == format.Words && len(arrays.Dimensions) == 1
+			return f.Axis == axis+1 && d.Name == "" || (f.Axis == axis+1 || labels) && d.Name == f.Name
+		})
 		if own >= 0 {
 			d.Name = names[own]
 		} else {
