@@ -173,7 +173,7 @@ func NewDocument(r *spec.Result, fit *request.Fit, version string) *Document {
 	if both := r.Intensities; both != nil {
 		d.Intensities = &intensitiesDoc{intensityDoc(both.Numerator), intensityDoc(both.Denominator)}
 	}
-	for _, w := range slices.Concat(fit.Warnings, r.Warnings) {
+	for _, w := range slices.Concat(fit.Warnings, fit.Renumber(r.Warnings)) {
 		d.Warnings = append(d.Warnings, Warning(w))
 	}
 	if placed := placedBins(fit); placed != nil {

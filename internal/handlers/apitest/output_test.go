@@ -8,6 +8,7 @@ import (
 	"os"
 	"testing"
 
+	"bandratio/internal/format"
 	"bandratio/internal/jobs"
 )
 
@@ -42,10 +43,10 @@ func TestFirstEditionJobsDownloadAsArrays(t *testing.T) {
 		_, err := to.Write(stored)
 		return err
 	}))
-	job, err := s.config.Queue.Submit(t.Context(), jobs.Submission{Request: jobs.Request{Path: fitsPath, Body: table}})
+	job, err := s.config.Queue.Submit(t.Context(), jobs.Submission{Request: jobs.Request{Path: fitsPath, Body: format.InMemory(table)}})
 	must(t, err)
 	for name := range arrayFormats {
-		got := s.get(jobsPath+"/"+job.ID+"/result?format="+name, "Prefer: wait=30").is(http.StatusOK, `"unused":["name"`).Body.Bytes()
+		got := s.get(jobsPath+"/"+job.ID+"/result?format="+name, "Prefer: wait=30").is(http.StatusOK, `{"format":"csv"`).Body.Bytes()
 		if !bytes.Contains(got, []byte("-29:00:28")) || bytes.Contains(got, []byte("'-29")) {
 			t.Errorf("%s does not have the angle as it was", name)
 		}
