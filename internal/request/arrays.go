@@ -138,12 +138,15 @@ func (b *builder) firstGiven(names ...string) string {
 	return names[len(names)-1]
 }
 
+// quantityParameters define T by Z = (mT + z0)^p.
+var quantityParameters = []string{"m", "z0", "p"}
+
 // readQuantity takes columns named m, z0 and p unasked only if both m and z0 are there:
 // alone, m is as likely a magnitude, and p a probability.
 func (b *builder) readQuantity() {
-	if !b.has("m", "z0", "p") && (b.byDefault("m") < 0 || b.byDefault("z0") < 0) {
-		for _, name := range []string{"m", "z0", "p"} {
-			if b.byDefault(name) >= 0 {
+	if !b.has(quantityParameters...) && (b.byDefault("m") < 0 || b.byDefault("z0") < 0) {
+		for _, name := range quantityParameters {
+			if column := b.byDefault(name); column >= 0 && (b.File.view == nil || b.File.view.Fills(column)) {
 				b.warn(columnUnused, "the column "+name+" was not used; add "+name+"="+name+" if it defines a quantity, or ignore="+name)
 			}
 		}

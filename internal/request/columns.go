@@ -113,8 +113,8 @@ func (b *builder) defaultIn(s *Source, names []string) int {
 	return -1
 }
 
-// unasked is find for a default. In a file with groups it looks only around the counts, and the place of the
-// whole file, such as a station's latitude, is no coordinate of its bins.
+// unasked is find for a default. In a file with groups it looks only around the counts. The place of the
+// whole file, such as a station's latitude, is no coordinate of its bins, and an axis called p is no exponent.
 func (b *builder) unasked(s *Source, name string) int {
 	v := s.view
 	if v == nil || v.Main.IsTable() {
@@ -125,7 +125,11 @@ func (b *builder) unasked(s *Source, name string) int {
 		counts = v.Lead().Heading().Name
 	}
 	column, err := v.Main.Beside(counts, name)
-	if b.keep(inPart(s.part, err)); column >= 0 && shaped.AxisOf(name) > 0 && v.Rank() > 0 && !v.Varies(column) {
+	if b.keep(inPart(s.part, err)); column < 0 {
+		return -1
+	}
+	a := v.Main.Arrays[column]
+	if shaped.AxisOf(name) > 0 && (len(a.Shape) == 0 || v.Rank() > 0 && !v.Varies(column)) || slices.Contains(quantityParameters, name) && shaped.IsCoordinate(a) {
 		return -1
 	}
 	return column

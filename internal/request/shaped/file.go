@@ -82,7 +82,7 @@ func (f *File) Default(likely ...string) int {
 	}
 	found := -1
 	for array, a := range f.Arrays {
-		if len(a.Shape) == 0 || isCoordinate(a) {
+		if len(a.Shape) == 0 || IsCoordinate(a) {
 			continue
 		}
 		if found >= 0 {
@@ -93,7 +93,8 @@ func (f *File) Default(likely ...string) int {
 	return found
 }
 
-func isCoordinate(a format.Array) bool {
+// IsCoordinate reports an array that has one axis, and that axis's name.
+func IsCoordinate(a format.Array) bool {
 	return len(a.Shape) == 1 && len(a.Dims) == 1 && a.Dims[0] != "" && path.Base(a.Dims[0]) == path.Base(a.Name)
 }
 
@@ -117,7 +118,7 @@ func (f *File) coordinate(array, axis int) int {
 		return -1
 	}
 	found, _ := f.Beside(a.Name, path.Base(a.Dims[axis]))
-	if found < 0 || !isCoordinate(f.Arrays[found]) || f.Arrays[found].Dims[0] != a.Dims[axis] || f.Arrays[found].Shape[0] != a.Shape[axis] {
+	if found < 0 || !IsCoordinate(f.Arrays[found]) || f.Arrays[found].Dims[0] != a.Dims[axis] || f.Arrays[found].Shape[0] != a.Shape[axis] {
 		return -1
 	}
 	return found

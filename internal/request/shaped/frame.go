@@ -20,15 +20,15 @@ func NewFrame(counts ...Cut) Frame {
 	lead := counts[0]
 	f := Frame{lead: lead, axes: lead.axes(), spectral: none, agreed: slices.Repeat([]bool{true}, len(lead.picks))}
 	for _, other := range counts[1:] {
-		alike := slices.Equal(other.Heading().Shape, lead.Heading().Shape)
+		// Arrays of one shape have all their axes in common, and others only those of the bins.
+		all, otherAll := lead.File.Whole(lead.Array), other.File.Whole(other.Array)
+		axes, theirs := all.axes(), otherAll.axes()
+		if !slices.Equal(all.sizes(axes), otherAll.sizes(theirs)) {
+			axes, theirs = f.axes, other.axes()
+		}
 		for axis, p := range lead.picks {
-			theirs := axis
-			if i := slices.Index(f.axes, axis); !alike && (i < 0 || other.Rank() != len(f.axes)) {
-				theirs = none
-			} else if !alike {
-				theirs = other.axes()[i]
-			}
-			f.agreed[axis] = f.agreed[axis] && theirs != none && other.picks[theirs] == p && other.Heading().Shape[theirs] == lead.Heading().Shape[axis]
+			i := slices.Index(axes, axis)
+			f.agreed[axis] = f.agreed[axis] && i >= 0 && len(theirs) == len(axes) && other.picks[theirs[i]] == p && otherAll.picks[theirs[i]] == all.picks[axis]
 		}
 	}
 	return f

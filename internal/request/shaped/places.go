@@ -61,7 +61,7 @@ func (v *View) angle(short, long string, unit *regexp.Regexp, free Free) int {
 	var found []int
 	for array, a := range v.lead.File.Arrays {
 		if unit.MatchString(a.Unit) {
-			if column := v.unasked(array, Use{Axis: AxisOf(short)}, free); column >= 0 && isCoordinate(a) {
+			if column := v.unasked(array, Use{Axis: AxisOf(short)}, free); column >= 0 && IsCoordinate(a) {
 				return column
 			} else if column >= 0 {
 				found = append(found, column)
@@ -81,7 +81,7 @@ func (v *View) Plane(free Free) (columns []int) {
 		if column < 0 {
 			break
 		}
-		if columns = append(columns, column); v.Spans(columns...) && (len(v.axes) > 1 || isCoordinate(v.Cut(column).Heading())) {
+		if columns = append(columns, column); v.Spans(columns...) && (len(v.axes) > 1 || IsCoordinate(v.Cut(column).Heading())) {
 			break
 		}
 	}

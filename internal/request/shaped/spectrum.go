@@ -132,7 +132,7 @@ func (c column) steepest(axes []int) (int, error) {
 			if err := b.read(c.Cut, line); err != nil {
 				return best, err
 			}
-			if values := slices.DeleteFunc(b.values, math.IsNaN); len(values) > 1 && slices.Max(values)-slices.Min(values) > most {
+			if values := slices.DeleteFunc(b.values, math.IsNaN); len(values) > 1 && slices.Max(values)-slices.Min(values) >= most {
 				best, most = axis, slices.Max(values)-slices.Min(values)
 			}
 		}
