@@ -1,9 +1,9 @@
-// Package examples holds the simulated tables that the page offers.
+// Package examples holds the simulated files that the page offers.
 package examples
 
 import "embed"
 
-// Tables are the files that simulate.py writes.
+// Tables are the files that simulate.py and simulate_instruments.py write.
 //
-//go:embed *.csv
+//go:embed *.csv *.fits *.nc
 var Tables embed.FS

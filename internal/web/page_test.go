@@ -50,7 +50,7 @@ func (b tab) tabTo(selector string) {
 func TestExamplesByKeyboard(t *testing.T) {
 	b := openPage(t, "/")
 	b.screenshot("page-empty")
-	for _, example := range []string{"counts.csv", "catalogue.csv", "events.csv", "lidar.csv", "image.csv"} {
+	for _, example := range []string{"counts.csv", "catalogue.csv", "events.csv", "lidar.csv", "events.fits", "airglow.nc", "image.csv"} {
 		b.tabTo(`[data-example="` + example + `"]`)
 		b.do(chromedp.KeyEvent(kb.Enter))
 		b.await("#file-name", example)
@@ -80,9 +80,7 @@ func TestOwnFileWithAKey(t *testing.T) {
 	const key, name, markup = "a-key-for-this-test-0123456789", `it's $(touch run) <img src=x>.csv`, "<img src=x onerror=alert(1)>"
 	dir := t.TempDir()
 	b := openPage(t, "/", "-api-keys-file", tab{T: t}.write(dir, "keys", key+"\n"))
-	if _, err := chromedp.CallBrowser(b.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: dir}); err != nil {
-		t.Fatal(err)
-	}
+	b.downloadTo(dir)
 	b.do(chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{b.write(dir, name, "source;<b>on;off & 'far';x\n"+markup+";40;7;0,5\nb;NA;3;1\n")}))
 	b.await("#error", "API key")
 	b.do(chromedp.KeyEvent(key + kb.Tab))
@@ -115,10 +113,49 @@ func TestOwnFileWithAKey(t *testing.T) {
 	}
 }
 
+func TestAnInstrumentsFileStartsFromASuggestion(t *testing.T) {
+	dir := t.TempDir()
+	b := openPage(t, "/")
+	b.downloadTo(dir)
+	events, err := filepath.Abs("../../examples/events.fits")
+	if err != nil {
+		t.Fatal(err)
+	}
+	b.do(chromedp.SetUploadFiles(chromedp.CSS("#file"), []string{events}))
+	b.await("#facts", "900 in 2 intervals")
+	b.await("#facts", "RA---TAN 83.6")
+	b.await("#preview tr", "eV")
+	b.await("#suggested", "Fill in numerator_range")
+	if b.screenshot("page-suggestion"); b.eval("document.getElementById('form').checkValidity()") != "false" {
+		t.Error("a fit can start with no edges for its bands")
+	}
+	b.set("suggestion", "The ratio of two bands of events, as a map")
+	b.set("numerator_range", "2000,8000")
+	b.set("denominator_range", "500,2000")
+	b.set("further", "kernel=gaussian&scale=10")
+	b.click("#fit")
+	b.await("#as-read", "y = Y")
+	b.await("#curl", "scale=10")
+	b.screenshot("page-sky")
+	for format, magic := range map[string]string{"fits": "SIMPLE  =", "netcdf": "CDF", "parquet": "PAR1"} {
+		if !bytes.HasPrefix(b.download(dir, format), []byte(magic)) {
+			t.Errorf("the download is not %s", format)
+		}
+	}
+	b.set("hdu", "GTI")
+	b.await("#preview tr", "STOP")
+}
+
+func (b tab) downloadTo(dir string) {
+	if _, err := chromedp.CallBrowser(b.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: dir}); err != nil {
+		b.Fatal(err)
+	}
+}
+
 func (b tab) download(dir, format string) []byte {
 	b.click(`[data-format="` + format + `"]`)
 	for deadline := time.Now().Add(30 * time.Second); time.Now().Before(deadline); time.Sleep(50 * time.Millisecond) {
-		if paths, _ := filepath.Glob(filepath.Join(dir, "*-fit."+format)); paths != nil {
+		if paths, _ := filepath.Glob(filepath.Join(dir, "*-fit."+strings.Replace(format, "netcdf", "nc", 1))); paths != nil {
 			if data, _ := os.ReadFile(paths[0]); len(data) > 0 {
 				return data
 			}

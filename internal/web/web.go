@@ -25,10 +25,10 @@ const policy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src
 // contentTypes are fixed here because a minimal system has no table of them, and others disagree.
 var contentTypes = map[string]string{
 	".html": "text/html; charset=utf-8", ".css": "text/css; charset=utf-8", ".js": "text/javascript; charset=utf-8",
-	".csv": "text/csv; charset=utf-8", ".svg": "image/svg+xml",
+	".csv": "text/csv; charset=utf-8", ".svg": "image/svg+xml", ".fits": "application/fits", ".nc": "application/x-netcdf",
 }
 
-// Handler serves the page at /, and its scripts, style and example tables under /assets/.
+// Handler serves the page at /, and its scripts, style and example files under /assets/.
 func Handler() http.Handler { return http.HandlerFunc(serve) }
 
 func serve(w http.ResponseWriter, r *http.Request) {

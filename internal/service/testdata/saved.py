@@ -72,8 +72,9 @@ def write_numpy(kind: str, columns: np.ndarray) -> None:
 
 table = Table([NAMES, X, HARD, SOFT], names=["name", "x", "hard", "soft"], units=[None, "s", "ct", "ct"])
 frame = pd.DataFrame({"name": NAMES, "x": X, "hard": HARD, "soft": SOFT})
-for form, name in (("ascii.latex", "LaTeX"), ("ascii.aastex", "LaTeX"), ("ascii.html", "HTML"), ("fits", "FITS")):
+for form, name in (("ascii.latex", "LaTeX"), ("ascii.aastex", "LaTeX"), ("ascii.html", "HTML")):
     table.write(path(f"refused-{name}-astropy.{form}"), format=form, overwrite=True)
+table.write(path("astropy-whole.fits"), overwrite=True)
 frame.to_html(path("refused-HTML-pandas.html"))
 frame.to_pickle(path("refused-pickle-pandas.pkl"))
 frame.to_stata(path("refused-Stata-pandas.dta"))

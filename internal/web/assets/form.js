@@ -1,10 +1,14 @@
 // The form: its choices follow the table's columns, and become a query.
+import {element} from './described.js';
 
 const form = document.getElementById('form');
 const rows = document.getElementById('rows');
 const sphere = document.getElementById('sphere');
+const bands = form.elements.band;
+const suggestion = document.getElementById('suggestion');
 const active = name => [...form.querySelectorAll(`[name="${name}"]`)].find(control => !control.closest('[hidden]'));
 let columns = [];
+let suggestions = [];
 
 /** The first column with one of these names, in any letter case and without its unit. */
 function find(...names) {
@@ -14,9 +18,11 @@ function find(...names) {
 
 const preferred = select => find(...select.dataset.column.split(' ').filter(Boolean));
 
-/** Offers the table's columns, and chooses those that the server would. */
-export function offerColumns(described) {
-  columns = described;
+/** Offers a table's columns, and chooses those that the server would. An instrument's file starts from a suggestion instead. */
+export function offer(described) {
+  columns = described.columns;
+  suggestions = described.suggestions.filter(({parameters}) => !parameters.some(parameter => parameter.file));
+  suggestion.replaceChildren(...suggestions.map(({about}) => new Option(about)));
   for (const select of form.querySelectorAll('[data-column]')) {
     const none = select.required ? 'choose…' : select.name.endsWith('_background') ? 'by name, if any' : 'none';
     select.replaceChildren(new Option(none, ''), ...columns.map(column => new Option(column.name, column.name)));
@@ -26,8 +32,29 @@ export function offerColumns(described) {
   document.getElementById('names').replaceChildren(...columns.map(column => new Option(column.name, column.name)));
   sphere.checked = !find('x') && Boolean(find('lon') && find('lat'));
   rows.value = find('numerator', 'hard') ? 'bins' : find('band') ? 'band' : find('counts') ? 'single' : 'bins';
-  showRows();
+  const fromInstrument = /^(fits|netcdf|hdf5)/.test(described.format);
+  if (fromInstrument) rows.value = 'suggested';
+  document.getElementById('kind').hidden = fromInstrument && !described.rows;
+  showSuggestion();
   offerBands();
+}
+
+/** Gives each parameter of the chosen suggestion a control. What only the user can know is left empty, and is required. */
+function showSuggestion() {
+  const {parameters = [], notes = [], refusal} = suggestions[suggestion.selectedIndex] ?? {};
+  const hint = text => Object.assign(element('p', text), {className: 'hint wide'});
+  const own = parameters.filter(({name}) => !(name in valuesIn('reading')));
+  document.getElementById('suggested').replaceChildren(...own.map(({name, value, fill_in: blank}) => {
+    const label = element('label', name);
+    const input = label.appendChild(document.createElement('input'));
+    Object.assign(input, {name, value: blank ? '' : value, placeholder: blank ? value : '', required: Boolean(blank)}).setAttribute('list', 'names');
+    return label;
+  }), ...[
+    ...own.filter(parameter => parameter.fill_in).map(({name, fill_in: blank}) => `Fill in ${name}: ${blank}.`),
+    ...refusal ? [`As it stands this is refused: ${refusal}`] : [],
+    ...notes,
+  ].map(hint));
+  showRows();
 }
 
 function showRows() {
@@ -36,7 +63,7 @@ function showRows() {
 }
 
 function offerBands() {
-  const values = [...columns.find(column => column.name === form.elements.band.value)?.values ?? []];
+  const values = [...columns.find(column => column.name === bands.value)?.values ?? []];
   document.getElementById('bands').replaceChildren(...values.map(value => new Option(value, value)));
   const second = value => /^(soft|denominator)$/i.test(value);
   values.sort((a, b) => second(a) - second(b));
@@ -53,6 +80,10 @@ export function valuesIn(id) {
 export function request() {
   const query = {...valuesIn('reading'), ...valuesIn('columns'), ...valuesIn('options')};
   for (const name of Object.keys(valuesIn('labels'))) delete query[name];
+  if (rows.value === 'suggested') {
+    const further = Object.fromEntries(new URLSearchParams(document.getElementById('further').value.trim()));
+    return {route: suggestions[suggestion.selectedIndex].path.slice(1), query: {...query, ...further}};
+  }
   // The server takes a column by its name unless it is told not to.
   const declined = [['x', 'x'], ['y', 'y'], ['x', 'lon'], ['y', 'lat'], ['exposure', 'exposure'], ['background', 'background']]
     .filter(([name]) => !query[name] && (name !== 'background' || active(name)))
@@ -85,5 +116,6 @@ export function point(control) {
 export const pointAtParameter = name => point(/^\w+$/.test(name ?? '') ? active(name) : undefined);
 
 rows.addEventListener('change', showRows);
-form.elements.band.addEventListener('change', offerBands);
-offerColumns([]);
+suggestion.addEventListener('change', showSuggestion);
+bands.addEventListener('change', offerBands);
+offer({columns: [], suggestions: []});

@@ -1,12 +1,12 @@
 // The page's flow: a file is described, then fitted, then shown. Users' text is only ever set as text.
 import {Client, Refusal, curlCommand} from './api.js';
-import {fillIn, offerColumns, point, pointAtParameter, request, valuesIn} from './form.js';
+import {counted, element, factsOf, rowOf, summaryOf} from './described.js';
+import {fillIn, offer, point, pointAtParameter, request, valuesIn} from './form.js';
 
 const byId = id => document.getElementById(id);
 const client = () => new Client(byId('key').value.trim());
 const say = text => { byId('status').textContent = text; };
-const element = (tag, text) => Object.assign(document.createElement(tag), {textContent: text});
-const counted = (n, noun) => `${n.toLocaleString('en')} ${noun}${n === 1 ? '' : 's'}`;
+const showFacts = (id, facts) => byId(id).replaceChildren(...Object.entries(facts).flatMap(([name, text]) => [element('dt', name), element('dd', text)]));
 
 let file; // the chosen table
 let readings = 0; // counts requests to describe it, so that a late reply is dropped
@@ -44,8 +44,6 @@ async function choose(chosen) {
   await describe();
 }
 
-const layoutOf = ({format, delimiter}) => /^(csv|tsv|text)/.test(format) ? `${delimiter}-separated` : format;
-
 async function describe() {
   if (!file) return;
   const reading = ++readings;
@@ -53,17 +51,14 @@ async function describe() {
   setReady(false);
   byId('result').hidden = true;
   byId('file-facts').textContent = '';
-  say('Reading the table…');
+  say('Reading the file…');
   const table = await client().describe(file, valuesIn('reading'));
   if (reading !== readings) return;
-  byId('file-facts').textContent = `${counted(table.rows, 'row')}, ${counted(table.columns.length, 'column')}, ${layoutOf(table)}`;
+  byId('file-facts').textContent = summaryOf(table);
   byId('sheets').replaceChildren(...(table.sheets ?? []).map(name => new Option(name, name)));
-  byId('preview').querySelector('tbody').replaceChildren(...table.columns.map(column => {
-    const row = document.createElement('tr');
-    row.append(...[column.name, column.type, column.missing, column.values.join('  ·  ')].map(text => element('td', text)));
-    return row;
-  }));
-  offerColumns(table.columns);
+  byId('preview').querySelector('tbody').replaceChildren(...table.columns.map(rowOf));
+  showFacts('facts', factsOf(table));
+  offer(table);
   setReady(true);
   say('Check the columns, then fit.');
 }
@@ -72,7 +67,7 @@ function showProgress(job) {
   const progress = byId('progress');
   if (job.progress > 0) progress.value = job.progress;
   else progress.removeAttribute('value');
-  say(job.status === 'running' ? `Fitting… ${Math.round(100 * (job.progress ?? 0))}%` : job.status ? 'Waiting in the queue…' : 'Sending the table…');
+  say(job.status === 'running' ? `Fitting… ${Math.round(100 * (job.progress ?? 0))}%` : job.status ? 'Waiting in the queue…' : 'Sending the file…');
 }
 
 function setBusy(busy) {
@@ -130,7 +125,7 @@ function showReading({format, used, unused, rows, skipped, totals}) {
     'Not used': unused.join(', ') || 'none',
     'Total counts': pairs(totals, ' '),
   };
-  byId('as-read').replaceChildren(...Object.entries(facts).flatMap(([name, text]) => [element('dt', name), element('dd', text)]));
+  showFacts('as-read', facts);
 }
 
 /** Shows the picture with the present labels, and the command that makes it. */
@@ -153,11 +148,11 @@ async function draw(signal) {
   byId('curl').textContent = curlCommand(shown.route, shown.fileName, {...shown.query, ...query}, Boolean(client().key));
 }
 
-async function download(format) {
+async function download({format, extension = format}) {
   const labels = format === 'png' || format === 'svg' ? valuesIn('labels') : {};
   const blob = await (await client().result(shown.job, {...labels, format})).blob();
   const link = Object.assign(document.createElement('a'), {
-    href: URL.createObjectURL(blob), download: `${shown.fileName.replace(/\.[^.]*$/, '')}-fit.${format}`,
+    href: URL.createObjectURL(blob), download: `${shown.fileName.replace(/\.[^.]*$/, '')}-fit.${extension}`,
   });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
@@ -193,7 +188,7 @@ on(byId('cancel'), 'click', () => {
   running.abort(new DOMException('cancelled', 'AbortError'));
 });
 for (const button of document.querySelectorAll('[data-example]')) on(button, 'click', () => chooseExample(button.dataset));
-for (const button of document.querySelectorAll('[data-format]')) on(button, 'click', () => download(button.dataset.format));
+for (const button of document.querySelectorAll('[data-format]')) on(button, 'click', () => download(button.dataset));
 
 document.addEventListener('dragover', event => {
   event.preventDefault();
