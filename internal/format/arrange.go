@@ -80,7 +80,7 @@ func (a *Arrays) addAxes() {
 		if d.Values == nil || own != nil && (d.Name == "" || d.Name == own.Name) && slices.Equal(own.Numbers, d.Values) {
 			continue
 		}
-		a.Fields = slices.DeleteFunc(a.Fields, func(f Field) bool { return f.Numbers == nil && f.Name == d.Name })
+		a.Fields = slices.DeleteFunc(a.Fields, func(f Field) bool { return f.IsCarried() && f.Name == d.Name })
 		axes = append(axes, Field{Column: Column{Name: d.Name, Unit: d.Unit, Numbers: d.Values, Time: d.Time}, Axis: axis + 1})
 	}
 	a.Fields = append(axes, a.Fields...)

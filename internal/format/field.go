@@ -56,10 +56,28 @@ func (t *Table) Fields() []Field {
 		}
 	}
 	for i, field := range carried {
-		field.cells = packed[i].String()
-		field.Kind = field.survey()
+		if field.cells = packed[i].String(); field.Storage != TimeStorage || !field.parseTimes() {
+			field.Kind = field.survey()
+		}
 	}
 	return fields
+}
+
+// parseTimes turns the cells into Numbers, if each is a time or is missing.
+func (f *Field) parseTimes() bool {
+	var clock Clock
+	var times []float64
+	for cursor := f.Cursor(); cursor.cells != ""; {
+		seconds, ok := math.NaN(), true
+		if cell := cursor.next(); !IsMissing(cell) {
+			seconds, ok = clock.Parse(cell)
+		}
+		if times = append(times, seconds); !ok {
+			return false
+		}
+	}
+	f.Numbers, f.Time, f.cells = times, true, ""
+	return true
 }
 
 // MostExact is the size up to which a float64 holds every integer.

@@ -55,7 +55,7 @@ func (n *Namer) Fields(fields []Field) []string {
 	names := make([]string, len(fields))
 	for _, own := range []bool{true, false} {
 		for i, f := range fields {
-			if own == (f.Meaning != "") {
+			if own != f.IsCarried() {
 				names[i] = n.Name(f.Name)
 			}
 		}

@@ -21,15 +21,18 @@ type Table struct {
 // Column is Numbers, or else text that is carried from the input.
 type Column struct {
 	Name, Unit string
-	Meaning    string // in a few words
+	Meaning    string // in a few words; empty for a column of the input
 	Numbers    []float64
 	Time       bool   // Numbers are seconds since 1970 UTC
 	Coordinate bool   // it is x, y, z, lon or lat
 	Storage    string // of a carried column, as an Array has it; empty if the input did not say
 }
 
-// TextStorage is the Storage of what the input says is text.
-const TextStorage = "str"
+// The Storage of what the input says is text, or times.
+const TextStorage, TimeStorage = "str", "datetime64"
+
+// IsCarried reports a column that is the input's, and not the result's own.
+func (c Column) IsCarried() bool { return c.Meaning == "" }
 
 // Degrees is the Unit of a longitude or a latitude.
 const Degrees = "deg"

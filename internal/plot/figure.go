@@ -30,7 +30,7 @@ type Figure struct {
 
 	Estimates []Estimate
 	Faded     []bool   // the locations where the data say little; may be nil
-	Notes     []string // a line each, under the figure
+	Notes     []string // under the figure
 }
 
 // Estimate is one panel of a curve, or one row of maps. NaN is a gap.
@@ -81,15 +81,31 @@ func (f *Figure) layOut() drawing {
 
 func (d drawing) withNotes(notes []string) drawing {
 	const pitch, margin = 12, 10
-	depth := pitch * vg.Length(len(notes))
+	style := textStyle(tickSize, draw.XLeft, draw.YTop)
+	style.Color = rawColour
+	var lines []string
+	for _, note := range notes {
+		lines = append(lines, wrap(style, note, figureWidth-2*margin)...)
+	}
+	depth := pitch * vg.Length(len(lines))
 	return drawing{d.height + depth, func(c draw.Canvas) {
-		style := textStyle(tickSize, draw.XLeft, draw.YTop)
-		style.Color = rawColour
-		for i, note := range notes {
-			c.FillText(style, vg.Point{X: margin, Y: c.Min.Y + depth + 2 - pitch*vg.Length(i)}, fitText(style, note, figureWidth-2*margin))
+		for i, line := range lines {
+			c.FillText(style, vg.Point{X: margin, Y: c.Min.Y + depth + 2 - pitch*vg.Length(i)}, fitText(style, line, figureWidth-2*margin))
 		}
 		d.draw(draw.Crop(c, 0, 0, depth, 0))
 	}}
+}
+
+// wrap breaks a text at its spaces, into as few lines as fit.
+func wrap(style draw.TextStyle, text string, width vg.Length) (lines []string) {
+	for word := range strings.FieldsSeq(text) {
+		if last := len(lines) - 1; last >= 0 && style.Width(lines[last]+" "+word) <= width {
+			lines[last] += " " + word
+		} else {
+			lines = append(lines, word)
+		}
+	}
+	return lines
 }
 
 // PNG draws the figure.

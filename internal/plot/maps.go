@@ -70,7 +70,10 @@ func (f *Figure) maps() drawing {
 // setExtent returns the height of a map over its width. That is true to scale unless the axes are so
 // unlike, as time and altitude are, that the map would be a sliver.
 func (c *chart) setExtent() vg.Length {
-	if c.cells = latticeCells(c.east, c.Y); c.cells != nil {
+	if c.cells = latticeCells(c.east, c.Y); c.cells == nil {
+		c.cells = unevenCells(c.east, c.Y)
+	}
+	if c.cells != nil {
 		c.x, c.y = c.cells.x, c.cells.y
 	} else {
 		margin := 0.04

@@ -123,9 +123,7 @@ func (b *Basis) carry(source *request.Source) {
 	}
 	for _, column := range columns {
 		array := source.Arrays[column]
-		if array.Declared == format.Text {
-			array.Storage = format.TextStorage
-		}
+		array.Storage = cmp.Or(map[format.Type]string{format.Text: format.TextStorage, format.Time: format.TimeStorage}[array.Declared], array.Storage)
 		b.Carried, b.CarriedAs = append(b.Carried, array.Name), append(b.CarriedAs, carriedDoc{source.UnitOf(column), array.Storage})
 	}
 	read := source.Portable(columns...)

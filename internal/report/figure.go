@@ -6,6 +6,7 @@ import (
 	"net/url"
 	"slices"
 	"strconv"
+	"strings"
 
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/fault"
@@ -39,7 +40,7 @@ func newFigure(basis *Basis, d *Document, captions Captions) (*plot.Figure, erro
 	}
 	noteCorrections(figure, basis, result)
 	if d.Reading != nil {
-		figure.Notes = append(figure.Notes, columnNotes(d.Reading)...)
+		figure.Notes = append(figure.Notes, "Read with "+strings.Join(d.Reading.Pairs(), " "))
 	}
 	axes := varyingAxes(reportedCoordinates(basis, result))
 	if len(axes) > 2 {
@@ -55,22 +56,6 @@ func newFigure(basis *Basis, d *Document, captions Captions) (*plot.Figure, erro
 		figure.OutlineX, figure.OutlineY = basis.OutlineX, basis.OutlineY
 	}
 	return figure, nil
-}
-
-// noteWidth is as many bytes as surely fit in a line under a picture.
-const noteWidth = 115
-
-// columnNotes names the columns that were used, in as few lines as hold them.
-func columnNotes(r *request.Reading) []string {
-	lines := []string{"Read with"}
-	for _, pair := range r.Pairs() {
-		if last := &lines[len(lines)-1]; len(*last)+len(pair) < noteWidth {
-			*last += " " + pair
-		} else {
-			lines = append(lines, pair)
-		}
-	}
-	return lines
 }
 
 // noteCorrections says what the fit allowed for, and fades the locations that have no source.

@@ -10,6 +10,7 @@ import (
 	"testing"
 
 	"bandratio/internal/engine/spec"
+	"bandratio/internal/format"
 	"bandratio/internal/request"
 )
 
@@ -84,10 +85,19 @@ func goldenSecond() Result {
 	}
 	d.SourceFraction, d.SourceSignificance = []float64{0.5, 1}, []float64{2, 3}
 	rows := [][]string{{"M 82", "-29:00:28"}, {"", strings.Repeat("é", 100)}}
+	sky := &format.WCS{
+		Axes: []format.WorldAxis{{Type: "WAVE", Unit: "nm", Pixel: 1, Value: 135}}, Matrix: []float64{0.04},
+		Cards: []format.Card{{Key: "RADESYS", Text: "FK5"}, format.NumberCard("EQUINOX", 2000)},
+	}
 	basis := &Basis{
 		Locations: &locationsDoc{X: []float64{0, 60}}, Timed: true, AxisLabels: []string{"time"}, OutlineX: []float64{1}, OutlineY: []float64{2},
 		Bands: []*band{{[]float64{31, 24}, []float64{1}}, {[]float64{12, 15}, []float64{2, 3}}}, EventBins: []float64{3, 4}, Events: true, Background: true, DeadTime: true,
 		TruthRatio: []float64{2}, TruthQuantity: []float64{5, 6}, Names: []string{"a", "b"}, NamesLabel: "name", Carried: d.Reading.Unused,
+		CarriedAs: []carriedDoc{{Storage: "str"}, {Unit: "deg"}}, OwnGrid: true, Units: map[string]string{"x": "s", "ratio": "1"},
+		Layout: &format.Layout{WCS: sky, Dimensions: []format.Dimension{
+			{Name: "time", Size: 2, Values: []float64{0, 60}, Time: true}, {Size: 1, Values: []float64{7}, Unit: "m"},
+		}},
+		Sky: sky, Request: &requestDoc{Path: "/v1/fits", Parameters: map[string]string{"x": "time"}, Body: []byte(`{"level":0.9}`)},
 		cells: func(row int, _ []string) []string { return rows[row] },
 	}
 	return Result{Document: d, Basis: func() *Basis { return basis }}

@@ -72,7 +72,7 @@ func (Writer) Write(w io.Writer, table *format.Table) error {
 
 // rank orders the images: the main one, the rest of the result, the carried ones and the coordinates.
 func (f outField) rank(main string) int {
-	return slices.Index([]bool{f.Meaning != "" && f.Name == main, f.Meaning != "" && !f.Coordinate, f.Numbers == nil, true}, true)
+	return slices.Index([]bool{!f.IsCarried() && f.Name == main, !f.IsCarried() && !f.Coordinate, f.IsCarried() && f.Axis == 0, true}, true)
 }
 
 // unit is spelt as in the Standard's section 4.3.
@@ -82,20 +82,23 @@ func (f outField) unit() string {
 		return "s"
 	case f.Unit == "1":
 		return ""
-	case strings.HasPrefix(f.Unit, "degree") && strings.Contains(" degree degrees degrees_east degrees_north ", " "+f.Unit+" "):
+	case slices.Contains([]string{"degree", "degrees", "degrees_east", "degrees_north"}, f.Unit):
 		return format.Degrees
 	}
 	return f.Unit
 }
 
-// meaning keeps a carried column's own name, if that had to change.
+// meaning keeps a carried column's own name, if that had to change, and a unit that its own card cannot hold.
 func (f outField) meaning() string {
 	meaning := f.Meaning
-	if meaning == "" && (f.name != f.Name || f.Time) {
+	if f.IsCarried() && f.name != f.Name {
 		meaning = f.Name
 	}
-	if f.Time {
-		meaning += ", in seconds since 1970-01-01 UTC without leap seconds"
+	switch {
+	case f.Time:
+		return cmp.Or(meaning, f.Name) + ", in seconds since 1970-01-01 UTC without leap seconds"
+	case !outFitsCard(f.Unit):
+		return cmp.Or(meaning, f.Name) + ", in " + f.Unit
 	}
 	return meaning
 }

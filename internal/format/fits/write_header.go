@@ -64,9 +64,14 @@ func outEndsEarly(value string) bool {
 
 // short writes a reserved keyword, which may not be continued. It leaves out a value that is empty or too long.
 func (h *outHeader) short(key, value string) {
-	if value != "" && len(outASCII(value))+len(`\u0027`)*strings.Count(value+"'", "'") <= outText {
+	if value != "" && outFitsCard(value) {
 		h.text(key, value)
 	}
+}
+
+// outFitsCard leaves room to escape each quote and the last character.
+func outFitsCard(value string) bool {
+	return len(outASCII(value))+len(`\u0027`)*(1+strings.Count(value, "'")) <= outText
 }
 
 func (h *outHeader) keywords(cards []format.Card) {

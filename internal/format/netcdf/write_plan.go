@@ -104,7 +104,7 @@ func outDescribe(f format.Field, name string) (cards []format.Card) {
 			cards = append(cards, format.Card{Key: key, Text: text})
 		}
 	}
-	if add("long_name", f.Meaning); f.Meaning == "" && name != f.Name {
+	if add("long_name", f.Meaning); f.IsCarried() && name != f.Name {
 		add("long_name", f.Name)
 	}
 	switch {

@@ -3,7 +3,6 @@ package parquet
 import (
 	"bytes"
 	"fmt"
-	"io"
 	"math"
 	"slices"
 	"testing"
@@ -66,12 +65,5 @@ func TestLongTableIsWrittenInGroups(t *testing.T) {
 	must(t, read.Read(7, format.Whole([]int{table.Rows}), values))
 	if groups := len(read.(*store).footer.Groups); groups != 2 || !slices.Equal(values, table.Columns[7].Numbers) {
 		t.Errorf("there are %d groups, or the values changed", groups)
-	}
-}
-
-func BenchmarkWriteMillionRows(b *testing.B) {
-	table := wideTable(1_000_000, 12)
-	for b.Loop() {
-		must(b, Writer{}.Write(io.Discard, table))
 	}
 }

@@ -1,0 +1,14 @@
+package wire
+
+import (
+	"strings"
+	"testing"
+)
+
+func TestAbridgeKeepsAllButLongArrays(t *testing.T) {
+	long := "[" + strings.Repeat("[1, NaN], ", 99) + "[]]"
+	body := "\xef\xbb\xbf" + `{"a": {"counts": ` + long + `, "e": [0.50, NaN, "NA"], "none": {}}, "t": false, "label": "é \"[", "z": []}`
+	if got, want := string(Abridge([]byte(body))), `{"a":{"counts":"100 values","e":[0.5,null,"NA"],"none":{}},"t":false,"label":"é \"[","z":[]}`; got != want {
+		t.Errorf("got %s", got)
+	}
+}
