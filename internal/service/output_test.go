@@ -47,6 +47,7 @@ var (
 		{name: "finer", body: "image.in", query: "numerator=HARD[1:,2:]&denominator=SOFT[1:,2:]&predict_shape=3,2&predict_origin=3,2&predict_step=0.5,2&" + fixedPrior + "3"},
 		{name: "events", body: "events.in", query: eventQuery + "&window_polygon=3990,3890,4420,3890,3990,4110"},
 		{name: "places", body: "events.in", query: eventQuery, predictAt: "x,y\n4050,3950\n4120.5,3910\n"},
+		{name: "turned", body: "events.in", query: strings.Replace(eventQuery, "x=X&y=Y", "x=Y&y=X", 1), predictAt: "Y,X\n3950,4050\n3910,4120.5\n"},
 		{name: "disk", body: "disk.in", query: "lon=GRID_LON&lat=GRID_LAT&m=0.001&z0=0.1&truth_quantity=known&model=pointwise&carry=counts"},
 		{name: "profiles", body: "profiles.in", query: "model=pointwise"},
 	}

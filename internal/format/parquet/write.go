@@ -37,9 +37,8 @@ func (Writer) Write(w io.Writer, table *format.Table) error {
 	for i := range fields {
 		root.fields, cursors[i] = append(root.fields, named{parquet.Optional(nodeOf(&fields[i])), names[i]}), fields[i].Cursor()
 	}
-	// The library's own name for itself changes with the build.
 	out := parquet.NewWriter(w, append(options, parquet.NewSchema("result", root), parquet.Compression(&parquet.Snappy),
-		parquet.CreatedBy("Bandratio", "1", "0"), parquet.DataPageVersion(1), parquet.DefaultEncoding(&parquet.Plain))...)
+		parquet.DataPageVersion(1), parquet.DefaultEncoding(&parquet.Plain))...)
 	batch := make([]parquet.Value, 0, rowsPerBatch)
 	for start, step := 0, max(rowsPerBatch, cellsPerGroup/len(fields)); start < table.Rows; start += step {
 		end := min(start+step, table.Rows)

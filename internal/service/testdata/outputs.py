@@ -56,6 +56,7 @@ def write_scans() -> None:
     xr.Dataset({
         "hard": (scan, counts()), "soft": (scan, counts()), "GRID_LON": (scan, lon), "GRID_LAT": (scan, lat),
         "known": (scan, np.full((3, 4), 700.0), {"units": "K"}), "zenith": (scan, np.arange(12.0).reshape(3, 4), {"units": "degree"}),
+        "seen": (scan, np.arange(12).reshape(3, 4), {"units": "minutes since 2020-05-01"}), "side": (scan, np.array([list("wwée")] * 3, object)),
     }).to_netcdf("disk.in")
     profile = ("time", "range")
     xr.Dataset({"hard": (profile, counts()), "soft": (profile, counts())}, {
@@ -185,11 +186,11 @@ def check_events() -> None:
     case.is_image("RATIO_MEDIAN", (found[:, 1] - 1, found[:, 0] - 1), y=len(set(places[:, 1])), x=len(set(places[:, 0])))
     assert np.isfinite(case.hdus[0].data).sum() == len(places) < 0.7 * case.hdus[0].data.size
 
-    case = Case("places")
-    table = case.is_list("bin")
-    places = np.column_stack([table["x"], table["y"]])
-    skies = [WCS(case.header), WCS(case.hdus[1].header, keysel=["pixel"]), WCS(fits.Header(case.data.wcs.attrs))]
-    case.keeps_places(source, np.array([[4050, 3950], [4120.5, 3910]]), places, skies)
+    for case in (Case("places"), Case("turned")):
+        table = case.is_list("bin")
+        places = np.column_stack([table["x"], table["y"]])
+        skies = [WCS(case.header), WCS(case.hdus[1].header, keysel=["pixel"]), WCS(fits.Header(case.data.wcs.attrs))]
+        case.keeps_places(source, np.array([[4050, 3950], [4120.5, 3910]]), places, skies)
 
 
 def check_scans() -> None:
@@ -199,7 +200,10 @@ def check_scans() -> None:
     assert set(case.data.quantity_median.coords) == {"lon", "lat"} and case.data.lat.units == "degrees_north"
     for image in (case.data.lon, case.hdus["LON"].data):
         assert_array_equal(image, source.GRID_LON)
-    assert_array_equal(case.data.zenith, source.zenith)
+    for carried in ("zenith", "seen", "side"):
+        assert_array_equal(case.data[carried], source[carried])
+    assert_array_equal(case.hdus["ZENITH"].data, source.zenith)
+    assert [unescape(side) for side in case.hdus["TEXT"].data["side"]] == list("wwée") * 3
     assert_array_equal(case.data.numerator_counts, source.hard.where(np.isfinite(source.GRID_LON)))
     assert case.data.quantity_median.units == case.header["BUNIT"] == "K" and case.data.zenith.units == "degree"
 
