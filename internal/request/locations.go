@@ -2,6 +2,7 @@ package request
 
 import (
 	"slices"
+	"strings"
 
 	"bandratio/internal/engine/spec"
 )
@@ -65,6 +66,9 @@ func (b *builder) coordinates(s *Source, pointer string, names []string) *spec.L
 		*fields[names[i]] = b.coordinate(s, pointer+"/"+names[i], column, names[i] == "x")
 		if s.part == MainFile {
 			b.record(names[i], s, column)
+		}
+		if b.err == nil && s.view != nil && slices.Contains(SphereAxes, names[i]) && strings.HasPrefix(strings.ToLower(s.Arrays[column].Unit), "rad") {
+			b.refuse(names[i], "%s is in radians, and the sphere needs degrees; convert it, or name the coordinates in x and y to treat the map as flat", s.nameOf(column))
 		}
 	}
 	s.Timed = b.err == nil && l.X != nil && s.IsTime(s.Axes[0])

@@ -134,9 +134,10 @@ func (b *builder) noteUnusedInParts() {
 			continue
 		}
 		var names []string
-		for _, a := range part.Arrays {
+		counts := b.File.view.Cut(b.origins[c.pointer+"/counts"].columns[0])
+		for array, a := range part.Arrays {
 			s := sample{parts: nameParts(path.Base(a.Name)), numeric: !a.IsText(), rows: 1}
-			if s.measures() && !slices.Contains(b.list("ignore"), a.Name) && !strings.HasPrefix(b.Reading.Used[c.parameter], a.Name) &&
+			if s.measures() && array != counts.Array && slices.Equal(a.Shape, counts.Heading().Shape) && !b.ignores(part, array) &&
 				(channel.Exposure == nil && s.named(exposureWords) || channel.Background == nil && s.named(backgroundWords)) {
 				names = append(names, a.Name)
 			}
@@ -146,4 +147,11 @@ func (b *builder) noteUnusedInParts() {
 				"%[4]sbackground or %[4]sexpected_background; if not, list it in ignore", partNoun, c.parameter, format.ListNames(names), c.prefix))
 		}
 	}
+}
+
+func (b *builder) ignores(part *shaped.File, array int) bool {
+	return slices.ContainsFunc(b.list("ignore"), func(name string) bool {
+		found, _ := part.Find(name)
+		return found == array
+	})
 }

@@ -38,7 +38,9 @@ func (b *builder) openData() {
 		file.Format = leads[0].File.Format
 	}
 	frame := shaped.NewFrame(leads...)
-	if !b.events && b.holdsLongTable() {
+	if !b.events && frame.Len() == 0 {
+		b.keep(inPart(leads[0].File.Part, &format.Error{Column: fault.Clip(leads[0].Name), Detail: "is empty; give a count for at least one bin"}))
+	} else if !b.events && b.holdsLongTable() {
 		frame = b.findSpectrum(file, frame)
 	}
 	if b.err == nil {

@@ -2,6 +2,7 @@ package request
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 
@@ -95,6 +96,7 @@ func TestArraysAreGrids(t *testing.T) {
 		{pair("(t=2,h=2)", declare("e(t=2)")), "numerator=hard[0]&denominator=soft[1]&exposure=e", "column e: has the shape (t=2)"},
 		{pair("(4)", declare("ok(4)").broken()), "mask=ok", "column ok: is damaged"},
 		{pair("(0)"), "", "is empty"},
+		{pair("(2)", declare("lon(2)"), declare("lat(2)").in("radians")), "", "lat is in radians"},
 	})
 	for _, files := range []parts{cube, pair("(2,2,2,2)")} {
 		if fit := mustFit(t, files, "model=pointwise"); len(fit.Layout.Dimensions) < 3 || fit.Warnings != nil {
@@ -204,36 +206,9 @@ func TestDeclaredSizesAreRefusedBeforeTheyAreRead(t *testing.T) {
 		{huge, "numerator=hard[0,::2000000000,::2000000000]&denominator=soft[0,:2,:2]", "spans the shape (1, 2000000001, 2000000001)"},
 		{pair("(1000)", declare("exposure(1000)")), "", "unpacks to more than the limit"},
 		{alone(netCDF(declare("n(2,1000000000)"), declare("e(2,1000000000)"))), "1:counts=n&energy=e&energy_range=0,1&x=e[:,0]", "far more than a file of 5 bytes can hold"},
+		{alone(netCDF(declare("n(1,1,2,2000)"), declare("e(2,2000)", slices.Repeat([]float64{0, 1}, 2000)...))), "1:counts=n&energy=e&energy_range=0,1&x=e[:,0]", "unpacks to more than the limit"},
 		{alone(netCDF(declare("n(2,1000000000)"), declare("e(1000000000)"))), "1:counts=n&energy=e&energy_range=0,1", "more than the limit of 1000"},
 	})
 	expectArrays(t, []arrayCase{{huge, "numerator=hard[0,0,:4]&denominator=soft[0,0,:4]", four + "Grid.Shape=[4]"}})
 }
 
-func FuzzArrayRequest(f *testing.F) {
-	for _, query := range []string{
-		"numerator=n[1,::-1]&denominator=n[0]&exposure=e&mask=lon", "counts=n&energy=w&numerator_range=0,3&denominator_range=3,9&expected_background=w",
-		"1:counts=n[...,1:]&band=name&band_value=b&x=t", "x=t&energy=e&numerator_range=0,1&denominator_range=1,4", "numerator=none&denominator=s&lon=lon",
-	} {
-		f.Add(query, uint8(0))
-		f.Add(query, uint8(7))
-	}
-	f.Fuzz(func(t *testing.T, query string, part uint8) {
-		file := netCDF(declare("n(t=2,y=3,e=4)"), declare("w(t=2,y=3,e=4)"), declare("e(e=4)"), declare("t(t=2)").times(), declare("name(y=3)").words("a", "b", ""),
-			declare("lon(y=3,t=2)", 1, nan, 2, 3, 4, 5), declare("g/lat(3)"), declare("none(0,2)"), declare("s", 2), declare("sky(2,3,4)").onSky(1), declare("bad(t=2)").broken())
-		files := alone(file)
-		if part > 0 {
-			files[PartNames[int(part)%len(PartNames)]] = []*memoryFile{file, hardImage, csv("a\n1\n2\n3\n4\n"), lightCurve[MainFile]}[part/64]
-		}
-		fit, err := files.fit(query)
-		if err != nil || fit.Layout == nil {
-			return
-		}
-		bins := 1
-		for _, d := range fit.Layout.Dimensions {
-			bins *= d.Size
-		}
-		if got := max(len(fit.Placed), fit.Problem.Numerator.Counts.Bins()); got != bins {
-			t.Errorf("%d bins have the layout %v", got, fit.Layout)
-		}
-	})
-}

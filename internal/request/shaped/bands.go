@@ -3,9 +3,11 @@ package shaped
 import (
 	"cmp"
 	"context"
+	"errors"
 	"math"
 	"slices"
 	"sync"
+	"sync/atomic"
 
 	"bandratio/internal/format"
 	"bandratio/internal/parallel"
@@ -99,7 +101,9 @@ func (s Spectrum) Scan(ranges []Range, channels int) (*Bands, error) {
 	edges[own] = []int{0, 1}
 	tasks, scan := boxes(edges), newScanner(ranges)
 	var lock sync.Mutex
-	return b, eachTask(len(tasks), func(task int, held *block) error {
+	var runs atomic.Int64
+	room := c.File.Options.Room() // the Allowance is the Store's to use while it is being read
+	err := eachTask(len(tasks), func(task int, held *block) error {
 		pixels := tasks[task]
 		box := format.Box{Start: slices.Clone(pixels.Start), Count: slices.Clone(pixels.Count)}
 		trails := make([]trail, pixels.Len())
@@ -112,10 +116,8 @@ func (s Spectrum) Scan(ranges []Range, channels int) (*Bands, error) {
 			for at := range walk(pixels.Count, held.course, course{strides: strides(pixels.Count)}) {
 				added += scan.follow(&trails[at[1]], held.values, at[0], held.strides[own], stretches[i], hi)
 			}
-			lock.Lock()
-			err := c.File.Options.Unpack(int64(added) * runBytes)
-			if lock.Unlock(); err != nil {
-				return err
+			if runs.Add(int64(added))*runBytes > room {
+				return errNoRoom
 			}
 		}
 		lock.Lock()
@@ -131,7 +133,11 @@ func (s Spectrum) Scan(ranges []Range, channels int) (*Bands, error) {
 		}
 		return nil
 	})
+	return b, cmp.Or(c.File.Options.Unpack(runs.Load()*runBytes), err)
 }
+
+// errNoRoom stops a scan, whose runs the Allowance then refuses in its own words.
+var errNoRoom = errors.New("no room")
 
 // trail is what has been seen of one spectrum's energies.
 type trail struct {
