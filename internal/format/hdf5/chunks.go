@@ -14,6 +14,9 @@ const taskBytes = 128 << 10
 
 // readChunks takes the box from each chunk that it touches.
 func (r *reading) readChunks() error {
+	if err := r.loadIndex(r.source); err != nil {
+		return err
+	}
 	rank, count := len(r.shape), 1
 	first, across := make([]int, rank), make([]int, rank)
 	for axis, size := range r.chunk {
@@ -122,7 +125,7 @@ func newCache() *cache {
 
 // acquire returns the slot of a chunk, and waits for room if it must make one.
 func (c *cache) acquire(key chunkKey, size int64) *slot {
-	cost := 2*size + slotOverhead // a workspace has two stages
+	cost := stages*size + slotOverhead
 	c.lock.Lock()
 	defer c.lock.Unlock()
 	for {

@@ -72,10 +72,13 @@ func (f filter) refusal() string {
 		"save it with gzip, as by h5repack -f GZIP=4 or nccopy -d4", cmp.Or(otherFilters[f.id], fault.Clip(f.name), "of a plugin"), f.id)
 }
 
+// stages is the number of buffers of a workspace: each filter reads one and writes the other.
+const stages = 2
+
 // workspace is the memory in which one chunk at a time is unpacked.
 type workspace struct {
-	stored   []byte    // the chunk as it is on disk
-	stages   [2][]byte // each filter reads one and writes the other
+	stored   []byte // the chunk as it is on disk
+	stages   [stages][]byte
 	input    bytes.Reader
 	inflater io.ReadCloser
 	zstd     *zstd.Decoder

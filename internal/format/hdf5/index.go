@@ -33,8 +33,8 @@ type indexer struct {
 	stored   int64 // the bytes of the chunks so far
 }
 
-// index returns the chunks that were written. They are read at the first call.
-func (d *dataset) index(s source) (map[int]chunk, error) {
+// loadIndex finds the chunks that were written, at its first call.
+func (d *dataset) loadIndex(s source) error {
 	d.load.Do(func() {
 		x := &indexer{reader: s.reader(), dataset: d, place: make([]int, len(d.shape))}
 		d.chunks = map[int]chunk{}
@@ -43,7 +43,7 @@ func (d *dataset) index(s source) (map[int]chunk, error) {
 		}
 		d.indexErr = x.err
 	})
-	return d.chunks, d.indexErr
+	return d.indexErr
 }
 
 func (x *indexer) read() {

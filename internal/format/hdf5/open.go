@@ -52,6 +52,9 @@ func open(s source, options format.Options) (format.Contents, format.Store, erro
 	for _, a := range r.labelTables(arrays, store) {
 		contents.Arrays, store.variables = append(contents.Arrays, a.Array), append(store.variables, a.variable)
 	}
+	if r.err == nil {
+		r.err = store.reserve(options)
+	}
 	if r.err != nil {
 		return format.Contents{}, nil, r.err
 	}

@@ -16,19 +16,39 @@ import (
 type store struct {
 	source
 	variables []*variable
-	room      int64 // the most bytes that one chunk, or the text of one array, may unpack to
+	textRoom  int64 // the most bytes that the text of one array may take
+	chunkRoom int64 // and that one chunk may unpack to
 	cache     *cache
 }
 
-// mostUnpacked bounds room where the request does not. HDF5 advises chunks of about 1 MiB, and NetCDF makes none over 16.
-const mostUnpacked = 512 << 20
+const (
+	mostUnpacked = 512 << 20 // bounds both where the request does not
+	freeChunk    = 16 << 20  // is the largest that NetCDF makes by default, and fits in the cache several times
+)
 
 func newStore(s source, options format.Options) *store {
-	room := int64(mostUnpacked)
-	if options.Allowance != nil {
-		room = min(room, options.Allowance.Limit)
+	return &store{source: s, textRoom: min(mostUnpacked, options.Room()), chunkRoom: freeChunk, cache: newCache()}
+}
+
+// unpackedSize is the most that must be held in one piece to read a dataset.
+func (d *dataset) unpackedSize() int64 {
+	if d.filters != nil {
+		return d.chunkBytes
 	}
-	return &store{source: s, room: room, cache: newCache()}
+	return int64(d.kind.size)
+}
+
+// reserve sets memory aside for the largest chunk that there is room for. An array with a larger one is refused when it is read.
+func (s *store) reserve(options format.Options) error {
+	for _, v := range s.variables {
+		if v.refusal == "" && v.unpackedSize() <= min(mostUnpacked, options.Room()/stages) {
+			s.chunkRoom = max(s.chunkRoom, v.unpackedSize())
+		}
+	}
+	if s.chunkRoom == freeChunk {
+		return nil
+	}
+	return options.Unpack(stages * (s.chunkRoom - freeChunk))
 }
 
 // Read implements format.Store.
@@ -86,8 +106,8 @@ func (s *store) texts(v *variable) ([]string, error) {
 		last := len(box.Count) - 1
 		count, width = format.Whole(box.Count[:last]).Len(), box.Count[last]
 	}
-	tooLarge := &format.Error{TooLarge: true, Detail: fmt.Sprintf("as text it would take more than %d MiB; send fewer rows", s.room>>20)}
-	if int64(count) > s.room/int64(stringSize+width) {
+	tooLarge := &format.Error{TooLarge: true, Detail: fmt.Sprintf("as text it would take more than %d MiB; send fewer rows", s.textRoom>>20)}
+	if int64(count) > s.textRoom/int64(stringSize+width) {
 		return nil, v.blame(tooLarge)
 	}
 	texts := make([]string, count)
@@ -105,7 +125,7 @@ func (s *store) texts(v *variable) ([]string, error) {
 		return texts, v.blame(err)
 	}
 	var lock sync.Mutex
-	heap, room := s.reader(), s.room
+	heap, room := s.reader(), s.textRoom
 	err := s.scan(v, box, func(run cf.Run) {
 		lock.Lock()
 		defer lock.Unlock()
@@ -147,8 +167,9 @@ func (s *store) scan(v *variable, box format.Box, take, takeMissing func(cf.Run)
 	if box.Len() == 0 {
 		return nil
 	}
-	if err := s.checkSize(v); err != nil {
-		return err
+	if size := v.unpackedSize(); size > s.chunkRoom {
+		return &format.Error{TooLarge: true, Detail: fmt.Sprintf("one of its chunks unpacks to %d bytes, which is more than there is room for; "+
+			"save it in chunks of at most %d MiB, as with h5repack or nccopy -c", size, freeChunk>>20)}
 	}
 	r := &reading{store: s, variable: v, box: box, take: take, takeMissing: takeMissing}
 	written := format.Whole(slices.Concat(v.shape, v.inner))
@@ -170,35 +191,6 @@ func (s *store) scan(v *variable, box format.Box, take, takeMissing func(cf.Run)
 		return r.unwritten(written)
 	}
 	return r.copyFrom(s.file, s.base+v.address, v.shape, written)
-}
-
-// mostUnwritten bounds the entries that an array may declare beyond those that it stores. They cost the file nothing,
-// and a reader about a second.
-const mostUnwritten = 1 << 29
-
-// checkSize refuses an array that would take far more memory or time than the size of the file suggests.
-func (s *store) checkSize(v *variable) error {
-	written := 0.0
-	switch {
-	case v.layout == chunkedLayout:
-		chunks, err := v.index(s.source)
-		if err != nil {
-			return err
-		}
-		written = float64(len(chunks)) * float64(format.Whole(v.chunk).Len())
-	case v.address != undefined:
-		written = float64(format.Whole(v.shape).Len())
-	}
-	declared, perElement := format.Whole(v.extent).Len(), format.Whole(v.inner).Len()
-	if (float64(declared)-written)*float64(perElement) > mostUnwritten {
-		return &format.Error{Detail: fmt.Sprintf("it declares %d values, and the file holds only %.0f of them; "+
-			"if the file is not damaged, copy the part that was written to a new file", declared*perElement, written*float64(perElement))}
-	}
-	if size := max(int64(v.kind.size), v.chunkBytes*int64(min(1, len(v.filters)))); size > s.room {
-		return &format.Error{TooLarge: true, Detail: fmt.Sprintf("one of its chunks unpacks to %d bytes, and the limit is %d; "+
-			"save it in smaller chunks, as with h5repack -l CHUNK=... or nccopy -c", size, s.room)}
-	}
-	return nil
 }
 
 // reading is one call of scan.

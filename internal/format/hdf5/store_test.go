@@ -108,19 +108,34 @@ func TestRefusesAnArrayByNameAndReadsTheOthers(t *testing.T) {
 		"external": "external link", "through": "external link", "dangling": "/nowhere", "circle": "loops",
 		"outside": "external storage", "virtual": "virtual dataset", "scaled": "scaleoffset", "plugin": "Blosc",
 		"ragged": "variable length", "reference": "references", "opaque": "opaque", "extended": "not IEEE",
-		"vast": "declares 1000000000000 values", "vast_text": "as text it would take", "vast_chunk": "unpacks to 1073741824 bytes",
+		"vast_text": "as text it would take", "vast_chunk": "unpacks to 1073741824 bytes",
 		"bomb": "declared size", "stub": "declared size", "zstd_bomb": "cannot be read", "unscalable": "scale_factor",
 	} {
 		_, err := file.spell(name)
 		cftest.Refuses(t, err, words)
 		cftest.Refuses(t, err, "column "+name)
 	}
-	file.holds(map[string]string{"sound": "[1 2]", "zstd": fmt.Sprint(slices.Repeat([]int{0, 1, 2}, 12)[:35])})
+	file.holds(map[string]string{"sound": "[1 2]", "vast": "[0]", "zstd": fmt.Sprint(slices.Repeat([]int{0, 1, 2}, 12)[:35])})
 	if len(file.Notes) != 1 || !bytes.Contains([]byte(file.Notes[0]), []byte("group/up loops")) {
 		t.Errorf("notes %q", file.Notes)
 	}
 	if dims := file.Arrays[file.index("scaled_axes")].Dims; !slices.Equal(dims, []string{"", "x"}) {
 		t.Errorf("axes %q, though the first scale has the edges of bins", dims)
+	}
+}
+
+func TestALargeChunkNeedsRoom(t *testing.T) {
+	for limit, want := range map[int64]struct {
+		used    int64
+		refusal string
+	}{30 << 20: {0, "more than there is room for"}, 40 << 20: {8 << 20, "cannot be read"}} { // the chunk has 20 MiB, and is damaged
+		allowance := &format.Allowance{Limit: limit}
+		contents, store, err := Opener{}.Open(format.InMemory(fixture(t, "odd.h5")), format.Options{Allowance: allowance})
+		if err != nil || allowance.Used != want.used {
+			t.Fatalf("%d bytes were set aside, %v; want %d", allowance.Used, err, want.used)
+		}
+		_, err = opened{t, contents, store}.spell("large_chunk")
+		cftest.Refuses(t, err, want.refusal)
 	}
 }
 

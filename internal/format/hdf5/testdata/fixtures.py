@@ -85,6 +85,7 @@ with fixture("odd.h5") as path, h5py.File(path, "w") as file:
     file.create_dataset("vast", (10**6, 10**6), "u1", chunks=(10, 10))
     file.create_dataset("vast_text", (10**8,), "S8", chunks=(10,))
     file.create_dataset("vast_chunk", (4,), "u1", chunks=(1 << 30,), maxshape=(None,), compression="gzip").id.write_direct_chunk((0,), b"x")
+    file.create_dataset("large_chunk", (4,), "u1", chunks=(20 << 20,), maxshape=(None,), compression="gzip").id.write_direct_chunk((0,), b"x")
     for name, size in {"bomb": 100_000, "stub": 3}.items():
         file.create_dataset(name, (4,), "u1", compression="gzip").id.write_direct_chunk((0,), zlib.compress(bytes(size)))
     file.create_dataset("unscalable", data=[1]).attrs["scale_factor"] = "large"
