@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	// mostIntervals bounds the rows of all the GTI tables that are read. It is far above those of a whole mission.
+	// mostIntervals bounds the work on GTI tables, which are counted each time that they are combined. A whole mission has far fewer.
 	mostIntervals = 2_000_000
 	// leastShared is the part of the good time in which every detector must be on, for their differences to go unremarked.
 	leastShared = 0.95
@@ -170,8 +170,11 @@ func (r gtiReader) read(array int, detectors [][]*hdu) (*format.GoodTimes, error
 			if err != nil {
 				return nil, err
 			}
-			if own = own.intersect(table); j == 0 {
+			r.intervals += len(own) + len(every)
+			if j == 0 {
 				own = table
+			} else {
+				own = own.intersect(table)
 			}
 		}
 		if either, every = append(either, own...), every.intersect(own); i == 0 {
@@ -195,7 +198,7 @@ func (r gtiReader) read(array int, detectors [][]*hdu) (*format.GoodTimes, error
 // table reads one GTI table, once.
 func (r *gtiReader) table(h *hdu) (spans, error) {
 	if r.intervals += h.axes[1]; r.intervals > mostIntervals {
-		return nil, &format.Error{TooLarge: true, Detail: fmt.Sprintf("the file has more than %d good-time intervals; give a window in their place", mostIntervals)}
+		return nil, &format.Error{TooLarge: true, Detail: "the file has too many good-time intervals; give a window in their place"}
 	}
 	if table, ok := r.tables[h]; ok {
 		return table, nil

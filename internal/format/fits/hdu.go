@@ -163,8 +163,6 @@ func labelHDUs(all []*hdu) {
 		switch h.name = h.header["EXTNAME"]; {
 		case h.number == 0 && h.name == "":
 			h.name = "PRIMARY"
-		case h.kind == tiledHDU && h.has("ZSIMPLE") && all[0].kind == emptyHDU && (h.name == "" || h.name == "COMPRESSED_IMAGE"):
-			h.name = "COMPRESSED_IMAGE"
 		case h.name == "":
 			h.name = numbered("HDU", h.number)
 		}

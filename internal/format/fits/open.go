@@ -55,8 +55,11 @@ func (l *listing) add(array format.Array, values stored) {
 	l.Arrays, l.store = append(l.Arrays, array), append(l.store, namedArray{array, values})
 }
 
+// mostNotes is as many warnings as can be read. A mosaic's hundred images would each give the same one.
+const mostNotes = 4
+
 func (l *listing) note(text string) {
-	if !slices.Contains(l.Notes, text) {
+	if len(l.Notes) < mostNotes && !slices.Contains(l.Notes, text) {
 		l.Notes = append(l.Notes, text)
 	}
 }

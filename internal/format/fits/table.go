@@ -59,7 +59,7 @@ func (h *hdu) columns() ([]column, error) {
 	k := h.keywords()
 	columns := make([]column, k.size("TFIELDS", required, mostIndex))
 	rowBytes, used := h.axes[0], 0
-	for i := 0; i < len(columns) && k.err == nil; i++ {
+	for i := range columns {
 		c, n := &columns[i], i+1
 		c.number, c.Shape = n, []int{h.axes[1]}
 		c.Name, c.Unit = cmp.Or(h.header[numbered("TTYPE", n)], numbered("col", n)), h.header[numbered("TUNIT", n)]
@@ -69,6 +69,9 @@ func (h *hdu) columns() ([]column, error) {
 		} else {
 			c.offset = used
 			used += c.readBinaryForm(k)
+		}
+		if k.err != nil {
+			return nil, k.err
 		}
 		c.scale, c.Limits = 1, h.limits(numbered("TLMIN", n), numbered("TLMAX", n))
 		own := h.keywords() // a fault in a column that is not used does no harm

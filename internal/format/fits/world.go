@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -199,8 +198,8 @@ func arePartners(a, b format.WorldAxis) bool {
 		a.Type != b.Type && strings.ReplaceAll(a.Type, "X", "Y") == strings.ReplaceAll(b.Type, "X", "Y")
 }
 
-// columnParameter is TVn_m, TPVn_m, TSn_m or TPSn_m.
-var columnParameter = regexp.MustCompile(`^TP?([VS])(\d+)(_\d+)$`)
+// mostParameters is how many an axis may have (section 8.2).
+const mostParameters = 100
 
 // asImage translates the keywords of a pixel list's two columns to those of an image (table 22).
 func (h *hdu) asImage(columns ...int) header {
@@ -212,20 +211,15 @@ func (h *hdu) asImage(columns ...int) header {
 		for from, to := range map[string]string{"RADE": "RADESYS", "EQUI": "EQUINOX", "LONP": "LONPOLE", "LATP": "LATPOLE"} {
 			image.add(to, h.header[numbered(from, n)])
 		}
+		for m := range mostParameters {
+			from, to := fmt.Sprintf("%d_%d", n, m), fmt.Sprintf("%d_%d", i+1, m)
+			image.add("PV"+to, cmp.Or(h.header["TV"+from], h.header["TPV"+from]))
+			image.add("PS"+to, cmp.Or(h.header["TS"+from], h.header["TPS"+from]))
+		}
 		for j, m := range columns {
 			from, to := fmt.Sprintf("%d_%d", n, m), fmt.Sprintf("%d_%d", i+1, j+1)
 			image.add("PC"+to, cmp.Or(h.header["TP"+from], h.header["TPC"+from]))
 			image.add("CD"+to, cmp.Or(h.header["TC"+from], h.header["TCD"+from]))
-		}
-	}
-	for key, value := range h.header {
-		if !strings.Contains(key, "_") {
-			continue
-		}
-		if parts := columnParameter.FindStringSubmatch(key); parts != nil {
-			if i := slices.Index(columns, count(parts[2], 0)); i >= 0 {
-				image.add(numbered("P"+parts[1], i+1)+parts[3], value)
-			}
 		}
 	}
 	return withFrame(image, h.header)
