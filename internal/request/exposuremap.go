@@ -217,7 +217,7 @@ func cutMaps(maps []*exposureMap, regions []region) {
 // binEvents counts the events in the pixels of their exposure maps. Unbinned events can have only one exposure for each
 // channel, which would leave the ratio of the two bands' vignetting in the result.
 func (b *builder) binEvents(maps []*exposureMap) {
-	lost := 0
+	kept, lost := 0, 0
 	for i, c := range b.Problem.Channels() {
 		m, pointer := maps[i], b.channels[i].pointer
 		if c.Exposure != nil {
@@ -225,11 +225,15 @@ func (b *builder) binEvents(maps []*exposureMap) {
 			return
 		}
 		counts, missed := m.count(c.Events)
+		kept += len(c.Events.X) - missed
 		c.Counts, c.Events, c.Exposure, lost = &spec.Counts{Values: counts}, nil, m.values, lost+missed
 		b.origins[pointer+"/exposure"], b.origins[pointer+"/counts"] = origin{parameter: m.part}, origin{parameter: m.part}
 		if c.Background != nil {
 			m.spread(c.Background)
 		}
+	}
+	if kept == 0 && lost > 0 {
+		b.refuse(maps[0].part, "none of the %d events lies on an exposed pixel; check that the map is of the same observation", lost)
 	}
 	b.noteSkipped(lost, "lie where their band's exposure is 0", "")
 	b.Reading.Skipped += lost

@@ -57,7 +57,7 @@ func TestPixelsKeepTheirPlaceInAstropy(t *testing.T) {
 	for _, cards := range []string{
 		tangent, sip, "CROTA2=33|" + tangent, "PC1_1=0.8|PC1_2=0.5|PC2_1=-0.6|" + tangent, "CD1_1=1E-3|CD1_2=2E-3|CD2_1=3E-3|" + tangent,
 		"LONPOLE=150|" + tangent, "RADECSYS='FK4'|EQUINOX=1950|" + tangent, "CTYPE1='DEC--TAN'|CTYPE2='RA---TAN'|CRVAL1=-20|CROTA1=20|" + tangent,
-		"CTYPE1='GLON-ZPN'|CTYPE2='GLAT-ZPN'|PV2_1=1|PV2_3=300|" + tangent, "CTYPE1='RA---TPV'|CTYPE2='DEC--TPV'|PV1_1=1|PV2_1=1|PV1_4=0.1|" + tangent,
+		"CTYPE1='GLON-ZPN'|CTYPE2='GLAT-ZPN'|PV2_1=1|PV2_3=300|" + tangent, "CTYPE1='RA---TPV'|CTYPE2='DEC--TPV'|PV1_1=1|PV2_1=1|PV1_4=0.1|CD1_1=-0.002|CD2_2=0.003|" + tangent,
 	} {
 		w := wcsOf(t, cards)
 		cases = append(cases, skyCase{cards, pixel, pixel, w}, skyCase{cards, pixel, []float64{7, 91}, w.Swapped()},
