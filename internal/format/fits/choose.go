@@ -54,7 +54,7 @@ func (h *hdu) columnNames() []string {
 	}
 	names := make([]string, h.keywords().size("TFIELDS", 0, min(mostIndex, len(h.header))))
 	for i := range names {
-		names[i] = fold(h.header[numbered("TTYPE", i+1)])
+		names[i] = fold(h.columnName(i + 1))
 	}
 	return names
 }

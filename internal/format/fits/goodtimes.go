@@ -257,7 +257,7 @@ func (h *hdu) readSpans() (spans, clock, error) {
 			return nil, own, damaged("the column %s of %s must have one number in each row", name, fault.Clip(h.label))
 		}
 		ends[i] = make([]float64, c.Len())
-		if err := (store{{c.Array, h.values(c)}}).Read(0, format.Whole(c.Shape), ends[i]); err != nil {
+		if err := (store{arrays: []namedArray{{c.Array, h.values(c)}}}).Read(0, format.Whole(c.Shape), ends[i]); err != nil {
 			return nil, own, err
 		}
 		if own, err = h.clock(c); err != nil {

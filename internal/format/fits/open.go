@@ -27,7 +27,7 @@ func (Opener) Open(file format.File, options format.Options) (format.Contents, f
 			return format.Contents{}, nil, err
 		}
 	}
-	l := &listing{Contents: format.Contents{Format: "fits", Sheets: labels(all), Sheet: chosen.label}, all: all, options: options}
+	l := &listing{Contents: format.Contents{Format: "fits", Sheets: labels(all), Sheet: chosen.label}, store: store{all: all}, options: options}
 	switch {
 	case chosen.isImage():
 		err = l.addImages(chosen)
@@ -45,14 +45,13 @@ func (Opener) Open(file format.File, options format.Options) (format.Contents, f
 // listing gathers the arrays of a file.
 type listing struct {
 	format.Contents
-	store    store
-	all      []*hdu
+	store
 	options  format.Options
 	reserved int // bytes that have been set aside for a tile
 }
 
 func (l *listing) add(array format.Array, values stored) {
-	l.Arrays, l.store = append(l.Arrays, array), append(l.store, namedArray{array, values})
+	l.Arrays, l.arrays = append(l.Arrays, array), append(l.arrays, namedArray{array, values})
 }
 
 // mostNotes is as many warnings as can be read. A mosaic's hundred images would each give the same one.

@@ -2,6 +2,7 @@ package fits_test
 
 import (
 	"bytes"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -99,6 +100,15 @@ func TestHeadings(t *testing.T) {
 	contents, _ := mustOpen(t, file, format.Options{})
 	if a := contents.Arrays[0]; a.Unit != "it's / long unit" || *a.Limits != [2]float64{0.5, 8} || !slices.Equal(contents.Sheets, []string{"PRIMARY", "HDU1"}) {
 		t.Errorf("got %+v in %v", a, contents.Sheets)
+	}
+}
+
+func TestOutline(t *testing.T) {
+	file := slices.Concat(fitsfile.File(fitsfile.GTI("", 0, 1), fitsfile.Image("", 2, 5, 6)), sampleFile(t, "testdata", "tiles.fits")[2880:])
+	_, store := mustOpen(t, file, format.Options{})
+	const want = "[{PRIMARY empty [] []} {GTI table [1] [START STOP]} {HDU2 image [1 2] []} {RICE_1 image [5 70] []}]"
+	if got := fmt.Sprint(store.(format.Outliner).Outline()[:4]); got != want {
+		t.Errorf("got %s", got)
 	}
 }
 

@@ -36,17 +36,46 @@ func (a namedArray) named(err error) error {
 }
 
 // store is the format.Store of FITS.
-type store []namedArray
+type store struct {
+	arrays []namedArray
+	all    []*hdu
+}
+
+// Outline implements format.Outliner. An HDU with an odd header has no shape, and is refused only when it is chosen.
+func (s store) Outline() []format.HDU {
+	outline := make([]format.HDU, len(s.all))
+	for i, h := range s.all {
+		entry := format.HDU{Name: h.label, Kind: "other"}
+		switch k := h.keywords(); h.kind {
+		case emptyHDU:
+			entry.Kind = "empty"
+		case imageHDU:
+			entry.Kind, entry.Shape = "image", reversed(h.axes)
+		case tiledHDU:
+			entry.Kind = "image"
+			if axes := k.axes("ZNAXIS"); k.err == nil {
+				entry.Shape = reversed(axes)
+			}
+		case binaryHDU, asciiHDU:
+			entry.Kind, entry.Shape = "table", []int{h.axes[1]}
+			for n := range h.columnNames() {
+				entry.Columns = append(entry.Columns, h.columnName(n+1))
+			}
+		}
+		outline[i] = entry
+	}
+	return outline
+}
 
 func (s store) Read(array int, box format.Box, values []float64) error {
 	if len(values) == 0 {
 		return nil
 	}
-	return s[array].named(s[array].values.read(box, values))
+	return s.arrays[array].named(s.arrays[array].values.read(box, values))
 }
 
 func (s store) Texts(array int) ([]string, error) {
-	a := s[array]
+	a := s.arrays[array]
 	if u, ok := a.values.(unsupported); ok {
 		return nil, a.named(u.reason)
 	}

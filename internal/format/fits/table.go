@@ -62,7 +62,7 @@ func (h *hdu) columns() ([]column, error) {
 	for i := range columns {
 		c, n := &columns[i], i+1
 		c.number, c.Shape = n, []int{h.axes[1]}
-		c.Name, c.Unit = cmp.Or(h.header[numbered("TTYPE", n)], numbered("col", n)), h.header[numbered("TUNIT", n)]
+		c.Name, c.Unit = h.columnName(n), h.header[numbered("TUNIT", n)]
 		c.Unnamed = !h.has(numbered("TTYPE", n))
 		if h.kind == asciiHDU {
 			c.readASCIIForm(k, rowBytes)
@@ -89,6 +89,8 @@ func (h *hdu) columns() ([]column, error) {
 	}
 	return columns, k.err
 }
+
+func (h header) columnName(n int) string { return cmp.Or(h[numbered("TTYPE", n)], numbered("col", n)) }
 
 func (h header) limits(least, most string) *[2]float64 {
 	low, hasLow := parseReal(h[least])
