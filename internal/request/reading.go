@@ -30,7 +30,10 @@ var shownFirst = []string{"counts", "band", "energy", "numerator", "numerator_ra
 func (r *Reading) Pairs() (pairs []string) {
 	rank := func(name string) uint { return uint(slices.Index(shownFirst, name)) } // −1 becomes the largest
 	for _, name := range slices.SortedFunc(maps.Keys(r.Used), func(a, b string) int { return cmp.Or(cmp.Compare(rank(a), rank(b)), cmp.Compare(a, b)) }) {
-		value := fault.Clip(r.Used[name])
+		value, own := strings.CutSuffix(r.Used[name], " in "+partNoun+name)
+		if value = fault.Clip(value); own {
+			value += " in " + partNoun + name
+		}
 		if strings.ContainsFunc(value, func(r rune) bool { return r == ' ' || !unicode.IsPrint(r) }) {
 			value = strconv.Quote(value)
 		}
