@@ -57,7 +57,7 @@ func (a *adviser) suggest() []*suggestion {
 // forEvents suggests a light curve and a map, of those that the columns allow.
 func (a *adviser) forEvents(energy, band *candidate) (found []*suggestion) {
 	add := func(what string, x, y *candidate) {
-		s := newSuggestion(FitsPath, "The ratio of two bands of events, as %s", what)
+		s := newSuggestion(FitsPath, "%s of the ratio of two bands of events", what)
 		s.use("x", x)
 		switch s.use("y", y); {
 		case band != nil:
@@ -65,7 +65,7 @@ func (a *adviser) forEvents(energy, band *candidate) (found []*suggestion) {
 		case energy != nil:
 			s.askRanges(energy.Name, energy.span())
 		default:
-			s.Path, s.About = IntensitiesPath, "The intensity of all the events, as "+what
+			s.Path, s.About = IntensitiesPath, what+" of the intensity of all the events"
 			s.set("events", "true")
 		}
 		found = append(found, s)
@@ -75,12 +75,12 @@ func (a *adviser) forEvents(energy, band *candidate) (found []*suggestion) {
 		x, y = detX, detY
 	}
 	if time := a.time(); time != nil {
-		add("a curve along "+time.clipped(), time, nil)
+		add("A curve, along "+time.clipped()+",", time, nil)
 	}
 	if x != nil && y != nil {
-		add("a map", x, y)
+		add("A map", x, y)
 	} else if x != nil {
-		add("a curve along "+x.clipped(), x, nil)
+		add("A curve, along "+x.clipped()+",", x, nil)
 	}
 	return found
 }

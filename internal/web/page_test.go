@@ -129,7 +129,7 @@ func TestAnInstrumentsFileStartsFromASuggestion(t *testing.T) {
 	if b.screenshot("page-suggestion"); b.eval("document.getElementById('form').checkValidity()") != "false" {
 		t.Error("a fit can start with no edges for its bands")
 	}
-	b.set("suggestion", "The ratio of two bands of events, as a map")
+	b.set("suggestion", "A map of the ratio of two bands of events")
 	b.set("numerator_range", "2000,8000")
 	b.set("denominator_range", "500,2000")
 	b.set("further", "kernel=gaussian&scale=10")
