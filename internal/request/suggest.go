@@ -48,8 +48,13 @@ func (a *adviser) suggest() []*suggestion {
 	} else if s := a.forBands(lead); s != nil && (len(alike) == 1 || a.isTable) {
 		found = slices.Insert(found, 0, s)
 	}
-	if found == nil {
-		return a.forOneChannel(lead)
+	if found != nil {
+		return found
+	}
+	// Other whole numbers may be a second channel whose name does not say so, as controls are beside cases.
+	found = a.forOneChannel(lead)
+	if others := a.all(func(c *candidate) bool { return c != lead && c.looksLikeCounts() && slices.Equal(c.Shape, lead.Shape) }); len(others) > 0 {
+		found = append(found, a.forPair(append(alike, others...)))
 	}
 	return found
 }
