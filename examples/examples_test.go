@@ -67,7 +67,7 @@ func withExamples(t *testing.T) string {
 }
 
 var (
-	blockAndOutput = regexp.MustCompile("```sh\n([^`]*bandratio fit[^`]*)```(?:\n\n```text\n([^`]*)```)?")
+	blockAndOutput = regexp.MustCompile("```sh\n([^`]*bandratio (?:fit|describe)[^`]*)```(?:\n\n```text\n([^`]*)```)?")
 	lastDigits     = regexp.MustCompile(`(\.\d{6})\d+`) // which differ between processors
 )
 

@@ -22,7 +22,7 @@ func TestTheFirstReaderThatKnowsAFileReadsIt(t *testing.T) {
 			t.Errorf("%q: got %+v, %v", data, dataset, err)
 		}
 	}
-	for data, want := range map[string]string{"PK\x03\x04abc": "unzip", "\x89HDF\r\n": "HDF5", "other": "unknown format"} {
+	for data, want := range map[string]string{"PK\x03\x04abc": "unzip", "\x0e\x03\x13\x01": "HDF4", "other": "unknown format"} {
 		if _, err := registry.Read(InMemory([]byte(data)), Options{}); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want a refusal that says %s", data, err, want)
 		}
