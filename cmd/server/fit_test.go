@@ -204,7 +204,7 @@ func TestAFailedFitChangesNoFile(t *testing.T) {
 		{"in.csv -o link.csv", 2, "would overwrite an input"},
 		{"in.csv predict_at=@old.csv -o ./old.csv", 2, "would overwrite an input"},
 		// A fault in the output is found before the input is opened.
-		{"absent.csv -o new.pdf", 2, "end it in .json, .csv, .png or .svg"},
+		{"absent.csv -o new.pdf", 2, "end it in .json, .csv, .fits, .fit, .nc, .parquet, .png or .svg"},
 		{"absent.csv -o new.pdf format=csv", 2, "gives no format"},
 		{"absent.csv -o new", 2, "gives no format"},
 		{"absent.csv -o old.csv format=png", 2, "does not agree"},
