@@ -23,7 +23,7 @@ func (t *Table) Arrays() Arrays {
 			a.cutDown(&a.Fields[i])
 		}
 		a.addAxes()
-	case !t.Lattice || !a.fillLattice():
+	case !t.Lattice || t.Texts != nil || !a.fillLattice():
 		a.WCS = t.Sky
 		return a
 	}
@@ -147,7 +147,7 @@ func (a *Arrays) fillLattice() bool {
 		places[node], previous = true, node
 	}
 	for i := range a.Fields {
-		a.Fields[i].spread(places)
+		a.Fields[i].Numbers = Spread(a.Fields[i].Numbers, places)
 	}
 	x.Numbers, x.Axis, y.Numbers, y.Axis = across, 2, up, 1
 	a.Dimensions = []Dimension{{Size: len(up)}, {Size: len(across)}}

@@ -4,7 +4,6 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
-	"slices"
 	"strconv"
 	"strings"
 
@@ -165,24 +164,6 @@ func ValidText(text string) string {
 		}
 		return r
 	}, text)
-}
-
-// spread gives the field an entry for each of places, which is missing where that is false.
-func (f *Field) spread(places []bool) {
-	if f.Numbers != nil {
-		f.Numbers = Spread(f.Numbers, places)
-		return
-	}
-	var packed []byte
-	cursor := f.Cursor()
-	for _, present := range places {
-		cell := ""
-		if present {
-			cell = cursor.next()
-		}
-		packed = append(binary.AppendUvarint(packed, uint64(len(cell))), cell...)
-	}
-	f.cells, f.Gaps = string(packed), f.Gaps || slices.Contains(places, false)
 }
 
 // Widest is the length in bytes of the longest of a field's Words, as spell writes them, and at least 1.

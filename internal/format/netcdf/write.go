@@ -66,11 +66,11 @@ func (v *outVariable) write(out *bufio.Writer) error {
 	cursor := v.field.Cursor()
 	for range v.entries {
 		entry := out.AvailableBuffer()
-		switch {
-		case v.code == outChar:
+		switch v.code {
+		case outChar:
 			text := cursor.Text()
 			entry = append(append(entry, text...), make([]byte, v.width-len(text))...)
-		case v.code == outDouble:
+		case outDouble:
 			entry = binary.BigEndian.AppendUint64(entry, math.Float64bits(cursor.Real()))
 		default:
 			entry = binary.BigEndian.AppendUint32(entry, uint32(max(cursor.Integer(), outNoInteger)))

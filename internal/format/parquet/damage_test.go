@@ -84,6 +84,9 @@ func TestFalseSizesAreRefusedInLittleMemory(t *testing.T) {
 		f.NumRows, f.RowGroups[0].NumRows, c.NumValues, p.DataPageHeader.V.NumValues = huge, huge, huge, huge
 	}
 	checkFile(t, forged(t, func(*file, *chunk, *page, *[]byte) {}), "n [2] number int32: [1 2]")
+	checkFile(t, forged(t, func(_ *file, c *chunk, _ *page, d *[]byte) { // Hadoop's frame round a block of eight literals
+		c.Codec, *d = spec.Lz4, append([]byte{0, 0, 0, 8, 0, 0, 0, 9, 8 << 4}, *d...)
+	}), "n [2] number int32: [1 2]")
 	for _, c := range []struct {
 		data []byte
 		want string

@@ -121,13 +121,16 @@ func (d *deltas) length(of *input) uint64 {
 // values gives each of a page's values as its PLAIN bytes, without a length. They last until the next call.
 type values func() []byte
 
+// oldDictionary is PLAIN_DICTIONARY, which in a data page is an older name of RLE_DICTIONARY.
+const oldDictionary spec.Encoding = 2
+
 // decoder returns nil for an encoding that is not supported for the column's type.
 func (c *column) decoder(encoding spec.Encoding, in *input, dictionary [][]byte) values {
 	isInteger, isBytes := c.physical == spec.Int32 || c.physical == spec.Int64, c.physical == spec.ByteArray || c.physical == spec.FixedLenByteArray
 	var scratch []byte
 	var at uint64
 	switch width := uint64(c.width); {
-	case encoding == spec.PlainDictionary || encoding == spec.RLEDictionary:
+	case encoding == oldDictionary || encoding == spec.RLEDictionary:
 		indices := runs{width: uint64(in.byte())}
 		indices.input = *in
 		return func() []byte {
