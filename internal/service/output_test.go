@@ -49,6 +49,7 @@ var (
 		{name: "places", body: "events.in", query: eventQuery, predictAt: "x,y\n4050,3950\n4120.5,3910\n"},
 		{name: "turned", body: "events.in", query: strings.Replace(eventQuery, "x=X&y=Y", "x=Y&y=X", 1), predictAt: "Y,X\n3950,4050\n3910,4120.5\n"},
 		{name: "disk", body: "disk.in", query: "lon=GRID_LON&lat=GRID_LAT&m=0.001&z0=0.1&truth_quantity=known&model=pointwise&carry=counts"},
+		{name: "transposed", body: "transposed.in", query: "model=pointwise"},
 		{name: "profiles", body: "profiles.in", query: "model=pointwise"},
 	}
 )

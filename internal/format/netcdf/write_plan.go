@@ -16,6 +16,7 @@ func outPlan(table *format.Table) (*outFile, error) {
 	if arrays.Dimensions == nil {
 		outListAxis(&arrays, table.Rows)
 	}
+	outKeepAxisNames(&arrays)
 	namer := format.Namer{Allows: func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }}
 	names := namer.Fields(arrays.Fields)
 	file := &outFile{attributes: append([]format.Card{{Key: "Conventions", Text: "CF-1.8"}}, table.Record...)}
@@ -62,6 +63,17 @@ func outPlan(table *format.Table) (*outFile, error) {
 		file.variables = append(file.variables, wcs)
 	}
 	return file, nil
+}
+
+// outKeepAxisNames renames the fit's x, y or z where the input has that name for another axis, or for other values.
+func outKeepAxisNames(arrays *format.Arrays) {
+	for axis, d := range arrays.Dimensions {
+		if i := arrays.Coordinate(strings.ToLower(d.Name)); i >= 0 {
+			if f := &arrays.Fields[i]; !f.OnSphere() && (arrays.Along(axis) != f || f.Name != d.Name) {
+				f.Name = "fit_" + f.Name
+			}
+		}
+	}
 }
 
 // outListAxis gives a list its one dimension. That is x, if x is the only coordinate and always rises.

@@ -58,6 +58,7 @@ def write_scans() -> None:
         "known": (scan, np.full((3, 4), 700.0), {"units": "K"}), "zenith": (scan, np.arange(12.0).reshape(3, 4), {"units": "degree"}),
         "seen": (scan, np.arange(12).reshape(3, 4), {"units": "minutes since 2020-05-01"}), "side": (scan, np.array([list("wwée")] * 3, object)),
     }).to_netcdf("disk.in")
+    xr.Dataset({"hard": (("x", "y"), counts()), "soft": (("x", "y"), counts())}).to_netcdf("transposed.in")
     profile = ("time", "range")
     xr.Dataset({"hard": (profile, counts()), "soft": (profile, counts())}, {
         "time": ("time", [0, 30, 90], {"units": "minutes since 2016-01-31 06:00"}), "range": ("range", [75.0, 150, 225, 300], {"units": "m"}),
@@ -206,6 +207,8 @@ def check_scans() -> None:
     assert [unescape(side) for side in case.hdus["TEXT"].data["side"]] == list("wwée") * 3
     assert_array_equal(case.data.numerator_counts, source.hard.where(np.isfinite(source.GRID_LON)))
     assert case.data.quantity_median.units == case.header["BUNIT"] == "K" and case.data.zenith.units == "degree"
+
+    Case("transposed").is_image("RATIO_MEDIAN", x=3, y=4)
 
     case, source = Case("profiles"), xr.load_dataset("profiles.in")
     case.is_image("RATIO_MEDIAN", time=3, range=4)
