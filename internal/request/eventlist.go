@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/observe/window"
@@ -15,11 +16,14 @@ import (
 const windowAssumed = "window_assumed"
 
 // isMissionFile reports a FITS file. Its user cannot simply delete rows, so those that do not belong are left out with a warning.
-func (s *Source) isMissionFile() bool { return s.Format == "fits" }
+func (s *Source) isMissionFile() bool { return isFITS(s.Dataset) }
+
+// isFITS allows for a wrapper, as in fits+gzip.
+func isFITS(d *format.Dataset) bool { return strings.HasPrefix(d.Format, "fits") }
 
 // isDetectorList reports a table that says that it holds all of a detector's events, and not only some that were picked.
 func (s *Source) isDetectorList() bool {
-	return s.isMissionFile() && (s.Sheet == "EVENTS" || s.GoodTimes != nil || s.sky() != nil)
+	return s.isMissionFile() && (strings.EqualFold(s.Sheet, "EVENTS") || s.GoodTimes != nil || s.sky() != nil)
 }
 
 // sky is the WCS whose pixel coordinates are the file's x and y, or nil.
@@ -95,10 +99,10 @@ func (b *builder) screenEvents(at *spec.Locations, s *screen) {
 				"check that it is of the same observation, and in the units of "+b.File.nameOf(b.File.Axes[0]))
 		}
 	}
-	if !b.File.isMissionFile() || !b.has("energy") && b.byDefault("energy") < 0 || b.has("band") {
+	if !b.File.isMissionFile() || !b.has("energy", "numerator_range", "denominator_range", "energy_range") {
 		return
 	}
-	if column := b.column("energy"); b.err == nil {
+	if column := b.column("energy"); column >= 0 && b.err == nil {
 		energies, err := b.File.Numbers(column)
 		b.keep(inPart(b.File.part, err))
 		b.leaveOut(func(row int) bool { return math.IsNaN(energies[row]) }, "have no energy", "name another column in energy")

@@ -1,6 +1,8 @@
 package request
 
 import (
+	"bytes"
+	"compress/gzip"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -13,6 +15,7 @@ import (
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/format"
 	"bandratio/internal/format/fits"
+	"bandratio/internal/format/packed"
 	"bandratio/internal/format/text"
 	"bandratio/internal/servertest/fitsfile"
 )
@@ -46,7 +49,23 @@ func readEventList(list []byte, query string, parts eventParts) (*Fit, error) {
 	for name, data := range parts {
 		in.Files[name] = format.InMemory(data)
 	}
-	return Reader{Formats: format.Registry{Openers: []format.Opener{fits.Opener{}}, Readers: []format.Reader{text.Reader{}}}}.Read(in)
+	formats := format.Registry{Openers: []format.Opener{fits.Opener{}}}
+	formats.Readers = []format.Reader{packed.Gzip{Inner: formats}, text.Reader{}}
+	return Reader{Formats: formats}.Read(in)
+}
+
+func TestGzippedEventsAndMapsAreScreenedAlike(t *testing.T) {
+	pack := func(data []byte) []byte {
+		var out bytes.Buffer
+		w := gzip.NewWriter(&out)
+		w.Write(data)
+		w.Close()
+		return out.Bytes()
+	}
+	fit := mustReadEvents(t, pack(missionList), "", eventParts{WindowFile: pack(skyImage("", 1, 1, 0, 1, 1, 1))})
+	if got := fmt.Sprint(fit.Problem.Numerator.Events.X, fit.Problem.Denominator.Events.X); got != "[11] [21 12]" || fit.Sky == nil {
+		t.Errorf("got %s", got)
+	}
 }
 
 // mustReadEvents also has the engine validate the problem, which refuses an event outside its window.

@@ -78,7 +78,7 @@ func (b *builder) openImage(part string, maxPixels int) (*format.Dataset, error)
 	allowance := cmp.Or(b.options.Allowance, &format.Allowance{})
 	used := allowance.Used
 	dataset, err := b.formats.Read(b.files[part], b.partOptions(maxPixels, []string{"exposure", "expmap"}))
-	if err != nil || dataset.Format != "fits" || dataset.Tabular {
+	if err != nil || !isFITS(dataset) || dataset.Tabular {
 		allowance.Used = used // a table is opened again
 		return nil, inPart(part, err)
 	}

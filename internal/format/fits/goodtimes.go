@@ -78,11 +78,11 @@ func (l *listing) findGTIs(events *hdu) (detectors [][]*hdu) {
 		for _, filter := range slices.Sorted(maps.Keys(detector)) {
 			table := named[fold(strings.TrimPrefix(detector[filter], ":"))]
 			if table == nil {
-				usual := usualGTIs(gtis)
+				usual, outcome := usualGTIs(gtis), "none are applied; the file may be cut short"
 				if len(usual) > 0 {
-					l.note(fmt.Sprintf("the events name the good times %s, which are not in the file, so those of %s stand in for them",
-						fault.Clip(detector[filter]), format.ListNames(labels(slices.Concat(usual...)))))
+					outcome = "those of " + format.ListNames(labels(slices.Concat(usual...))) + " stand in for them"
 				}
+				l.note(fmt.Sprintf("the events name the good times %s, which are not in the file, so %s", fault.Clip(detector[filter]), outcome))
 				return usual
 			}
 			tables = append(tables, table)

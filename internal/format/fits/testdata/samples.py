@@ -125,6 +125,10 @@ def sweep(directory: Path) -> None:
         fits.CompImageHDU(numbers(kind, shape), name=f"{code}_{kind}_{i}", compression_type=code, **tile_option(tile))
         for code in ["RICE_1", "GZIP_1", "GZIP_2"] for kind in ["uint8", "int16", "uint16", "int32", "uint32"] for i, (shape, tile) in enumerate(tiles)
     ]).writeto(directory / "tiles.fits")
+    fits.HDUList([fits.PrimaryHDU()] + [
+        fits.CompImageHDU(numbers(kind, (9, 70)), name=f"{code}_{kind}", compression_type=code, quantize_level=0)
+        for code in ["GZIP_1", "GZIP_2"] for kind in ["float32", "float64"]
+    ]).writeto(directory / "lossless.fits")
     for code, kind, tiling in itertools.product(["-r", "-g1", "-g2", "-p", "-d"], ["uint8", "int16", "uint16", "int32"], [[], ["-t", "33,4"]]):
         values = RANDOM.integers(0, min(np.iinfo(kind).max, 2**24 - 1), (9, 70)).astype(kind)
         values[2:4], values[4:7] = 0, RANDOM.poisson(0.7, (3, 70))
