@@ -27,7 +27,9 @@ func mixedRequest(random *rand.Rand) (parts, string) {
 		choices := strings.Fields(words)
 		return choices[random.IntN(len(choices))]
 	}
-	slice := func() string { return strings.Trim(pick("_ _ _ _ [0] [1] [:,1] [...,2] [::-1] [1:] [0,0] [...,::2] [0,1,2]"), "_") }
+	slice := func() string {
+		return strings.Trim(pick("_ _ _ _ [0] [1] [:,1] [...,2] [::-1] [1:] [0,0] [...,::2] [0,1,2]"), "_")
+	}
 	own := slice()
 	query, single := url.Values{}, ""
 	switch random.IntN(6) {

@@ -211,4 +211,3 @@ func TestDeclaredSizesAreRefusedBeforeTheyAreRead(t *testing.T) {
 	})
 	expectArrays(t, []arrayCase{{huge, "numerator=hard[0,0,:4]&denominator=soft[0,0,:4]", four + "Grid.Shape=[4]"}})
 }
-
