@@ -62,7 +62,10 @@ func (s *surveyor) examine(array, share int, to *ArrayDescription) error {
 	wanted := min(grid.len(), max(1, share/grid.cost))
 	for i := 0; i < wanted && grid.cost <= s.left && time.Now().Before(s.deadline); i++ {
 		box := grid.box(i*(grid.len()/wanted) + i*(grid.len()%wanted)/wanted)
-		s.left, s.buffer = s.left-grid.cost, slices.Grow(s.buffer[:0], box.Len())[:box.Len()]
+		if err := s.makeRoom(box.Len()); err != nil {
+			return err
+		}
+		s.left -= grid.cost
 		if err := s.Store.Read(array, box, s.buffer); err != nil {
 			return err
 		}
@@ -75,6 +78,17 @@ func (s *surveyor) examine(array, share int, to *ArrayDescription) error {
 	}
 	t.least, t.most = a.shortest(t.least), a.shortest(t.most)
 	t.report(to)
+	return nil
+}
+
+// makeRoom sizes the buffer. One that is larger than usual, for a large chunk, counts against the limit.
+func (s *surveyor) makeRoom(entries int) error {
+	if more := entries - max(cap(s.buffer), 2*leastSurveyBlock); more > 0 {
+		if err := s.options.Unpack(int64(more) * numberBytes); err != nil {
+			return err
+		}
+	}
+	s.buffer = slices.Grow(s.buffer[:0], entries)[:entries]
 	return nil
 }
 

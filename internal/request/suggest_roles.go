@@ -114,8 +114,10 @@ func (c *candidate) mayCount() bool {
 
 // saysCounts reports an array whose unit, or whose name and values, are those of counts.
 func (c *candidate) saysCounts() bool {
-	return c.mayCount() && (countUnits.has(strings.ToLower(c.Unit)) || channelWords.has(c.bare) ||
-		c.Whole && (c.named(countWords) && !c.named(spectralWords) || c.named(channelWords)))
+	if channelWords.has(c.bare) && c.Type == format.Number { // whatever it holds: the trial will point at a fill value or a rate
+		return true
+	}
+	return c.mayCount() && (countUnits.has(strings.ToLower(c.Unit)) || c.Whole && (c.named(countWords) && !c.named(spectralWords) || c.named(channelWords)))
 }
 
 // looksLikeCounts reports whole numbers that have no unit, and no name that says what else they are.

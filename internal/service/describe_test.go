@@ -89,7 +89,7 @@ func TestASuggestionKeepsTheWayOfReadingAndSaysWhatItMet(t *testing.T) {
 	if s.Command != "bandratio fit FILE numerator=hard denominator=soft missing=-9 -o ratio.csv" || len(s.Notes) != 1 || !strings.Contains(s.Notes[0], "hard_bkg") {
 		t.Errorf("got %+v", s)
 	}
-	if s := describeFile(t, []byte("x,hard,soft\n,7,3\n1,5,9\n"), "").Suggestions[0]; !strings.Contains(s.Refusal, "line 2") {
+	if s := describeFile(t, []byte(table), "").Suggestions[0]; !strings.Contains(s.Refusal, "line 2") {
 		t.Errorf("got %+v", s)
 	}
 }

@@ -97,8 +97,8 @@ func checkSecurity(t *testing.T, d apps.Deployment) {
 		}
 	}
 	for _, volume := range pod.Volumes {
-		if volume.Secret == nil && volume.PersistentVolumeClaim == nil {
-			t.Errorf("%s: the volume %s is neither a secret nor a claim", d.Name, volume.Name)
+		if volume.Secret == nil && volume.PersistentVolumeClaim == nil && (volume.EmptyDir == nil || volume.EmptyDir.SizeLimit == nil) {
+			t.Errorf("%s: the volume %s is not a secret, a claim or a bounded emptyDir", d.Name, volume.Name)
 		}
 	}
 }
