@@ -58,7 +58,7 @@ func TestGzippedEventsAndMapsAreScreenedAlike(t *testing.T) {
 	pack := func(data []byte) []byte {
 		var out bytes.Buffer
 		w := gzip.NewWriter(&out)
-		w.Write(data)
+		_, _ = w.Write(data)
 		w.Close()
 		return out.Bytes()
 	}
