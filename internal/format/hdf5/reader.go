@@ -75,12 +75,11 @@ func (r *reader) spend(bytes int64) bool {
 }
 
 // visit fails if a node has been reached before.
-func (r *reader) visit(address int64, what string) bool {
+func (r *reader) visit(address int64, what string) {
 	if r.seen[address] {
 		r.fail(damaged("%s loops back to byte %d", what, r.base+address))
 	}
 	r.seen[address] = true
-	return r.err == nil
 }
 
 // at returns a cursor on n bytes of the file.
@@ -169,11 +168,10 @@ func (c *cursor) name(multiple int) []byte {
 }
 
 // expect reads a structure's signature, and the version or type that follows it.
-func (c *cursor) expect(signature string, version int, what string) bool {
+func (c *cursor) expect(signature string, version int, what string) {
 	if string(c.bytes(len(signature))) != signature || c.number(1) != version {
 		c.fail(damaged("%s is not where the file says it is", what))
 	}
-	return c.err == nil
 }
 
 const (
@@ -182,16 +180,15 @@ const (
 )
 
 // verify reads the checksum of all that the cursor has passed.
-func (c *cursor) verify(what string) bool {
+func (c *cursor) verify(what string) {
 	covered := c.data[:c.used]
-	return c.compare(covered, uint32(c.raw(checksumSize)), what)
+	c.compare(covered, uint32(c.raw(checksumSize)), what)
 }
 
-func (r *reader) compare(covered []byte, sum uint32, what string) bool {
+func (r *reader) compare(covered []byte, sum uint32, what string) {
 	if r.err == nil && !r.unchecked && lookup3(covered) != sum {
 		r.fail(damaged("the checksum of %s is wrong", what))
 	}
-	return r.err == nil
 }
 
 // lookup3 is Bob Jenkins's hash of that name, with a seed of 0.

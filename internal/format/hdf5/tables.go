@@ -62,7 +62,7 @@ const mostLabelBytes = 4 << 20
 // labels reads and hides a small array of text. It is nil if there is none.
 func (t *tables) labels(name string) []string {
 	a, found := t.byName[name]
-	if !found || a.Declared != format.Text || a.kind.class != stringClass || a.variable.refusal != "" {
+	if !found || a.Declared != format.Text || a.kind.class != stringClass || a.refusal != "" {
 		return nil
 	}
 	size := max(int64(a.Len())*int64(a.kind.size), a.chunkBytes)
@@ -105,7 +105,7 @@ func (t *tables) pandasColumns(a listed) []listed {
 		a.rules.Describe(&a.Array)
 	}
 	if a.Text(name+"_meta") == "category" {
-		a.variable.refusal = "it holds the codes of a pandas category, not its values; save it after astype(str) or astype(float)"
+		a.refusal = "it holds the codes of a pandas category, not its values; save it after astype(str) or astype(float)"
 	}
 	var names []string
 	if block, fixed := strings.CutSuffix(name, "_values"); fixed && strings.HasPrefix(block, "block") && len(a.Shape) == 2 {
