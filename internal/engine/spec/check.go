@@ -16,7 +16,7 @@ func (p *Problem) Check(limits Limits) error {
 
 // CheckOutputs validates what has a value for each of the reported locations.
 func (p *Problem) CheckOutputs(outputs int) error {
-	return cmp.Or(p.Quantity.check(outputs), p.checkTruth(outputs))
+	return cmp.Or(p.Quantity.check(outputs), p.checkTruth(outputs), p.checkExceeds(outputs), p.checkDraws(outputs))
 }
 
 // Choices words a list for a message: "a, b or c".
@@ -38,12 +38,18 @@ func (p *Problem) checkOptions() error {
 	switch {
 	case p.Numerator == nil:
 		return Invalid("/numerator", "is required; give its counts or events")
-	case p.Interval != "" && p.Interval != HPD && p.Interval != EqualTailed:
-		return Invalid("/interval", "choose hpd or equal_tailed")
+	case p.Interval != "" && p.Interval != HPD && p.Interval != EqualTailed && p.Interval != Simultaneous:
+		return Invalid("/interval", "choose hpd, equal_tailed or simultaneous")
 	case p.Level != 0 && !dist.IsLevel(p.Level):
 		return Invalid("/level", "is %g; give %s", p.Level, dist.LevelAdvice)
+	case p.Interval == Simultaneous && p.Level > mostSimultaneous:
+		return Invalid("/level", "is %g; a simultaneous band is found by simulation, so give at most %g", p.Level, mostSimultaneous)
 	case p.Denominator != nil:
 		return nil
+	case p.FirstJoint() != "":
+		return Invalid(p.FirstJoint(), "asks about a ratio, so it needs two channels")
+	case p.Exceeds != nil:
+		return Invalid("/exceeds", "asks about a ratio, so it needs two channels")
 	case p.Quantity != nil:
 		return Invalid("/quantity", "is a function of a ratio, so it needs two channels")
 	case p.Truth != nil:
@@ -52,21 +58,6 @@ func (p *Problem) checkOptions() error {
 		return Invalid("/include", "hardness and log_ratio need two channels")
 	}
 	return nil
-}
-
-func (q *Quantity) check(bins int) error {
-	if q == nil {
-		return nil
-	}
-	return cmp.Or(
-		q.M.check("/quantity/m", bins, allowedSlope),
-		q.Z0.check("/quantity/z0", bins, allowedOffset),
-		q.P.check("/quantity/p", bins, allowedExponent))
-}
-
-// At is bin i's transform. A parameter that was left out is that of T = Z.
-func (q *Quantity) At(i int) dist.Transform {
-	return dist.Transform{M: q.M.Or(1).At(i), Z0: q.Z0.Or(0).At(i), P: q.P.Or(1).At(i)}
 }
 
 func (p *Problem) checkTruth(bins int) error {

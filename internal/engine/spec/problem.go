@@ -25,6 +25,8 @@ type Interval string
 const (
 	HPD         Interval = "hpd"
 	EqualTailed Interval = "equal_tailed"
+	// Simultaneous intervals all hold the truth at once with the probability Level. Each has equal tails.
+	Simultaneous Interval = "simultaneous"
 )
 
 // Problem is one fit as the caller stated it. Nil and zero fields were left out.
@@ -47,6 +49,9 @@ type Problem struct {
 	Interval Interval
 	Include  Include
 	Truth    *Truth
+	Exceeds  *Exceeds
+	Draws    *Draws
+	Regions  []Region
 }
 
 // Channels lists the numerator and, unless the fit is of one channel, the denominator.
@@ -188,9 +193,6 @@ type Window struct {
 
 // Polygon lists the vertices of a simple polygon, in either direction.
 type Polygon struct{ X, Y []float64 }
-
-// Quantity defines T by Z = (M·T + Z0)^P.
-type Quantity struct{ M, Z0, P PerBin }
 
 // Include selects optional parts of the result.
 type Include struct{ Intensities, Hardness, LogRatio bool }

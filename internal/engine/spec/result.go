@@ -24,6 +24,14 @@ type Result struct {
 	// SourceSignificance: the source's brightness over its sd.
 	SourceFraction, SourceSignificance []float64
 
+	// BelowTable and AboveTable are the probabilities that Z lies beyond the ends of a calibration table.
+	BelowTable, AboveTable []float64
+	Exceeds                *Exceeds
+	// BinLevel is the probability that each bin's interval of the ratio holds by itself, in a simultaneous band. It is otherwise 0.
+	BinLevel float64
+	Draws    *Drawn
+	Regions  []RegionResult
+
 	RatioScores, QuantityScores *Scores
 	Hyperparameters             *Hyperparameters
 	Diagnostics                 Diagnostics

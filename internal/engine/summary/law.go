@@ -25,6 +25,8 @@ type Laws struct {
 	Intensities []spec.Intensity
 
 	New func() Law
+	// QuantityLevel, unless it is 0, replaces the result's BinLevel for the quantity.
+	QuantityLevel float64
 	// Batch is the number of bins that a goroutine takes at a time.
 	Batch int
 	// WhyMissing ends the sentence "Results are null in these bins, where".

@@ -14,11 +14,11 @@ import (
 
 // summarizer fills a result's columns. Bins may be filled concurrently.
 type summarizer struct {
-	problem  *spec.Problem
-	result   *spec.Result
-	coverage dist.Coverage
-	notes    []binNote
-	truth    spec.Truth
+	problem                    *spec.Problem
+	result                     *spec.Result
+	coverage, quantityCoverage dist.Coverage
+	notes                      []binNote
+	truth                      spec.Truth
 	// intensities lists those that the result reports, in the order of the channels.
 	intensities []*spec.Intensity
 }
@@ -27,7 +27,8 @@ type summarizer struct {
 func Fill(ctx context.Context, p *spec.Problem, result *spec.Result, laws Laws, progress func(float64)) error {
 	result.Level, result.Interval = cmp.Or(p.Level, dist.DefaultLevel), cmp.Or(p.Interval, spec.HPD)
 	s := summarizer{problem: p, result: result, notes: make([]binNote, result.Bins)}
-	s.coverage = dist.NewCoverage(result.Level, result.Interval == spec.EqualTailed)
+	s.coverage = dist.NewCoverage(cmp.Or(result.BinLevel, result.Level), result.Interval != spec.HPD)
+	s.quantityCoverage = dist.NewCoverage(cmp.Or(laws.QuantityLevel, result.BinLevel, result.Level), result.Interval != spec.HPD)
 	s.allocate(laws)
 	var (
 		mutex sync.Mutex
@@ -124,7 +125,7 @@ func (s *summarizer) fillRatio(ratio *dist.Ratio, i int) {
 	s.score(r.RatioScores, i, ratio, dist.Identity, s.truth.Ratio)
 	if r.Quantity != nil {
 		transform := s.problem.Quantity.At(i)
-		s.store(r.Quantity, i, ratio.Quantity(transform, s.coverage), noteSplitQuantity)
+		s.store(r.Quantity, i, ratio.Quantity(transform, s.quantityCoverage), noteSplitQuantity)
 		s.score(r.QuantityScores, i, ratio, transform, s.truth.Quantity)
 	}
 	if r.Hardness != nil {
