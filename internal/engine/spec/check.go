@@ -67,7 +67,7 @@ func (p *Problem) checkTruth(bins int) error {
 	case t.Ratio == nil && t.Quantity == nil:
 		return Invalid("/truth", "is empty; give the true ratio, the true quantity or both")
 	case t.Quantity != nil && p.Quantity == nil:
-		return Invalid("/truth/quantity", "has nothing to score; define the quantity with its m, z0 and p")
+		return Invalid("/truth/quantity", "has nothing to score; define the quantity with its m, z0 and p, or with a table")
 	default:
 		return cmp.Or(t.Ratio.check("/truth/ratio", bins, allowedRatio), t.Quantity.check("/truth/quantity", bins, allowedTruth))
 	}

@@ -24,15 +24,16 @@ type allowed struct {
 var (
 	allowedExposure = allowed{min: MinMagnitude, max: maxMagnitude, zero: true, missing: true,
 		want: "a positive number from 1e-100 to 1e100, or 0 to mask a bin"}
-	allowedShape    = allowed{min: dist.MinShape, max: maxCount, want: "a positive number from 1e-6 to 1e15"}
-	allowedRate     = allowed{min: MinMagnitude, max: maxMagnitude, zero: true, want: "0, or a positive number from 1e-100 to 1e100"}
-	allowedSlope    = allowed{min: MinMagnitude, max: maxMagnitude, signed: true, want: "a number other than 0, of a size from 1e-100 to 1e100"}
-	allowedOffset   = allowed{max: maxMagnitude, signed: true, want: "a number of a size up to 1e100"}
-	allowedExponent = allowed{min: 1e-3, max: 1e3, signed: true, want: "a number other than 0, of a size from 0.001 to 1000"}
-	allowedRatio    = allowed{max: math.MaxFloat64, missing: true, want: "a ratio of 0 or more, or null to leave the bin unscored"}
-	allowedTruth    = allowed{max: math.MaxFloat64, signed: true, missing: true, want: "a finite number, or null to leave the bin unscored"}
-	allowedDeadTime = allowed{max: maxMagnitude, want: "0, or a positive time in the unit of exposure"}
-	allowedPositive = allowed{min: MinMagnitude, max: maxMagnitude, want: "a positive number from 1e-100 to 1e100"}
+	allowedShape     = allowed{min: dist.MinShape, max: maxCount, want: "a positive number from 1e-6 to 1e15"}
+	allowedRate      = allowed{min: MinMagnitude, max: maxMagnitude, zero: true, want: "0, or a positive number from 1e-100 to 1e100"}
+	allowedSlope     = allowed{min: MinMagnitude, max: maxMagnitude, signed: true, want: "a number other than 0, of a size from 1e-100 to 1e100"}
+	allowedOffset    = allowed{max: maxMagnitude, signed: true, want: "a number of a size up to 1e100"}
+	allowedExponent  = allowed{min: 1e-3, max: 1e3, signed: true, want: "a number other than 0, of a size from 0.001 to 1000"}
+	allowedRatio     = allowed{max: math.MaxFloat64, missing: true, want: "a ratio of 0 or more, or null to leave the bin unscored"}
+	allowedTruth     = allowed{max: math.MaxFloat64, signed: true, missing: true, want: "a finite number, or null to leave the bin unscored"}
+	allowedThreshold = allowed{max: maxMagnitude, want: "a ratio from 0 to 1e100"}
+	allowedDeadTime  = allowed{max: maxMagnitude, want: "0, or a positive time in the unit of exposure"}
+	allowedPositive  = allowed{min: MinMagnitude, max: maxMagnitude, want: "a positive number from 1e-100 to 1e100"}
 	// Tuning scales gamma and the mean with the exposure's unit, and what it reports must be accepted back.
 	allowedGamma      = allowed{min: 1e-150, max: 1e150, want: "a positive number from 1e-150 to 1e150"}
 	allowedBackground = allowed{max: maxCount, missing: true, want: "a count from 0 to 1e15, or null where it is missing"}
