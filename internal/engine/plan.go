@@ -9,8 +9,10 @@ import (
 	"sync"
 	"time"
 
+	"bandratio/internal/engine/joint"
 	"bandratio/internal/engine/model"
 	"bandratio/internal/engine/model/smooth"
+	"bandratio/internal/engine/region"
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/engine/summary"
 )
@@ -30,8 +32,10 @@ type Plan struct {
 	input      model.Input
 	candidates []candidate
 	dropped    []string // why each of the others is out
-	fieldShare float64  // of the time
-	fieldBytes float64  // of the memory
+	regions    []region.Weighted
+	// The shares of the time that have passed once the fields are fitted, the band is found and the columns are filled.
+	fieldShare, bandShare, columnShare float64
+	fieldBytes                         float64 // of the memory
 	// together says that the fields are small enough to be fitted side by side.
 	together bool
 }
@@ -47,6 +51,10 @@ func Prepare(p *spec.Problem, limits spec.Limits) (*Plan, error) {
 		return nil, err
 	}
 	outputs := plan.candidates[0].Outputs()
+	plan.regions, err = region.Resolve(p.Regions, plan.candidates[0].Locations(), outputs)
+	if err = cmp.Or(err, p.CheckDraws(outputs)); err != nil {
+		return nil, err
+	}
 	return plan, cmp.Or(plan.afford(outputs, limits), p.CheckOutputs(outputs))
 }
 
@@ -86,28 +94,36 @@ func droppedFor(what string, err error) string {
 	return fmt.Sprintf("The %s was dropped, since its fit did not converge.", what)
 }
 
-// estimate sets the cost: every candidate's fields, the dearest one's laws, and the summaries.
+// estimate sets the cost: every candidate's fields, the dearest one's laws, the summaries, and the joint questions.
 func (p *Plan) estimate(outputs int) error {
 	const mostTogether = 1.5e8 // bytes; larger fits fill the cores by themselves
 	var laws spec.Cost
-	var seconds, largest, sum float64
+	var seconds, largest, sum, solve float64
 	room := mostTogether
 	for _, c := range p.candidates {
 		laws = spec.Cost{Seconds: max(laws.Seconds, c.Cost().Seconds), Memory: max(laws.Memory, c.Cost().Memory)}
+		ownSolve := 0.0
 		for _, field := range c.Fields() {
 			e, err := field.Estimate()
 			if err != nil {
 				return err
 			}
 			seconds, largest, sum, room = seconds+e.Seconds, max(largest, e.TuningBytes, e.FitBytes), sum+e.FitBytes, min(room, e.Room)
+			ownSolve += e.SolveSeconds
 		}
+		solve = max(solve, ownSolve)
 	}
-	if p.together = sum <= room; p.together {
+	problem := p.input.Problem
+	if p.together = sum <= room; p.together || problem.FirstJoint() != "" { // whose fields keep their solvers
 		largest = max(largest, sum)
 	}
-	summaries := summary.Cost(p.input.Problem, outputs)
-	p.Cost = spec.Cost{Seconds: seconds + laws.Seconds + summaries.Seconds, Memory: int64(largest) + laws.Memory + summaries.Memory}
-	p.fieldShare, p.fieldBytes = seconds/p.Cost.Seconds, largest
+	summaries, questions := summary.Cost(problem, outputs), joint.Cost(problem, p.regions, outputs, solve)
+	p.Cost = spec.Cost{
+		Seconds: seconds + laws.Seconds + summaries.Seconds + questions.Band + questions.Answer,
+		Memory:  int64(largest) + laws.Memory + summaries.Memory + questions.Memory,
+	}
+	p.fieldShare, p.bandShare, p.columnShare = seconds/p.Cost.Seconds, (seconds+questions.Band)/p.Cost.Seconds, 1-questions.Answer/p.Cost.Seconds
+	p.fieldBytes = largest
 	return nil
 }
 
@@ -116,6 +132,12 @@ func (p *Plan) tooLarge(outputs int, limit int64) error {
 	const margin = 0.9 // memory does not shrink quite in proportion
 	problem, needed, room := p.input.Problem, float64(p.Cost.Memory), margin*float64(limit)
 	opening := fmt.Sprintf("this fit needs about %d MiB and the limit is %d MiB", p.Cost.Memory>>20+1, limit>>20)
+	if d := problem.Draws; d != nil {
+		each := float64(joint.DrawBytes(problem, outputs))
+		if fewer := int(float64(d.N) - (needed-room)/each); fewer > 0 {
+			return &spec.LimitError{Field: "/draws/n", Detail: fmt.Sprintf("%s; ask for about %d draws at a time, each time with another seed", opening, fewer)}
+		}
+	}
 	ofData := p.fieldBytes
 	if problem.PredictAt != nil { // a field's memory grows with both kinds of point
 		ofData *= dataPoints(problem) / (dataPoints(problem) + float64(outputs))
@@ -154,10 +176,27 @@ func (p *Plan) Run(ctx context.Context, progress Progress) (*spec.Result, error)
 	result, laws := winner.Answer(winner.fields)
 	result.Model, result.Bins = winner.name, winner.Outputs()
 	result.Diagnostics.ModelScores, result.Diagnostics.ModelChoice = winner.scores, winner.reason
-	if err := summary.Fill(ctx, p.input.Problem, result, laws, progress.between(p.fieldShare, 1)); err != nil {
+	if err := p.summarize(ctx, result, laws, progress); err != nil {
 		return nil, err
 	}
 	result.Warnings = append(countWarnings(p.input.Problem), result.Warnings...)
 	result.Diagnostics.Seconds = time.Since(start).Seconds()
 	return result, nil
+}
+
+// summarize fills the columns. A simultaneous band comes before them, since it sets their level, and regions and draws after.
+func (p *Plan) summarize(ctx context.Context, result *spec.Result, laws summary.Laws, progress Progress) (err error) {
+	problem := p.input.Problem
+	if problem.FirstJoint() == "" {
+		return summary.Fill(ctx, problem, result, laws, progress.between(p.fieldShare, 1))
+	}
+	posterior := joint.New(problem, result, laws)
+	result.BinLevel, laws.QuantityLevel, err = posterior.Band(ctx, progress.between(p.fieldShare, p.bandShare))
+	if err == nil {
+		err = summary.Fill(ctx, problem, result, laws, progress.between(p.bandShare, p.columnShare))
+	}
+	if err == nil {
+		err = posterior.Answer(ctx, p.regions, progress.between(p.columnShare, 1))
+	}
+	return smooth.ExplainSolve(err)
 }

@@ -1,6 +1,9 @@
 package kernel
 
-import "slices"
+import (
+	"math/rand/v2"
+	"slices"
+)
 
 // Patched is a covariance Smooth + ΦᵀΦ, where Φ holds the functions of some patches and is zero at most points.
 // Its Variance, Missed and Analytic are those of Smooth.
@@ -9,6 +12,8 @@ type Patched interface {
 	Smooth() Local
 	// AddPatches adds ΦᵀΦ·x to dst. Either may span only the first points.
 	AddPatches(dst, x []float64)
+	// DrawPatches adds a draw from N(0, ΦᵀΦ) to dst.
+	DrawPatches(dst []float64, random *rand.Rand)
 	// Spread returns a box for point i. Points whose boxes are apart by Smooth's reach are unrelated.
 	Spread(i int) Box
 }
@@ -132,6 +137,20 @@ func (k *patched) AddPatches(dst, x []float64) {
 			l.addTo(weights, x[i])
 		}
 	}
+	k.addWeighted(dst, weights)
+}
+
+func (k *patched) DrawPatches(dst []float64, random *rand.Rand) {
+	weights := make([][MostTerms]float64, len(k.hubs))
+	for p := range weights {
+		for t := range MostTerms {
+			weights[p][t] = random.NormFloat64()
+		}
+	}
+	k.addWeighted(dst, weights)
+}
+
+func (k *patched) addWeighted(dst []float64, weights [][MostTerms]float64) {
 	for i, loads := range k.loads[:len(dst)] {
 		for _, l := range loads {
 			for t, term := range l.terms {

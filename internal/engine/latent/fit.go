@@ -6,6 +6,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"bandratio/internal/engine/gauss"
 	"bandratio/internal/engine/observe"
 	"bandratio/internal/engine/solver"
 )
@@ -13,12 +14,14 @@ import (
 // Normal is N(Mean, Variance) at each of some points.
 type Normal struct{ Mean, Variance []float64 }
 
-// Fit is what is kept of a field's posterior once its solver's memory has been given back.
+// Fit is what is kept of a field's posterior once it has been found.
 type Fit struct {
 	Counts observe.Bands // of every bin
 
 	Reported      Normal
 	PriorVariance []float64 // at the reported points
+	// Errors is the field less Reported.Mean, if the problem was Joint.
+	Errors gauss.Sum
 
 	// The bins that inform the field, with the posterior, the likelihood's slope and its curvature at each.
 	Observed []int

@@ -43,6 +43,8 @@ type Problem struct {
 	MaxIterations int
 	// Rough is for a field that only guides another: its approximation is coarse, and is never refined.
 	Rough bool
+	// Joint has the fit keep its Errors, and with them its solver's memory.
+	Joint bool
 }
 
 // Split lists the bins that inform a field, and the others.

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"bandratio/internal/engine/gauss"
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/laplace"
 	"bandratio/internal/engine/solver"
@@ -53,6 +54,7 @@ func (p Problem) Run(ctx context.Context, progress func(float64)) (*Fit, error) 
 		for j, w := range fit.W { // the first guess at W may be what misled the approximation
 			s.system.Weights[j] = max(s.system.Weights[j], w)
 		}
+		fit.Errors = gauss.Sum{} // and with them the solver
 		last, fineness = fit, fineness/refinement(excess, try)
 	}
 }
@@ -91,7 +93,7 @@ func (s *setup) attempt(ctx context.Context, fineness float64, last *Fit, progre
 	if err != nil {
 		return nil, err
 	}
-	shared, err := s.sharedVariance(ctx, posterior)
+	shared, err := s.sharedMoves(ctx, posterior)
 	if err != nil {
 		return nil, err
 	}
@@ -107,11 +109,19 @@ func (s *setup) attempt(ctx context.Context, fineness float64, last *Fit, progre
 		fit.Rank, fit.Tiles = approximation.Size()
 		fit.measureErrors(s.Link, marginals)
 	}
+	if s.Joint {
+		skew, err := posterior.Skew(ctx, marginals.Variance, productAccuracy)
+		if err != nil {
+			return nil, err
+		}
+		fit.Errors = s.errors(fit, &deviation{solver: built, posterior: posterior}, marginals.Variance, shared)
+		fit.Errors.Bias = kernel.Gather(skew, s.reported())
+	}
 	return fit, nil
 }
 
-// sharedVariance carries the errors of an Uncertain likelihood to all the points, by the delta method. It is nil for no errors.
-func (s *setup) sharedVariance(ctx context.Context, posterior *laplace.Posterior) (variance []float64, err error) {
+// sharedMoves carries each error of an Uncertain likelihood to all the points, by the delta method.
+func (s *setup) sharedMoves(ctx context.Context, posterior *laplace.Posterior) (moves [][]float64, err error) {
 	const accuracy = 1e-3 // the method itself is only of first order
 	uncertain, ok := s.likelihood.(Uncertain)
 	if !ok {
@@ -122,12 +132,9 @@ func (s *setup) sharedVariance(ctx context.Context, posterior *laplace.Posterior
 		if err != nil {
 			return nil, err
 		}
-		if floats.Mul(move, move); variance != nil {
-			floats.Add(move, variance)
-		}
-		variance = move
+		moves = append(moves, move)
 	}
-	return variance, nil
+	return moves, nil
 }
 
 // guideSlope returns the derivative of the mode with respect to the guide h at every point, which carries the guide's error
@@ -162,7 +169,9 @@ func (s *setup) fromPrior() *Fit {
 		m.Mean, m.Variance = append(m.Mean, s.Prior.Mean), append(m.Variance, s.priorVariance(i))
 	}
 	fit := s.report(&m, nil, nil)
-	fit.Solver = solver.Dense
+	if fit.Solver = solver.Dense; s.Joint {
+		fit.Errors = s.errors(fit, &deviation{}, m.Variance, [][]float64{slices.Repeat([]float64{s.Prior.MeanSD}, len(m.Mean))})
+	}
 	return fit
 }
 
@@ -170,22 +179,28 @@ func (s *setup) priorVariance(i int) float64 {
 	return s.system.K.Diagonal(i) + s.Prior.MeanSD*s.Prior.MeanSD
 }
 
-// report puts the marginals back in the caller's order. A shared variance, and the guide's, join only those that are reported.
-func (s *setup) report(m *laplace.Marginals, shared, guideSlope []float64) *Fit {
-	n := len(s.observed)
-	fit := &Fit{Counts: s.Data.Bands, Observed: s.observed, At: Normal{m.Mean[:n], m.Variance[:n]}}
-	source := kernel.Range(n, len(m.Mean))
-	if s.PredictAt.Points == nil {
-		source = make([]int, len(m.Mean))
-		for j, i := range slices.Concat(s.observed, s.rest) {
-			source[i] = j
-		}
+// reported returns the place of each reported point among the solver's.
+func (s *setup) reported() []int {
+	if s.PredictAt.Points != nil {
+		return kernel.Range(len(s.observed), s.system.K.Len())
 	}
+	source := make([]int, s.system.K.Len())
+	for j, i := range slices.Concat(s.observed, s.rest) {
+		source[i] = j
+	}
+	return source
+}
+
+// report puts the marginals back in the caller's order. Shared errors, and the guide's, join only those that are reported.
+func (s *setup) report(m *laplace.Marginals, shared [][]float64, guideSlope []float64) *Fit {
+	n, source := len(s.observed), s.reported()
+	fit := &Fit{Counts: s.Data.Bands, Observed: s.observed, At: Normal{m.Mean[:n], m.Variance[:n]}}
 	fit.Reported = Normal{kernel.Gather(m.Mean, source), kernel.Gather(m.Variance, source)}
 	fit.PriorVariance = make([]float64, len(source))
 	for i, j := range source {
-		if fit.PriorVariance[i] = s.priorVariance(j); shared != nil {
-			fit.Reported.Variance[i] += shared[j]
+		fit.PriorVariance[i] = s.priorVariance(j)
+		for _, move := range shared {
+			fit.Reported.Variance[i] += move[j] * move[j]
 		}
 		if guideSlope != nil { // the field cannot change by more than its prior allows
 			fit.Reported.Variance[i] += min(guideSlope[j]*guideSlope[j]*s.GuideVariance[i], fit.PriorVariance[i])

@@ -33,6 +33,8 @@ type Input struct {
 type Plan interface {
 	// Outputs is the number of reported locations.
 	Outputs() int
+	// Locations returns their coordinates, or nil if they have none.
+	Locations() *spec.Locations
 	// Fields lists the latent fields, if any. The engine tunes and fits copies, and hands them back below.
 	Fields() []smooth.Field
 	// Cost is that of the laws. The engine adds those of the fields and the summaries.

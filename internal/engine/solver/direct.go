@@ -19,14 +19,17 @@ type direct struct {
 	// pairs and extraPairs count the entries of strips and extra.
 	pairs, extraPairs float64
 	store             float64 // the most entries to keep between products
+	// among is the product among the predicted points, once it is needed.
+	among Operator
 }
 
 // strip is the rows [lo, hi) of K over some spans of columns, the first of which is [lo, hi) itself.
 type strip struct {
-	lo, hi  int
-	spans   [][2]int
-	columns int
-	values  blas.Matrix
+	lo, hi    int
+	spans     [][2]int
+	columns   int
+	values    blas.Matrix
+	predicted bool // the rows are
 }
 
 // stripRows repays gathering a strip's columns, yet takes in few pairs that are out of reach.
@@ -66,7 +69,7 @@ func strips(rows, columns *kernel.Node, offset int, reach float64) (list []strip
 		if leaf.Left != nil {
 			return true
 		}
-		s := strip{lo: offset + leaf.Lo, hi: offset + leaf.Hi}
+		s := strip{lo: offset + leaf.Lo, hi: offset + leaf.Hi, predicted: rows != columns}
 		s.add(s.lo, s.hi)
 		columns.Walk(func(n *kernel.Node) bool {
 			from := 0
@@ -122,6 +125,9 @@ func (s *strip) multiply(k kernel.Covariance, y, x []float64, keep bool, w *stri
 	}
 	w.y = append(w.y[:0], make([]float64, s.columns)...)
 	rows, known, from := s.hi-s.lo, s.values.Rows > 0, 0
+	if s.predicted { // its square on the diagonal is left to among
+		clear(w.x[:rows])
+	}
 	if !known {
 		k, from = s.source(k)
 		if w.row = append(w.row[:0], w.y...); keep {
@@ -136,7 +142,7 @@ func (s *strip) multiply(k kernel.Covariance, y, x []float64, keep bool, w *stri
 		if !known {
 			k.Row(row, from+i, from)
 		}
-		y[s.lo+i] += blas.DotAxpy(row, w.x, w.y, w.x[i])
+		y[s.lo+i] += blas.DotAxpy(row, w.x, w.y, x[s.lo+i])
 	}
 	clear(w.y[:rows]) // the square on the diagonal is its own mirror image
 	mirrored := w.y
@@ -173,6 +179,14 @@ func (d *direct) Mul(ctx context.Context, dst, x []float64) error {
 	for _, sum := range sums[1:] {
 		blas.Axpy(sums[0], 1, sum)
 	}
+	if len(x) > d.observed {
+		if d.among == nil {
+			d.among = NewProduct(d.k.Select(kernel.Range(d.observed, len(x))))
+		}
+		further := make([]float64, len(x)-d.observed)
+		err = d.among.Mul(ctx, further, in[d.observed:])
+		blas.Axpy(sums[0][d.observed:], 1, further)
+	}
 	scatter(dst, sums[0], d.order[:len(dst)])
-	return nil
+	return err
 }

@@ -23,7 +23,7 @@ func (s System) observed() int { return len(s.Weights) }
 
 // Operator multiplies by K. Vectors span the observed points unless said otherwise.
 type Operator interface {
-	// Mul sets dst = K·x. If dst spans all the points, the predicted ones are filled too.
+	// Mul sets dst = K·x. If dst spans all the points, the predicted ones are filled too, and then x may span them as well.
 	Mul(ctx context.Context, dst, x []float64) error
 }
 

@@ -16,7 +16,7 @@ func (p *Problem) Check(limits Limits) error {
 
 // CheckOutputs validates what has a value for each of the reported locations.
 func (p *Problem) CheckOutputs(outputs int) error {
-	return cmp.Or(p.Quantity.check(outputs), p.checkTruth(outputs), p.checkExceeds(outputs), p.checkDraws(outputs))
+	return cmp.Or(p.Quantity.check(outputs), p.checkTruth(outputs), p.checkExceeds(outputs))
 }
 
 // Choices words a list for a message: "a, b or c".
@@ -42,8 +42,10 @@ func (p *Problem) checkOptions() error {
 		return Invalid("/interval", "choose hpd, equal_tailed or simultaneous")
 	case p.Level != 0 && !dist.IsLevel(p.Level):
 		return Invalid("/level", "is %g; give %s", p.Level, dist.LevelAdvice)
-	case p.Interval == Simultaneous && p.Level > mostSimultaneous:
-		return Invalid("/level", "is %g; a simultaneous band is found by simulation, so give at most %g", p.Level, mostSimultaneous)
+	case (p.Interval == Simultaneous || p.Regions != nil) && p.Level > mostSimulated:
+		return Invalid("/level", "is %g; a simultaneous band and a region's interval are found by simulation, so give at most %g", p.Level, mostSimulated)
+	case p.Interval == Simultaneous && p.Include.Intensities:
+		return Invalid("/include", "intensities have no simultaneous band; leave them out, or choose another interval")
 	case p.Denominator != nil:
 		return nil
 	case p.FirstJoint() != "":

@@ -68,8 +68,8 @@ const (
 	MostRegions = 10_000
 	// MaxSeed is the largest whole number that JSON carries exactly.
 	MaxSeed = 1<<53 - 1
-	// mostSimultaneous is the level at which a band takes 100,000 simulated curves.
-	mostSimultaneous = 0.999
+	// mostSimulated is the highest level of a band or a region, at which a band takes 100,000 simulated curves.
+	mostSimulated = 0.999
 )
 
 // FirstJoint returns the path of the first field that needs the joint posterior, or "".
@@ -85,7 +85,8 @@ func (p *Problem) FirstJoint() string {
 	return ""
 }
 
-func (p *Problem) checkDraws(outputs int) error {
+// CheckDraws refuses draws that would be too many for the reported locations.
+func (p *Problem) CheckDraws(outputs int) error {
 	switch d := p.Draws; {
 	case d == nil:
 		return nil

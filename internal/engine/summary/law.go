@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"bandratio/internal/engine/dist"
+	"bandratio/internal/engine/gauss"
 	"bandratio/internal/engine/spec"
 )
 
@@ -25,6 +26,9 @@ type Laws struct {
 	Intensities []spec.Intensity
 
 	New func() Law
+	// Scores is the joint law of the ratios' normal scores, Φ⁻¹(F(Z)), which is taken to be normal. It has a variance of 1 where
+	// there is a law, and may have 0 elsewhere. It is needed only if the problem asks a joint question.
+	Scores gauss.Sum
 	// QuantityLevel, unless it is 0, replaces the result's BinLevel for the quantity.
 	QuantityLevel float64
 	// Batch is the number of bins that a goroutine takes at a time.

@@ -100,7 +100,9 @@ func (p plan) Answer(fields []smooth.Field) (*spec.Result, summary.Laws) {
 			result.SourceFraction, result.SourceSignificance = kernel.Gather(link.fraction, nearest), kernel.Gather(link.significance, nearest)
 		}
 	}
-	return result, summary.Closed(betaPrime(fields[0].Fit.Reported), nil)
+	laws := summary.Closed(betaPrime(fields[0].Fit.Reported), nil)
+	fields[0].Fit.Scores(&laws.Scores, func(int) float64 { return 1 })
+	return result, laws
 }
 
 // betaPrime reports log Z ~ N(μ, σ²) as BP(α, α, 1, e^μ), with 2·trigamma(α) = σ².

@@ -13,6 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
+	"bandratio/internal/engine/gauss"
 	"bandratio/internal/engine/latent"
 	"bandratio/internal/engine/model"
 	"bandratio/internal/engine/model/smooth"
@@ -145,7 +146,23 @@ func (p plan) Answer(fields []smooth.Field) (*spec.Result, summary.Laws) {
 	} else {
 		result.Hyperparameters = &spec.Hyperparameters{Numerator: priors[0], Denominator: priors[1]}
 	}
-	return result, summary.OfGammas(intensities)
+	laws := summary.OfGammas(intensities)
+	if p.Problem.FirstJoint() != "" {
+		laws.Scores = ratioScores(fields, intensities)
+	}
+	return result, laws
+}
+
+// ratioScores weighs the channels' errors as they enter log Z = log Λa − log Λb. Each Λ rises with |f|, and its logarithm has the variance ψ′(shape).
+func ratioScores(fields []smooth.Field, intensities []spec.Intensity) (scores gauss.Sum) {
+	share := make([]float64, len(intensities[0].Shape)) // the numerator's
+	for i := range share {
+		share[i] = 1 / (1 + mathext.Zeta(2, intensities[1].Shape[i])/mathext.Zeta(2, intensities[0].Shape[i]))
+	}
+	a, b := fields[0].Fit, fields[1].Fit
+	a.Scores(&scores, func(i int) float64 { return math.Copysign(math.Sqrt(share[i]), a.Reported.Mean[i]) })
+	b.Scores(&scores, func(i int) float64 { return math.Copysign(math.Sqrt(1-share[i]), -b.Reported.Mean[i]) })
+	return scores
 }
 
 func stated(link Link, f *smooth.Field) *spec.Field {

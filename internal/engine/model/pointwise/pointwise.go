@@ -88,9 +88,10 @@ type plan struct {
 	backgrounds [2]*spec.Background // for the live exposure
 }
 
-func (p *plan) Outputs() int           { return p.counts.Bins() }
-func (p *plan) Fields() []smooth.Field { return nil }
-func (p *plan) Cost() spec.Cost        { return p.cost }
+func (p *plan) Outputs() int               { return p.counts.Bins() }
+func (p *plan) Locations() *spec.Locations { return p.problem.Locations }
+func (p *plan) Fields() []smooth.Field     { return nil }
+func (p *plan) Cost() spec.Cost            { return p.cost }
 
 // Score is the lowest there is, since the other bins say nothing of one that is left out.
 func (p *plan) Score(observe.Bands, []smooth.Field) model.Score {
@@ -108,6 +109,9 @@ func (p *plan) Answer([]smooth.Field) (*spec.Result, summary.Laws) {
 		laws, result.SourceFraction = p.mixtures(intensities), p.sourceFraction()
 	} else {
 		laws = summary.OfGammas(intensities)
+	}
+	if p.problem.FirstJoint() != "" {
+		laws.Scores = p.scores()
 	}
 	laws.WhyMissing = "data are missing or masked. A spatial model fills gaps; a prior with a positive rate stands in for missing counts."
 	return result, laws

@@ -18,12 +18,17 @@ func (s *Setting) explain(err error) error {
 	if unsuited, ok := errors.AsType[*solver.Unsuited](err); ok {
 		return spec.Invalid("/solver", "%v", unsuited)
 	}
-	switch {
-	case errors.Is(err, laplace.ErrIterations):
+	if errors.Is(err, laplace.ErrIterations) {
 		return &spec.NumericalError{Field: "/max_iterations", Detail: fmt.Sprintf(
 			"the fit did not converge in %d iterations; raise max_iterations, or check that the kernel and mean allow a positive field wherever there are counts",
 			s.maxIterations())}
-	case errors.Is(err, laplace.ErrStalled), errors.Is(err, blas.ErrIndefinite):
+	}
+	return ExplainSolve(err)
+}
+
+// ExplainSolve words the failure of a solve with a field's covariance. Other errors, and nil, pass through.
+func ExplainSolve(err error) error {
+	if errors.Is(err, laplace.ErrStalled) || errors.Is(err, blas.ErrIndefinite) {
 		return &spec.NumericalError{Field: "/gamma", Detail: "the fit did not converge, because the prior is too far from the data " +
 			"for double precision; bring gamma, c, mean and mean_sd nearer the size of the counts, or set tune to true"}
 	}

@@ -148,17 +148,26 @@ func (f *Field) Tune(ctx context.Context, progress func(float64)) (err error) {
 
 // affordable returns the number of priors like this one that the fit may average over.
 func (f *Field) affordable(prior latent.Prior) int {
-	// Averaging matters where the data is weak, and then fits are cheap. Fewer priors than these are worse than the best alone.
-	const budget, fewest, most = 0.6, 3, 12 // seconds, as estimated, and priors
 	p, err := f.problem(prior)
 	if err != nil || f.others != nil {
 		return 1
 	}
 	p.Solver.Memory = math.Inf(1) // so that the answer does not depend on the server
-	if seconds, _, err := p.Estimate(); err == nil && budget/seconds >= fewest {
-		return int(min(budget/seconds, most))
+	if seconds, _, err := p.Estimate(); err == nil {
+		return averageable(seconds)
 	}
 	return 1
+}
+
+// Averaging matters where the data is weak, and then fits are cheap. Fewer priors than these are worse than the best alone.
+const averagingSeconds, fewestAveraged, mostAveraged = 0.6, 3, 12
+
+// averageable returns the number of priors to average over, if a fit under one is estimated to take so many seconds.
+func averageable(seconds float64) int {
+	if averagingSeconds/seconds < fewestAveraged {
+		return 1
+	}
+	return int(min(averagingSeconds/seconds, mostAveraged))
 }
 
 // problem returns the fit of all the data under a prior, and notes its quadrature.
@@ -167,7 +176,7 @@ func (f *Field) problem(prior latent.Prior) (latent.Problem, error) {
 	s := f.setting
 	p := latent.Problem{
 		Data: f.data(), Link: f.Link, Prior: prior, PredictAt: observe.Places{Points: s.PredictAt, Guide: f.atReported},
-		GuideVariance: f.guideVariance, MaxIterations: s.maxIterations(), Rough: s.rough,
+		GuideVariance: f.guideVariance, MaxIterations: s.maxIterations(), Rough: s.rough, Joint: s.joint(),
 		Solver: solver.Options{Name: s.solver(), Rank: s.Problem.Rank, Memory: s.memory()},
 	}
 	if s.Unbinned() {
@@ -220,43 +229,4 @@ func (f *Field) SolveTile(ctx context.Context, tile observe.Data) (err error) {
 	p := latent.Problem{Data: f.sees(tile), Link: f.Link, Prior: f.Prior, Solver: exact, MaxIterations: f.setting.maxIterations()}
 	f.Fit, err = p.Run(ctx, func(float64) {})
 	return f.setting.explain(err)
-}
-
-// Estimate is a field's time, and the memory of its tuning and of its fit. Room is the memory for all fields.
-type Estimate struct{ Seconds, TuningBytes, FitBytes, Room float64 }
-
-// Estimate prices the field. A scale that is still to be tuned is priced at a middling value.
-func (f *Field) Estimate() (e Estimate, err error) {
-	const (
-		searchSeconds, sampleBins  = 0.12, 300 // the search costs this much once its sample is full
-		adaptingSeconds            = 0.3       // and this much more for other forms and for patches
-		secondsPerBin, bytesPerBin = 5e-6, 400 // of the tree that pools the bins
-		denseBytesPerPair          = 16        // the factor, and the stored half of K with some slack
-	)
-	typical, bins := *f, float64(f.setting.Bins())
-	if f.free != (tune.Free{}) {
-		e.Seconds, e.TuningBytes = searchSeconds*min(1, bins/sampleBins)+secondsPerBin*bins, bytesPerBin*bins
-		typical.Prior = tune.Typical(f.tuneRequest())
-	}
-	if f.adaptive {
-		e.Seconds, e.TuningBytes = e.Seconds+adaptingSeconds*min(1, bins/sampleBins), bytesPerBin*bins
-	}
-	typical.Prior.GuideScale = 0 // the guide is not known yet
-	p, err := typical.problem(typical.Prior)
-	if err != nil {
-		return e, err
-	}
-	seconds, bytes, err := p.Estimate()
-	if f.free.Scale && p.Solver.Exact { // the worst that tuning can bring
-		bytes = max(bytes, denseBytesPerPair*bins*bins)
-	}
-	e.Seconds, e.FitBytes, e.Room = e.Seconds+seconds*float64(1+len(f.others)), bytes, p.Solver.Memory
-	if f.guide != nil && err == nil {
-		const keptPerBin = 200 // the guide's fit, and the columns that come of it
-		var first Estimate
-		first, err = f.guide.Field.Estimate()
-		e.Seconds, e.TuningBytes = e.Seconds+first.Seconds, max(e.TuningBytes, first.TuningBytes, first.FitBytes)+keptPerBin*bins
-		e.FitBytes += keptPerBin * bins
-	}
-	return e, f.setting.explain(err)
 }

@@ -98,6 +98,12 @@ func (s *Setting) LargeImage() bool { return len(s.Points) > 1 && !s.Small() }
 // Sample returns tiles that stand for data which is not Small.
 func (s *Setting) Sample() []tune.Tile { return s.sample() }
 
+// Locations returns the coordinates of the reported locations, or nil.
+func (s *Setting) Locations() *spec.Locations { return cmp.Or(s.Reported, s.Problem.Locations) }
+
+// joint says whether the fields must keep their posteriors whole.
+func (s *Setting) joint() bool { return s.Problem.FirstJoint() != "" && !s.rough }
+
 func (s *Setting) onSphere() bool { return s.Problem.Locations.OnSphere() }
 
 // memory is the bytes that the fields may take.

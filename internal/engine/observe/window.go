@@ -91,23 +91,32 @@ func goodTimes(spans [][2]float64) (window.Window, []float64, error) {
 }
 
 func polygonRegion(p *spec.Polygon) (window.Window, []float64, error) {
-	const field = "/window/polygon"
+	polygon, err := NewPolygon("/window/polygon", p)
+	if err != nil {
+		return nil, nil, err
+	}
+	width, height := polygon.Size()
+	return polygon, []float64{width, height}, nil
+}
+
+// NewPolygon validates the polygon at a request's field.
+func NewPolygon(field string, p *spec.Polygon) (*window.Polygon, error) {
 	switch err := cmp.Or(spec.CheckNumbers(field+"/x", p.X), spec.CheckColumn(field+"/y", p.Y, len(p.X))); {
 	case err != nil:
-		return nil, nil, err
+		return nil, err
 	case len(p.X) < 3:
-		return nil, nil, spec.Invalid(field, "has %d vertices, so it has no area; give three or more", len(p.X))
+		return nil, spec.Invalid(field, "has %d vertices, so it has no area; give three or more", len(p.X))
 	case len(p.X) > mostVertices:
-		return nil, nil, &spec.LimitError{Field: field, Detail: fmt.Sprintf("has %d vertices and the limit is %d; simplify it", len(p.X), mostVertices)}
+		return nil, &spec.LimitError{Field: field, Detail: fmt.Sprintf("has %d vertices and the limit is %d; simplify it", len(p.X), mostVertices)}
 	}
 	polygon := window.NewPolygon(p.X, p.Y)
 	width, height := polygon.Size()
 	if i, j, found := polygon.Crossing(); found && min(width, height) > 0 {
-		return nil, nil, spec.Invalid(fmt.Sprintf("%s/x/%d", field, j),
+		return nil, spec.Invalid(fmt.Sprintf("%s/x/%d", field, j),
 			"starts an edge that crosses or touches the one from vertex %d; list the vertices in order round the boundary", i)
 	}
 	if min(width, height) < spec.MinMagnitude || polygon.Measure() <= thinnest*width*height {
-		return nil, nil, spec.Invalid(field, "has no area; its vertices lie on one line")
+		return nil, spec.Invalid(field, "has no area; its vertices lie on one line")
 	}
-	return polygon, []float64{width, height}, nil
+	return polygon, nil
 }

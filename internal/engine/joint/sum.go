@@ -1,0 +1,177 @@
+package joint
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"bandratio/internal/engine/spec"
+)
+
+// sum is S = Σ weight·value over some bins, on one scale: a region's mean, or the difference of two.
+//
+// To first order S follows L = Σ weight·slope·score, whose covariance with every score takes one solve. The scores are then
+// ρ·z + rest, with z = L/sd and the rest independent of z. S is integrated over z, and only the rest is drawn. That moves S
+// only in second order, so that a few draws are enough. Curran (1994) prices an average of log-normal numbers in this way.
+type sum struct {
+	*Posterior
+	scale
+	bins    []int
+	weights []float64
+	source  source
+
+	// Over the bins and then the calibration's errors: z = direction·scores, and ρ.
+	direction, rho []float64
+	stride         int // between the nodes of a curve that are worked out
+	curves         []curve
+}
+
+// outcome is what is known of a sum.
+type outcome struct {
+	spec.Estimate
+	law mixture
+	// skew is what the posterior's skew would add, spread an sd that is finite, and noise the standard error of the estimate over that.
+	skew, spread, noise float64
+}
+
+// aim sets the direction, and returns the skew.
+func (s *sum) aim(ctx context.Context) (skew float64, err error) {
+	n := len(s.bins)
+	s.direction = make([]float64, n+len(calibrationErrors{}))
+	for i, bin := range s.bins {
+		own, shared := s.slopes(s.scale, bin)
+		s.direction[i] = s.weights[i] * own
+		if floats.AddScaled(s.direction[n:], s.weights[i], shared[:]); s.scores.Bias != nil {
+			skew += s.direction[i] * s.scores.Bias[bin]
+		}
+	}
+	s.rho = make([]float64, len(s.direction))
+	size := floats.Norm(s.direction, math.Inf(1))
+	if !(size > 0 && isFinite(size)) { // S is then found by draws alone
+		clear(s.direction)
+		return 0, nil
+	}
+	floats.Scale(1/size, s.direction)
+	copy(s.rho, s.direction)
+	if err := s.source.mul(ctx, s.rho[:n]); err != nil {
+		return 0, err
+	}
+	perSD := 0.0
+	if variance := floats.Dot(s.direction, s.rho); variance > 0 {
+		perSD = 1 / math.Sqrt(variance)
+	}
+	floats.Scale(perSD, s.direction)
+	floats.Scale(perSD, s.rho)
+	return skew, nil
+}
+
+// extend adds the curves of the next draw and of its mirror image.
+func (s *sum) extend(ctx context.Context) error {
+	k, n, rest := len(s.curves)/2, len(s.bins), make([]float64, len(s.rho))
+	if err := s.source.draw(ctx, k, rest[:n]); err != nil {
+		return err
+	}
+	copy(rest[n:], new(drawErrors(regionCalibration.random(0, k)))[:])
+	floats.AddScaled(rest, -floats.Dot(s.direction, rest), s.rho)
+	for range 2 {
+		c := s.trace(rest)
+		for s.stride > 1 && !c.smoothAt(s.stride) {
+			s.stride /= 2
+			c = s.trace(rest)
+		}
+		c.fill(s.stride)
+		s.curves = append(s.curves, c)
+		floats.Scale(-1, rest)
+	}
+	return ctx.Err()
+}
+
+func (s *sum) trace(rest []float64) (c curve) {
+	n := len(s.bins)
+	for node := 0; node < curveNodes; node += s.stride {
+		z := scoreAt(float64(node))
+		errors := calibrationErrors{s.rho[n]*z + rest[n], s.rho[n+1]*z + rest[n+1]}
+		for i, bin := range s.bins {
+			c[node] += s.weights[i] * s.value(bin, s.logZ[bin].At(s.rho[i]*z+rest[i]), errors)
+		}
+	}
+	return c
+}
+
+// moments returns the mean, which follows from the bins' own, and the sd that unrelated bins would give.
+func (s *sum) moments() (mean, sd float64) {
+	for i, bin := range s.bins {
+		own := s.columns.Mean[bin]
+		if math.IsNaN(own) && s.problem.Quantity != nil && s.problem.Quantity.Table != nil && s.columns == s.result.Quantity {
+			mean, sd = mean+s.weights[i]*s.heldMean(bin), math.NaN()
+			continue
+		}
+		mean, sd = mean+s.weights[i]*own, math.Hypot(sd, s.weights[i]*s.columns.SD[bin])
+	}
+	return mean, sd
+}
+
+// heldMean is the mean of a bin that reports none, since it reaches beyond its table. There it has the table's end values.
+func (s *sum) heldMean(bin int) (mean float64) {
+	for node, weight := range nodeWeights {
+		mean += weight * s.value(bin, s.logZ[bin].At(scoreAt(float64(node))), calibrationErrors{})
+	}
+	return mean
+}
+
+const (
+	// The noise is judged from the scatter of this many groups of draws, and the draws are doubled until it is small enough.
+	groups, fewestDraws = 4, 8
+	enoughNoise         = 0.02 // sd
+)
+
+// solve summarizes the sum.
+func (s *sum) solve(ctx context.Context) (o outcome, err error) {
+	const mostValues = 1e9 // worked out for one sum, which takes some tens of seconds
+	if o.skew, err = s.aim(ctx); err != nil {
+		return o, err
+	}
+	mean, apart := s.moments()
+	centre := mean
+	if math.IsInf(apart, 0) { // a sample's mean then says little
+		centre = math.NaN()
+	}
+	s.stride = nodesPerScore
+	for draws := fewestDraws; ; draws *= 2 {
+		for len(s.curves) < 2*draws {
+			if err := s.extend(ctx); err != nil {
+				return o, err
+			}
+		}
+		o.law = mix(s.curves, centre)
+		o.Estimate = o.law.estimate(s.level())
+		if o.spread = o.SD; math.IsInf(apart, 0) {
+			o.SD, o.spread = apart, (o.Upper-o.Lower)/2/distuv.UnitNormal.Quantile((1+s.level())/2)
+		}
+		o.noise = s.noise(centre) / max(o.spread, math.SmallestNonzeroFloat64)
+		if !(o.noise > enoughNoise) || 2*draws > s.source.most() || 2*float64(len(s.curves))*float64(len(s.bins)*curveNodes/s.stride) > mostValues {
+			break
+		}
+	}
+	if o.Mean = mean; s.scores.Independent() && !math.IsNaN(apart) && !(s.columns == s.result.Quantity && s.problem.Quantity.Uncertain()) {
+		o.SD = apart
+	}
+	return o, nil
+}
+
+// noise returns the largest standard error of an estimate.
+func (s *sum) noise(centre float64) (largest float64) {
+	var medians, lowers, uppers, sds []float64
+	for group := range slices.Chunk(s.curves, len(s.curves)/groups) {
+		e := mix(group, centre).estimate(s.level())
+		medians, lowers, uppers, sds = append(medians, e.Median), append(lowers, e.Lower), append(uppers, e.Upper), append(sds, e.SD)
+	}
+	if largest = max(stat.StdDev(medians, nil), stat.StdDev(lowers, nil), stat.StdDev(uppers, nil)); !math.IsNaN(centre) && !s.scores.Independent() {
+		largest = max(largest, stat.StdDev(sds, nil))
+	}
+	return largest / math.Sqrt(groups)
+}

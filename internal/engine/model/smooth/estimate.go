@@ -1,0 +1,67 @@
+package smooth
+
+import (
+	"bandratio/internal/engine/solver"
+	"bandratio/internal/engine/tune"
+)
+
+// Estimate is a field's time, that of each further solve with its posterior, and the memory of its tuning and of its fit.
+// Room is the memory for all fields.
+type Estimate struct{ Seconds, SolveSeconds, TuningBytes, FitBytes, Room float64 }
+
+// Estimate prices the field. A scale that is still to be tuned is priced at a middling value.
+func (f *Field) Estimate() (e Estimate, err error) {
+	const (
+		searchSeconds, sampleBins  = 0.12, 300 // the search costs this much once its sample is full
+		adaptingSeconds            = 0.3       // and this much more for other forms and for patches
+		secondsPerBin, bytesPerBin = 5e-6, 400 // of the tree that pools the bins
+		denseBytesPerPair          = 16        // the factor, and the stored half of K with some slack
+	)
+	typical, bins := *f, float64(f.setting.Bins())
+	if f.free != (tune.Free{}) {
+		e.Seconds, e.TuningBytes = searchSeconds*min(1, bins/sampleBins)+secondsPerBin*bins, bytesPerBin*bins
+		typical.Prior = tune.Typical(f.tuneRequest())
+	}
+	if f.adaptive {
+		e.Seconds, e.TuningBytes = e.Seconds+adaptingSeconds*min(1, bins/sampleBins), bytesPerBin*bins
+	}
+	typical.Prior.GuideScale = 0 // the guide is not known yet
+	p, err := typical.problem(typical.Prior)
+	if err != nil {
+		return e, err
+	}
+	seconds, bytes, err := p.Estimate()
+	if f.free.Scale && p.Solver.Exact { // the worst that tuning can bring
+		bytes = max(bytes, denseBytesPerPair*bins*bins)
+	}
+	e.Seconds, e.FitBytes, e.Room = e.Seconds+seconds*float64(1+len(f.others)), bytes, p.Solver.Memory
+	if f.setting.joint() {
+		f.priceJoint(&e, seconds, float64(p.Data.Bins()+p.PredictAt.Points.Len()))
+	}
+	if f.guide != nil && err == nil {
+		const keptPerBin = 200 // the guide's fit, and the columns that come of it
+		var first Estimate
+		first, err = f.guide.Field.Estimate()
+		e.Seconds, e.TuningBytes = e.Seconds+first.Seconds, max(e.TuningBytes, first.TuningBytes, first.FitBytes)+keptPerBin*bins
+		e.FitBytes += keptPerBin * bins
+	}
+	return e, f.setting.explain(err)
+}
+
+// priceJoint adds what it costs to keep the solver of every prior, where the fit of one takes so many seconds, and to draw from it.
+func (f *Field) priceJoint(e *Estimate, seconds, points float64) {
+	const (
+		solvesPerFit, secondsPerPoint = 40, 2e-7 // as measured
+		samplerSeconds                = 1e-5     // for each point
+		averagedBytes                 = 3e8      // the most that priors take which are quick enough to be averaged by default
+	)
+	priors := float64(1 + len(f.others))
+	if f.adaptive && f.others == nil {
+		priors = float64(averageable(seconds))
+	}
+	one := e.FitBytes + solver.SamplerBytes*points
+	if e.FitBytes = priors * one; f.adaptive && f.others == nil {
+		e.FitBytes = one + min((mostAveraged-1)*one, averagedBytes)
+	}
+	e.Seconds, e.SolveSeconds = e.Seconds+priors*samplerSeconds*points, priors*(seconds/solvesPerFit+secondsPerPoint*points)
+}

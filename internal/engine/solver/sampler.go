@@ -1,0 +1,74 @@
+package solver
+
+import (
+	"context"
+	"math"
+	"math/rand/v2"
+
+	"bandratio/internal/engine/blas"
+	"bandratio/internal/engine/kernel"
+)
+
+// Sampler draws from N(0, K), at all of a system's points.
+type Sampler interface {
+	Draw(dst []float64, random *rand.Rand)
+}
+
+// SamplerBytes bounds, for each point, what a Sampler for a Local covariance takes.
+const SamplerBytes = 12*spaceNeighbours + 100
+
+// NewSampler returns one for k, or for what a solver, which may be nil, has put in its place.
+func NewSampler(ctx context.Context, k kernel.Covariance, s Solver) (Sampler, error) {
+	if own, ok := s.(Sampler); ok {
+		return own, nil
+	}
+	switch k := k.(type) {
+	case kernel.Patched:
+		smooth, err := newVecchia(ctx, k.Smooth())
+		return patchedSampler{smooth, k}, err
+	case kernel.Local:
+		return newVecchia(ctx, k)
+	case kernel.Factored:
+		return &lowRank{phi: k.Factor()}, nil
+	}
+	weights := make([]float64, k.Len())
+	for i := range weights {
+		weights[i] = 1
+	}
+	whole, err := pivot(ctx, k, weights, 0, k.Len(), new(blas.Matrix))
+	return &lowRank{phi: whole.phi}, err
+}
+
+// Draw implements Sampler.
+func (l *lowRank) Draw(dst []float64, random *rand.Rand) {
+	z := make([]float64, l.phi.Rows)
+	for r := range z {
+		z[r] = random.NormFloat64()
+	}
+	clear(dst)
+	l.phi.MulVec(dst, 1, blas.T, z, 1)
+	for i, d := range l.residual {
+		dst[i] += math.Sqrt(d) * random.NormFloat64()
+	}
+}
+
+type patchedSampler struct {
+	smooth Sampler
+	k      kernel.Patched
+}
+
+func (s patchedSampler) Draw(dst []float64, random *rand.Rand) {
+	s.smooth.Draw(dst, random)
+	s.k.DrawPatches(dst, random)
+}
+
+// NewProduct returns an exact product with k, for vectors that span all its points.
+func NewProduct(k kernel.Covariance) Operator {
+	if local, ok := k.(kernel.Local); ok {
+		smooth := smoothPart(local)
+		if l := cheaperLattice(smooth, directPairs(smooth, k.Len())); l != nil {
+			return withPatches(l, k)
+		}
+	}
+	return exactOperator(k, k.Len(), 0)
+}
