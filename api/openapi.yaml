@@ -40,6 +40,7 @@ paths:
         - $ref: '#/components/parameters/RatioLabel'
         - $ref: '#/components/parameters/QuantityLabel'
         - $ref: '#/components/parameters/Carry'
+        - $ref: '#/components/parameters/Table'
         - $ref: '#/components/parameters/Numerator'
         - $ref: '#/components/parameters/Denominator'
         - $ref: '#/components/parameters/Counts'
@@ -77,12 +78,23 @@ paths:
         - $ref: '#/components/parameters/Rank'
         - $ref: '#/components/parameters/MaxIterations'
         - $ref: '#/components/parameters/Level'
-        - $ref: '#/components/parameters/Interval'
+        - $ref: '#/components/parameters/RatioInterval'
         - $ref: '#/components/parameters/Include'
         - $ref: '#/components/parameters/Label'
         - $ref: '#/components/parameters/M'
         - $ref: '#/components/parameters/Z0'
         - $ref: '#/components/parameters/P'
+        - $ref: '#/components/parameters/MSD'
+        - $ref: '#/components/parameters/Z0SD'
+        - $ref: '#/components/parameters/Correlation'
+        - $ref: '#/components/parameters/ExceedsRatio'
+        - $ref: '#/components/parameters/ExceedsQuantity'
+        - $ref: '#/components/parameters/Region'
+        - $ref: '#/components/parameters/RegionWeights'
+        - $ref: '#/components/parameters/Versus'
+        - $ref: '#/components/parameters/Regions'
+        - $ref: '#/components/parameters/Draws'
+        - $ref: '#/components/parameters/Seed'
         - $ref: '#/components/parameters/TruthRatio'
         - $ref: '#/components/parameters/TruthQuantity'
         - $ref: '#/components/parameters/PredictShape'
@@ -415,6 +427,7 @@ paths:
         - $ref: '#/components/parameters/RatioLabel'
         - $ref: '#/components/parameters/QuantityLabel'
         - $ref: '#/components/parameters/Carry'
+        - $ref: '#/components/parameters/Table'
       responses:
         '200':
           description: The result, as a synchronous fit would have given it.
@@ -683,6 +696,7 @@ components:
     JobID: {name: id, in: path, required: true, schema: {type: string}, description: The `id` in a 202 reply.}
     Format: {name: format, in: query, schema: {type: string, enum: [json, csv, png, svg, fits, netcdf, parquet]}, description: 'The form of the result, which overrides `Accept`. The arrays of fits and netcdf have the shape of the input, with its WCS or coordinates.'}
     Carry: {name: carry, in: query, schema: {type: string, enum: [counts]}, description: 'With `counts`, a result as CSV, FITS, NetCDF or Parquet also has the counts of each bin.'}
+    Table: {name: table, in: query, schema: {type: string, enum: [bins, regions, draws]}, description: 'Which table a result as CSV or Parquet holds. The default, bins, has a row for each location.'}
 
     # The texts of a picture.
     Title: {name: title, in: query, schema: {$ref: '#/components/schemas/Caption'}, description: The title of a PNG or SVG. There is none by default.}
@@ -725,13 +739,27 @@ components:
     MaxIterations: {name: max_iterations, in: query, schema: {$ref: '#/components/schemas/MaxIterations'}, description: The most Newton steps to take. It is 300 by default.}
     Level: {name: level, in: query, schema: {$ref: '#/components/schemas/Level'}, description: The probability that an interval holds. It is 0.95 by default.}
     Interval: {name: interval, in: query, schema: {$ref: '#/components/schemas/Interval'}, description: 'The kind of interval. The default, hpd, is the shortest single interval on each scale.'}
+    RatioInterval: {name: interval, in: query, schema: {$ref: '#/components/schemas/RatioInterval'}, description: 'The kind of interval. The default, hpd, is the shortest single interval on each scale. A simultaneous band holds the whole curve or map at once.'}
     Include: {name: include, in: query, style: form, explode: false, schema: {type: array, maxItems: 8, items: {$ref: '#/components/schemas/ResultPart'}}, description: Further parts to put in the result.}
     Label: {name: label, in: query, schema: {$ref: '#/components/schemas/Label'}, description: 'Your own text, which is echoed in the result and can be searched for among jobs.'}
     M: {name: m, in: query, schema: {type: string}, description: 'The slope m in Z = (mT + z0)^p, which defines the quantity T. Give a column or one number.'}
     Z0: {name: z0, in: query, schema: {type: string}, description: The offset z0 in Z = (mT + z0)^p. Give a column or one number.}
     P: {name: p, in: query, schema: {type: string}, description: The power p in Z = (mT + z0)^p. Give a column or one number.}
+    MSD: {name: m_sd, in: query, schema: {type: string}, description: The standard deviation of an error in m that all bins share. Give a column or one number.}
+    Z0SD: {name: z0_sd, in: query, schema: {type: string}, description: The standard deviation of an error in z0 that all bins share. Give a column or one number.}
+    Correlation: {name: correlation, in: query, schema: {type: string}, description: 'The correlation of the errors in m and z0. Give one number, or a column that holds one.'}
     TruthRatio: {name: truth_ratio, in: query, schema: {type: string}, description: The known ratio to score the fit against. Give a column or one number.}
     TruthQuantity: {name: truth_quantity, in: query, schema: {type: string}, description: The known quantity to score the fit against. Give a column or one number.}
+
+    # Questions about the posterior.
+    ExceedsRatio: {name: exceeds_ratio, in: query, schema: {type: string}, description: Asks for the probability that each bin's ratio is above this. Give a column or one number.}
+    ExceedsQuantity: {name: exceeds_quantity, in: query, schema: {type: string}, description: Asks for the probability that each bin's quantity is above this. Give a column or one number.}
+    Region: {name: region, in: query, schema: {type: string}, description: 'A column or an image of labels, each of which makes a region. A missing label, or 0 in an image, is in no region. None is taken by default.'}
+    RegionWeights: {name: region_weights, in: query, schema: {type: string}, description: 'The column that weights the bins in the mean of each region, unless that region has weights of its own.'}
+    Versus: {name: versus, in: query, schema: {type: string}, description: 'The label or name of the region with which every other is compared, unless it has a `versus` of its own.'}
+    Regions: {name: regions, in: query, schema: {type: string}, description: 'The `regions` of a JSON request, as JSON text. Where x holds times, a coordinate may be an ISO time in double quotes.'}
+    Draws: {name: draws, in: query, schema: {$ref: '#/components/schemas/DrawCount'}, description: How many joint draws to take from the posterior.}
+    Seed: {name: seed, in: query, schema: {$ref: '#/components/schemas/Seed'}, description: 'The seed of the draws. Left out, it is worked out from the counts.'}
 
     # Where to report.
     PredictShape: {name: predict_shape, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: The result is reported on a grid of this shape.}
@@ -866,15 +894,25 @@ components:
         rank: {$ref: '#/components/schemas/Rank'}
         max_iterations: {$ref: '#/components/schemas/MaxIterations'}
         level: {$ref: '#/components/schemas/Level'}
-        interval: {$ref: '#/components/schemas/Interval'}
+        interval: {$ref: '#/components/schemas/RatioInterval'}
         predict_at: {$ref: '#/components/schemas/Locations'}
         window: {$ref: '#/components/schemas/Window'}
         label: {$ref: '#/components/schemas/Label'}
-        quantity:
+        quantity: {$ref: '#/components/schemas/Quantity'}
+        exceeds:
           type: object
           additionalProperties: false
-          description: Defines T by Z = (mT + z0)^p. By default m = 1, z0 = 0 and p = 1.
-          properties: {m: {$ref: '#/components/schemas/PerBin'}, z0: {$ref: '#/components/schemas/PerBin'}, p: {$ref: '#/components/schemas/PerBin'}}
+          description: Asks for the probability that each bin lies above these values.
+          x-hint: 'exceeds looks like {"ratio": 2.2}'
+          properties: {ratio: {$ref: '#/components/schemas/PerBin'}, quantity: {$ref: '#/components/schemas/PerBin'}}
+        regions: {$ref: '#/components/schemas/Regions'}
+        draws:
+          type: object
+          additionalProperties: false
+          description: Asks for joint draws from the posterior.
+          x-hint: 'draws look like {"n": 100, "seed": 1}'
+          required: ['n']
+          properties: {'n': {$ref: '#/components/schemas/DrawCount'}, seed: {$ref: '#/components/schemas/Seed'}}
         include: {$ref: '#/components/schemas/Include'}
         truth:
           type: object
@@ -986,12 +1024,65 @@ components:
       properties:
         min: {$ref: '#/components/schemas/PerAxis'}
         max: {$ref: '#/components/schemas/PerAxis'}
-        polygon:
+        polygon: {$ref: '#/components/schemas/Polygon'}
+        intervals: {type: array, minItems: 1, items: {$ref: '#/components/schemas/Pair'}, x-hint: 'intervals look like [[start, stop], [start, stop]]'}
+    Polygon:
+      type: object
+      additionalProperties: false
+      required: [x, 'y']
+      properties: {x: {$ref: '#/components/schemas/Coordinates'}, 'y': {$ref: '#/components/schemas/Coordinates'}}
+    Quantity:
+      type: object
+      additionalProperties: false
+      description: Defines T by Z = (mT + z0)^p, or else by a table. By default m = 1, z0 = 0 and p = 1. m_sd and z0_sd are the standard deviations of errors in m and z0 that all bins share.
+      properties:
+        m: {$ref: '#/components/schemas/PerBin'}
+        z0: {$ref: '#/components/schemas/PerBin'}
+        p: {$ref: '#/components/schemas/PerBin'}
+        m_sd: {$ref: '#/components/schemas/PerBin'}
+        z0_sd: {$ref: '#/components/schemas/PerBin'}
+        correlation: {type: number, format: double, description: The correlation of the errors in m and z0. It is 0 by default.}
+        table:
           type: object
           additionalProperties: false
-          required: [x, 'y']
-          properties: {x: {$ref: '#/components/schemas/Coordinates'}, 'y': {$ref: '#/components/schemas/Coordinates'}}
-        intervals: {type: array, minItems: 1, items: {$ref: '#/components/schemas/Pair'}, x-hint: 'intervals look like [[start, stop], [start, stop]]'}
+          description: A monotone calibration curve, which gives the value of T at each ratio.
+          x-hint: 'a table looks like {"ratio": [0.5, 1, 2], "value": [300, 600, 900]}'
+          required: [ratio, value]
+          properties: {ratio: {$ref: '#/components/schemas/Coordinates'}, value: {$ref: '#/components/schemas/Coordinates'}}
+    Regions:
+      type: array
+      minItems: 1
+      maxItems: 10000
+      description: Sets of the reported locations. The result has the posterior of each one's weighted mean.
+      items: {$ref: '#/components/schemas/Region'}
+    Region:
+      type: object
+      additionalProperties: false
+      description: Give one of bins, box, circle and polygon. On the sphere the coordinates are longitude and latitude, and they and a radius are in degrees.
+      x-hint: 'a region looks like {"name": "flare", "box": {"min": 10, "max": 20}}'
+      required: [name]
+      properties:
+        name: {$ref: '#/components/schemas/RegionName'}
+        bins: {type: array, minItems: 1, items: {type: integer, minimum: 0, maximum: 2147483647}, description: 'Indices into the result''s columns, from 0.'}
+        box:
+          type: object
+          additionalProperties: false
+          description: The places from min to max, both included.
+          x-hint: 'a box looks like {"min": [1, 2], "max": [3, 4]}'
+          required: [min, max]
+          properties: {min: {$ref: '#/components/schemas/PerAxis'}, max: {$ref: '#/components/schemas/PerAxis'}}
+        circle:
+          type: object
+          additionalProperties: false
+          x-hint: 'a circle looks like {"centre": [1, 2], "radius": 3}'
+          required: [centre, radius]
+          properties: {centre: {$ref: '#/components/schemas/PerAxis'}, radius: {$ref: '#/components/schemas/Number'}}
+        polygon: {$ref: '#/components/schemas/Polygon'}
+        weights: {type: array, minItems: 1, items: {$ref: '#/components/schemas/Number'}, description: 'One for each of `bins`, or else one for each reported location. They are equal by default.'}
+        versus: {$ref: '#/components/schemas/RegionName'}
+    RegionName: {type: string, minLength: 1, maxLength: 256, pattern: '^[^\x00]*$', description: 'The name of a region. In `versus` it is another region, which is subtracted from this one.'}
+    DrawCount: {type: integer, minimum: 1, maximum: 2147483647, description: 'How many draws. With the number of locations it may make at most 50,000,000 values.'}
+    Seed: {type: integer, format: int64, minimum: 0, maximum: 9007199254740991, description: 'The same request with the same seed gives the same draws. Left out, it is worked out from the counts.'}
     Kernel:
       type: object
       additionalProperties: false
@@ -1064,6 +1155,10 @@ components:
       description: The probability that an interval holds; 0.95 by default.
       x-hint: for 95% write 0.95
     Interval: {type: string, enum: [hpd, equal_tailed], description: 'The default, hpd, is the shortest single interval on each scale.'}
+    RatioInterval:
+      type: string
+      enum: [hpd, equal_tailed, simultaneous]
+      description: The default, hpd, is the shortest single interval on each scale. Simultaneous intervals all hold the truth at once, with the probability `level`.
     Include:
       type: array
       description: Further parts of the result. Hardness is (Z − 1)/(Z + 1), and log_ratio is log₁₀Z.
@@ -1099,6 +1194,7 @@ components:
         file: {type: string, format: binary, description: The file of counts or events.}
         window: {type: string, format: binary, description: 'A table of a polygon''s x and y, or of start and stop times.'}
         predict_at: {type: string, format: binary, description: A table of locations to report at.}
+        calibration: {type: string, format: binary, description: 'A table of a monotone calibration curve, with the columns `ratio` and `value`. In place of `ratio` it may have `log_ratio` or `hardness`.'}
         background: {type: string, format: binary, description: 'Off-source events, with the same columns as the file. Or, for bins, an array of off-source counts. Either needs `area_ratio` or `alpha`.'}
         numerator: {$ref: '#/components/schemas/Binary'}
         denominator: {$ref: '#/components/schemas/Binary'}
@@ -1114,6 +1210,13 @@ components:
         m: {$ref: '#/components/schemas/Binary'}
         z0: {$ref: '#/components/schemas/Binary'}
         p: {$ref: '#/components/schemas/Binary'}
+        m_sd: {$ref: '#/components/schemas/Binary'}
+        z0_sd: {$ref: '#/components/schemas/Binary'}
+        correlation: {$ref: '#/components/schemas/Binary'}
+        exceeds_ratio: {$ref: '#/components/schemas/Binary'}
+        exceeds_quantity: {$ref: '#/components/schemas/Binary'}
+        region: {$ref: '#/components/schemas/Binary'}
+        region_weights: {$ref: '#/components/schemas/Binary'}
         truth_ratio: {$ref: '#/components/schemas/Binary'}
         truth_quantity: {$ref: '#/components/schemas/Binary'}
         exposure: {$ref: '#/components/schemas/Binary'}
@@ -1247,7 +1350,8 @@ components:
         model: {$ref: '#/components/schemas/FittedModel'}
         bins: {$ref: '#/components/schemas/Bins'}
         level: {$ref: '#/components/schemas/Level'}
-        interval: {$ref: '#/components/schemas/Interval'}
+        interval: {$ref: '#/components/schemas/RatioInterval'}
+        bin_level: {type: number, format: double, description: 'In a simultaneous band, the probability that each bin''s interval of the ratio holds by itself.'}
         version: {$ref: '#/components/schemas/Version'}
         label: {$ref: '#/components/schemas/Label'}
         reading: {$ref: '#/components/schemas/Reading'}
@@ -1261,6 +1365,24 @@ components:
         quantity: {$ref: '#/components/schemas/Summary'}
         hardness: {$ref: '#/components/schemas/Summary'}
         log_ratio: {$ref: '#/components/schemas/Summary'}
+        below_table: {$ref: '#/components/schemas/BeyondTable'}
+        above_table: {$ref: '#/components/schemas/BeyondTable'}
+        exceeds:
+          type: object
+          additionalProperties: false
+          description: The probability that each bin lies above the values that were asked about.
+          properties: {ratio: {$ref: '#/components/schemas/Column'}, quantity: {$ref: '#/components/schemas/Column'}}
+        regions: {type: array, items: {$ref: '#/components/schemas/RegionResult'}}
+        draws:
+          type: object
+          additionalProperties: false
+          description: Joint draws from the posterior. Each draw has an entry for every bin.
+          required: ['n', seed, ratio]
+          properties:
+            'n': {type: integer}
+            seed: {$ref: '#/components/schemas/Seed'}
+            ratio: {type: array, items: {$ref: '#/components/schemas/Column'}}
+            quantity: {type: array, items: {$ref: '#/components/schemas/Column'}}
         intensities:
           type: object
           additionalProperties: false
@@ -1309,6 +1431,47 @@ components:
       type: array
       items: {type: number, format: double, nullable: true}
       description: In a smooth fit with a background, the source's brightness over its standard deviation at each location.
+    BeyondTable:
+      type: array
+      items: {$ref: '#/components/schemas/NumberOrNull'}
+      description: With a calibration table, the probability that each bin's ratio lies beyond that end of it.
+    RegionResult:
+      type: object
+      additionalProperties: false
+      description: The posterior of a region's weighted mean, on each scale that the result has.
+      required: [name, bins, ratio]
+      properties:
+        name: {type: string}
+        bins: {type: integer, description: How many bins entered the mean.}
+        ratio: {$ref: '#/components/schemas/Estimate'}
+        quantity: {$ref: '#/components/schemas/Estimate'}
+        hardness: {$ref: '#/components/schemas/Estimate'}
+        log_ratio: {$ref: '#/components/schemas/Estimate'}
+        outside_table: {type: number, format: double, nullable: true, description: The weighted mean of its bins' probabilities of lying beyond the calibration table.}
+        versus: {type: string, description: The region with which this one is compared.}
+        probability_greater: {type: number, format: double, nullable: true, description: The probability that the ratio is higher here than in that region.}
+        difference:
+          type: object
+          additionalProperties: false
+          description: This region less that one.
+          required: [ratio]
+          properties:
+            ratio: {$ref: '#/components/schemas/Estimate'}
+            quantity: {$ref: '#/components/schemas/Estimate'}
+            hardness: {$ref: '#/components/schemas/Estimate'}
+            log_ratio: {$ref: '#/components/schemas/Estimate'}
+    Estimate:
+      type: object
+      additionalProperties: false
+      description: One posterior, with an equal-tailed interval. Only a difference has probability_positive.
+      required: [mean, sd, median, lower, upper]
+      properties:
+        mean: {$ref: '#/components/schemas/NumberOrNull'}
+        sd: {$ref: '#/components/schemas/NumberOrNull'}
+        median: {$ref: '#/components/schemas/NumberOrNull'}
+        lower: {$ref: '#/components/schemas/NumberOrNull'}
+        upper: {$ref: '#/components/schemas/NumberOrNull'}
+        probability_positive: {$ref: '#/components/schemas/NumberOrNull'}
     FittedModel: {type: string, enum: [pointwise, permanental, conditional]}
     Bins: {type: integer, description: The length of every column.}
     Version: {type: string, description: The build that made the fit.}
@@ -1327,7 +1490,7 @@ components:
         posterior:
           type: object
           additionalProperties: false
-          description: The law shift + sign·BP(alpha, beta, p, q) of the ratio or the quantity. A pointwise fit with a background has none.
+          description: The law shift + sign·BP(alpha, beta, p, q) of the ratio or the quantity. A pointwise fit with a background has none, and nor has a quantity with a table or an uncertain calibration.
           required: [alpha, beta, p, q]
           properties:
             alpha: {$ref: '#/components/schemas/Column'}

@@ -60,13 +60,66 @@ func problemFrom(v *wire.Value, single bool) *spec.Problem {
 		top, bottom := v.Get("numerator"), v.Get("denominator")
 		p.Numerator, p.Denominator = channelFrom(top, fieldFrom(top)), channelFrom(bottom, fieldFrom(bottom))
 	}
-	if q := v.Get("quantity"); q != nil {
-		p.Quantity = &spec.Quantity{M: q.Get("m").Numbers(), Z0: q.Get("z0").Numbers(), P: q.Get("p").Numbers()}
+	p.Quantity, p.Regions = quantityFrom(v.Get("quantity")), regionsFrom(v.Get("regions"))
+	if e := v.Get("exceeds"); e != nil {
+		p.Exceeds = &spec.Exceeds{Ratio: e.Get("ratio").Numbers(), Quantity: e.Get("quantity").Numbers()}
+	}
+	if d := v.Get("draws"); d != nil {
+		p.Draws = &spec.Draws{N: int(d.Get("n").NumberOr(0))}
+		if seed := d.Get("seed").Number(); seed != nil {
+			p.Draws.Seed = new(uint64(*seed))
+		}
 	}
 	if t := v.Get("truth"); t != nil {
 		p.Truth = &spec.Truth{Ratio: t.Get("ratio").Numbers(), Quantity: t.Get("quantity").Numbers()}
 	}
 	return p
+}
+
+func quantityFrom(v *wire.Value) *spec.Quantity {
+	if v == nil {
+		return nil
+	}
+	q := &spec.Quantity{
+		M: v.Get("m").Numbers(), Z0: v.Get("z0").Numbers(), P: v.Get("p").Numbers(),
+		MSD: v.Get("m_sd").Numbers(), Z0SD: v.Get("z0_sd").Numbers(), Correlation: v.Get("correlation").Number(),
+	}
+	if t := v.Get("table"); t != nil {
+		q.Table = &spec.Table{Ratio: t.Get("ratio").Numbers(), Value: t.Get("value").Numbers()}
+	}
+	return q
+}
+
+func regionsFrom(list *wire.Value) (regions []spec.Region) {
+	for _, v := range list.Members() {
+		r := spec.Region{
+			Name: v.Get("name").Text(), Bins: wholeNumbers(v.Get("bins")), Polygon: polygonFrom(v.Get("polygon")),
+			Weights: v.Get("weights").Numbers(), Versus: v.Get("versus").Text(),
+		}
+		if b := v.Get("box"); b != nil {
+			r.Box = &spec.Box{Min: b.Get("min").Numbers(), Max: b.Get("max").Numbers()}
+		}
+		if c := v.Get("circle"); c != nil {
+			r.Circle = &spec.Circle{Centre: c.Get("centre").Numbers(), Radius: c.Get("radius").NumberOr(0)}
+		}
+		regions = append(regions, r)
+	}
+	return regions
+}
+
+func wholeNumbers(v *wire.Value) (whole []int) {
+	whole = slices.Grow(whole, len(v.Numbers()))
+	for _, n := range v.Numbers() {
+		whole = append(whole, int(n))
+	}
+	return whole
+}
+
+func polygonFrom(v *wire.Value) *spec.Polygon {
+	if v == nil {
+		return nil
+	}
+	return &spec.Polygon{X: v.Get("x").Numbers(), Y: v.Get("y").Numbers()}
 }
 
 func channelFrom(v *wire.Value, own spec.Field) *spec.Channel {
@@ -136,10 +189,7 @@ func locationsFrom(v *wire.Value) *spec.Locations {
 		X: v.Get("x").Numbers(), Y: v.Get("y").Numbers(), Z: v.Get("z").Numbers(), Lon: v.Get("lon").Numbers(), Lat: v.Get("lat").Numbers(),
 	}
 	if g := v.Get("grid"); g != nil {
-		l.Grid = &spec.Grid{Origin: g.Get("origin").Numbers(), Step: g.Get("step").Numbers()}
-		for _, n := range g.Get("shape").Numbers() {
-			l.Grid.Shape = append(l.Grid.Shape, int(n))
-		}
+		l.Grid = &spec.Grid{Shape: wholeNumbers(g.Get("shape")), Origin: g.Get("origin").Numbers(), Step: g.Get("step").Numbers()}
 	}
 	return l
 }
@@ -148,10 +198,7 @@ func windowFrom(v *wire.Value) *spec.Window {
 	if v == nil {
 		return nil
 	}
-	w := &spec.Window{Min: v.Get("min").Numbers(), Max: v.Get("max").Numbers()}
-	if p := v.Get("polygon"); p != nil {
-		w.Polygon = &spec.Polygon{X: p.Get("x").Numbers(), Y: p.Get("y").Numbers()}
-	}
+	w := &spec.Window{Min: v.Get("min").Numbers(), Max: v.Get("max").Numbers(), Polygon: polygonFrom(v.Get("polygon"))}
 	for _, pair := range v.Get("intervals").Rows() {
 		w.Intervals = append(w.Intervals, [2]float64(pair))
 	}
