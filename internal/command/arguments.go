@@ -67,7 +67,7 @@ func (a arguments) named() url.Values {
 func (a arguments) addFile(name, path string) error {
 	switch _, repeated := a.paths[name]; {
 	case !request.IsPart(name):
-		return fault.BadParameter(name, "does not take a file, as those that name a column do, and window and predict_at; write @@ for a value that starts with @")
+		return fault.BadParameter(name, "does not take a file, as those that name a column do, and window, predict_at and calibration; write @@ for a value that starts with @")
 	case repeated:
 		return fault.BadParameter(name, "is given more than once; keep one")
 	case path == "":

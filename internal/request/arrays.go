@@ -1,7 +1,9 @@
 package request
 
 import (
+	"cmp"
 	"slices"
+	"strconv"
 
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/fault"
@@ -77,8 +79,14 @@ func (r Reader) readArrays(in Input) (*Fit, error) {
 	if b.readPredictAt(r.MaxBins); len(b.channels) == 2 {
 		b.readQuantity()
 		b.readTruth()
+		b.readExceeds()
+		b.readDraws()
+	} else if b.hasFile(CalibrationFile) {
+		b.refuse(CalibrationFile, "turns a ratio into a quantity, so it needs two channels; leave the part out")
 	}
-	b.dropUnplaced()
+	if b.dropUnplaced(); len(b.channels) == 2 && b.err == nil {
+		b.readRegions(in.Operation, r.limits())
+	}
 	b.refuseUnread()
 	if b.refuseIdleParts(); b.err != nil {
 		return nil, b.err
@@ -89,7 +97,7 @@ func (r Reader) readArrays(in Input) (*Fit, error) {
 		b.noteSummedRows()
 	}
 	skipped, err := b.filterEvents()
-	if err != nil {
+	if err = cmp.Or(err, b.checkUnplacedDraws()); err != nil {
 		return nil, b.Explain(err)
 	}
 	b.Reading.Skipped += skipped
@@ -138,27 +146,28 @@ func (b *builder) firstGiven(names ...string) string {
 	return names[len(names)-1]
 }
 
-// quantityParameters define T by Z = (mT + z0)^p.
-var quantityParameters = []string{"m", "z0", "p"}
-
-// readQuantity takes columns named m, z0 and p unasked only if both m and z0 are there:
-// alone, m is as likely a magnitude, and p a probability.
-func (b *builder) readQuantity() {
-	if !b.has(quantityParameters...) && (b.byDefault("m") < 0 || b.byDefault("z0") < 0) {
-		for _, name := range quantityParameters {
-			if column := b.byDefault(name); column >= 0 && (b.File.view == nil || b.File.view.Fills(column)) {
-				b.warn(columnUnused, "the column "+name+" was not used; add "+name+"="+name+" if it defines a quantity, or ignore="+name)
-			}
-		}
-		return
-	}
-	b.Problem.Quantity = &spec.Quantity{
-		M: b.reported("/quantity/m", "m"), Z0: b.reported("/quantity/z0", "z0"), P: b.reported("/quantity/p", "p"),
+func (b *builder) readExceeds() {
+	if b.has("exceeds_ratio", "exceeds_quantity") {
+		b.Problem.Exceeds = &spec.Exceeds{Ratio: b.reported("/exceeds/ratio", "exceeds_ratio"), Quantity: b.reported("/exceeds/quantity", "exceeds_quantity")}
 	}
 }
 
+func (b *builder) readDraws() {
+	if !b.has("draws") {
+		return
+	}
+	draws := &spec.Draws{N: b.integer("draws", 1)}
+	if text := b.text("seed"); text != "" {
+		seed, err := strconv.ParseUint(text, 10, 64)
+		if draws.Seed = &seed; err != nil {
+			b.refuse("seed", "%q is not a whole number from 0 to %d", fault.Clip(text), uint64(spec.MaxSeed))
+		}
+	}
+	b.Problem.Draws, b.origins["/draws/n"], b.origins["/draws/seed"] = draws, origin{parameter: "draws"}, origin{parameter: "seed"}
+}
+
 func (b *builder) readTruth() {
-	truth := spec.Truth{Ratio: b.reported("/truth/ratio", "truth_ratio"), Quantity: b.reported("/truth/quantity", "truth_quantity")}
+	truth := spec.Truth{Ratio: b.reported("/truth/ratio", "truth_ratio", "truth_ratio"), Quantity: b.reported("/truth/quantity", "truth_quantity", "truth_quantity")}
 	if truth.Ratio != nil || truth.Quantity != nil {
 		b.Problem.Truth = &truth
 	}
@@ -166,14 +175,18 @@ func (b *builder) readTruth() {
 
 // reported reads a value for each place that the result reports on. Those are the rows of predict_at,
 // if that is a table, and a grid has no columns.
-func (b *builder) reported(pointer, parameter string) spec.PerBin {
+func (b *builder) reported(pointer, parameter string, defaults ...string) spec.PerBin {
 	if b.predictAt != nil {
-		return b.value(b.predictAt, pointer, parameter, parameter)
+		return b.value(b.predictAt, pointer, parameter, defaults...)
 	}
-	values := b.value(b.File, pointer, parameter, parameter)
+	values := b.value(b.File, pointer, parameter, defaults...)
 	if b.origins[pointer].columns != nil && (b.Problem.PredictAt != nil || b.cameAsEvents()) {
-		b.refuse(parameter, "the result is not at the table's rows, so a column cannot give this; give one number, "+
-			"or send the places and their values as the multipart table predict_at")
+		instead := "give one number"
+		if parameter == weightsParameter {
+			instead = "leave it out"
+		}
+		b.refuse(parameter, "the result is not at the table's rows, so a column cannot give this; %s, "+
+			"or send the places and their values as the multipart table predict_at", instead)
 	}
 	return values
 }

@@ -13,10 +13,11 @@ import (
 )
 
 // reserveColumns keeps defaults off the columns that the query mentions: with x=z, z is not also a third axis.
+// A column of weights keeps its other use, as the denominator or an exposure.
 func (b *builder) reserveColumns() {
 	b.reserved = map[int]bool{}
 	for parameter, values := range b.values {
-		if !namesColumn(parameter) {
+		if !namesColumn(parameter) || parameter == weightsParameter {
 			continue
 		}
 		for _, name := range append(arrayNames(values[0]), values[0]) {

@@ -135,11 +135,11 @@ func (b *builder) refuseEventFiles() {
 	}
 }
 
-func pickRows(column []float64, rows []int32) []float64 {
+func pickRows[Value any, Row int | int32](column []Value, rows []Row) []Value {
 	if column == nil {
 		return nil
 	}
-	picked := make([]float64, len(rows))
+	picked := make([]Value, len(rows))
 	for i, row := range rows {
 		picked[i] = column[row]
 	}

@@ -25,9 +25,9 @@ const (
 type Operation struct {
 	Method, Path string
 
-	query, headers  map[string]*openapi3.Schema
-	body            *wire.Schema // of a JSON body, if it takes one
-	hyperparameters *wire.Schema // of that parameter's text
+	query, headers           map[string]*openapi3.Schema
+	body                     *wire.Schema // of a JSON body, if it takes one
+	hyperparameters, regions *wire.Schema // of those parameters' texts
 }
 
 // Operations returns every operation, by its method, a space and its path.
@@ -40,13 +40,18 @@ var Operations = sync.OnceValues(func() (map[string]*Operation, error) {
 	if err != nil {
 		return nil, err
 	}
+	regions, err := wire.Compile(description.Components.Schemas["Regions"].Value)
+	if err != nil {
+		return nil, err
+	}
 	operations := map[string]*Operation{}
 	for path, item := range description.Paths.Map() {
 		for method, described := range item.Operations() {
-			if operations[method+" "+path], err = newOperation(method, path, described); err != nil {
+			op, err := newOperation(method, path, described)
+			if err != nil {
 				return nil, fmt.Errorf("%s %s: %w", method, path, err)
 			}
-			operations[method+" "+path].hyperparameters = prior
+			op.hyperparameters, op.regions, operations[method+" "+path] = prior, regions, op
 		}
 	}
 	return operations, nil

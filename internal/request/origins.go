@@ -14,6 +14,7 @@ type origin struct {
 	source    *Source
 	columns   []int
 	rows      []int32 // of the field's elements, where they are not all the rows
+	preface   string  // to a message, where the field has other values than the file
 }
 
 // faultAt turns the engine's pointer, such as /numerator/counts/7, into a line and a column, or a parameter.
@@ -22,6 +23,9 @@ func (f *Fit) faultAt(pointer, detail string) *format.Error {
 	path := strings.Split(pointer, "/")
 	if f.states(path[1:]) {
 		return &format.Error{Parameter: hyperparameters, Detail: pointer + " " + detail}
+	}
+	if len(path) > 1 && path[1] == "regions" {
+		return f.regionFault(path[2:], detail)
 	}
 	var indices []int
 	for len(path) > 1 {
@@ -36,7 +40,8 @@ func (f *Fit) faultAt(pointer, detail string) *format.Error {
 		located.Parameter = parameterFor(path)
 		return located
 	}
-	if located.Parameter = from.parameter; from.source == nil {
+	detail = from.preface + detail
+	if located.Parameter, located.Detail = from.parameter, detail; from.source == nil {
 		return located
 	}
 	column := -1
@@ -82,6 +87,8 @@ func parameterFor(path []string) string {
 	switch name := parameterNames.Replace(strings.Join(path[1:], "_")); name {
 	case "quantity":
 		return "m"
+	case "exceeds":
+		return "exceeds_ratio"
 	case "truth":
 		return "truth_ratio"
 	case "window":

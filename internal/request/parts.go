@@ -69,6 +69,9 @@ func (b *builder) openParts(main *shaped.File) {
 			continue
 		}
 		if b.events {
+			if name == regionParameter {
+				b.refuseLabels()
+			}
 			b.refuse(name, "a table of events takes this from its own columns; leave the part out, and name a column")
 			return
 		}

@@ -30,6 +30,7 @@ func newQuery(values url.Values) *query {
 var (
 	binParameters = []string{
 		"numerator", "denominator", "counts", "x", "y", "z", "lon", "lat", "band", "energy", "mask", "m", "z0", "p", "truth_ratio", "truth_quantity",
+		"m_sd", "z0_sd", "correlation", "exceeds_ratio", "exceeds_quantity", regionParameter, weightsParameter,
 	}
 	channelParameters = []string{
 		"exposure", "dead_time", "prior_shape", "prior_rate", "background", "expected_background", "area_ratio", "alpha", "background_prior_shape", "background_prior_rate",
@@ -163,6 +164,10 @@ func (q *query) refuseUnread() {
 		switch bare := withoutChannel(name); {
 		case bare == "area_ratio" || bare == "alpha" || strings.HasPrefix(bare, "background_prior"):
 			reason = "applies to off-source counts, and goes with only one of area_ratio and alpha; name the counts' column in background, or leave this out"
+		case name == "seed":
+			reason = "is the seed of draws, and nothing else in a result is random; add draws=N, or leave it out"
+		case name == versusParameter || name == weightsParameter:
+			reason = "applies to regions; name a column of labels in region, or list shapes in regions, or leave it out"
 		case name == "combine":
 			reason = "applies to a channel of several columns, such as numerator=medium,hard; leave it out"
 		case strings.HasPrefix(name, "window_"):

@@ -59,7 +59,7 @@ func (b *builder) record(parameter string, s *Source, columns ...int) {
 // fillsProblem reports a parameter that gives data, or picks some out, as against an option of the model.
 func fillsProblem(parameter string) bool {
 	return namesColumn(parameter) || strings.HasSuffix(parameter, "_range") || strings.HasPrefix(parameter, "window_") ||
-		slices.Contains([]string{"band_value", "combine", "grid"}, parameter)
+		slices.Contains([]string{"band_value", "combine", "grid", versusParameter}, parameter)
 }
 
 // finishReading completes the Reading of a problem that was read without fault.

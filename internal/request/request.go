@@ -3,8 +3,10 @@
 package request
 
 import (
+	"maps"
 	"net/url"
 	"slices"
+	"strings"
 
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/format"
@@ -13,14 +15,15 @@ import (
 
 // The files that a request may have.
 const (
-	MainFile       = "file"       // counts or events
-	WindowFile     = "window"     // where the events were recorded
-	PredictFile    = "predict_at" // places to report at
-	BackgroundFile = "background" // off-source events
+	MainFile        = "file"        // counts or events
+	WindowFile      = "window"      // where the events were recorded
+	PredictFile     = "predict_at"  // places to report at
+	BackgroundFile  = "background"  // off-source events
+	CalibrationFile = "calibration" // a curve from the ratio to a quantity
 )
 
 // FurtherFiles are those that may come with the MainFile.
-var FurtherFiles = []string{WindowFile, PredictFile, BackgroundFile}
+var FurtherFiles = []string{WindowFile, PredictFile, BackgroundFile, CalibrationFile}
 
 // Input is a request as it came, by any transport. It has either JSON or Files.
 type Input struct {
@@ -38,7 +41,7 @@ type Input struct {
 
 // Fit is a request that has been read.
 type Fit struct {
-	Input    Input // as it came, for the record that a result keeps
+	Input    Input // as it came but for the long arrays in regions, for the record that a result keeps
 	Problem  *spec.Problem
 	Label    string
 	Warnings []spec.Warning // about the reading
@@ -55,7 +58,8 @@ type Fit struct {
 	predictAt *Source // nil unless a file gave the places
 	kept      []int32 // the input's bin for each of the Problem's, if Placed is not nil
 	origins   map[string]origin
-	stated    *wire.Value // the parameter hyperparameters, or nil
+	stated    *wire.Value    // the parameter hyperparameters, or nil
+	regions   []regionOrigin // for each of the Problem's
 }
 
 // Reader reads requests.
@@ -77,7 +81,10 @@ func (r Reader) Read(in Input) (*Fit, error) {
 	if err != nil {
 		return nil, Explain(err)
 	}
-	fit.Input = in
+	if fit.Input = in; in.Parameters.Has(regionsParameter) {
+		fit.Input.Parameters = maps.Clone(in.Parameters)
+		fit.Input.Parameters.Set(regionsParameter, string(wire.Abridge([]byte(strings.TrimSpace(in.Parameters.Get(regionsParameter))))))
+	}
 	return fit, nil
 }
 
@@ -95,7 +102,10 @@ var CaptionParameters = []string{"title", "x_label", "y_label", "ratio_label", "
 // CarryParameter asks for more of the input in a table.
 const CarryParameter = "carry"
 
+// TableParameter chooses which of a result's tables is written.
+const TableParameter = "table"
+
 // IsPresentation reports whether a parameter is about the result's form and not about the fit.
 func IsPresentation(name string) bool {
-	return name == "format" || name == CarryParameter || slices.Contains(CaptionParameters, name)
+	return name == "format" || name == CarryParameter || name == TableParameter || slices.Contains(CaptionParameters, name)
 }

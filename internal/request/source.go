@@ -22,6 +22,7 @@ type Source struct {
 	view    *shaped.View // that Dataset is; nil for a table of text as it came
 	used    map[int]bool
 	varying map[int]bool // the unused columns of a long table that differ within a bin
+	labels  []int        // the column that makes regions, if there is one
 }
 
 func (s *Source) nameOf(column int) string { return fault.Clip(s.Arrays[column].Name) }
@@ -83,9 +84,16 @@ func (s *Source) spare() []int {
 	return slices.DeleteFunc(s.Unused(), func(column int) bool { return s.view != nil && !s.view.Fills(column) })
 }
 
-// Carried lists the unused columns that have one value for each bin, and can be read.
+// Carried lists the unused columns that have one value for each bin, and can be read. The file's own labels of regions are among them.
 func (s *Source) Carried() []int {
-	return slices.DeleteFunc(s.spare(), func(column int) bool {
+	columns := s.spare()
+	for _, column := range s.labels {
+		if column < len(s.file().Arrays) {
+			columns = append(columns, column)
+		}
+	}
+	slices.Sort(columns)
+	return slices.DeleteFunc(columns, func(column int) bool {
 		if s.view == nil || s.varying[column] {
 			return s.varying[column]
 		}

@@ -18,10 +18,13 @@ func (r Reader) readJSONOrTable(in Input) (*Fit, error) {
 	return r.readArrays(in)
 }
 
+// likeColumns are the fields of a request that say nothing against a table: a column called region is no slip for regions.
+var likeColumns = []string{"regions", "draws", "exceeds"}
+
 // MayBeTable tells a table in JSON from a request, valid or not. A table is records, or else is columns of which some
 // are neither a request's fields nor a slip for one, or which the parameters speak of.
 func (op *Operation) MayBeTable(body []byte, parameters map[string][]string) bool {
-	fields := op.body.Names()
+	fields := slices.DeleteFunc(slices.Clone(op.body.Names()), func(name string) bool { return slices.Contains(likeColumns, name) })
 	known, foreign, slip := false, false, false
 	shape := wire.ShapeOf(body, fields)
 	if shape == wire.Records || shape == wire.Other {

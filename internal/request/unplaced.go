@@ -87,12 +87,23 @@ func (f *Fit) perBinFields() (fields []*spec.PerBin) {
 		}
 	}
 	if q := p.Quantity; q != nil && p.PredictAt == nil {
-		fields = append(fields, &q.M, &q.Z0, &q.P)
+		fields = append(fields, &q.M, &q.Z0, &q.P, &q.MSD, &q.Z0SD)
+	}
+	if e := p.Exceeds; e != nil && p.PredictAt == nil {
+		fields = append(fields, &e.Ratio, &e.Quantity)
 	}
 	if t := p.Truth; t != nil && p.PredictAt == nil {
 		fields = append(fields, &t.Ratio, &t.Quantity)
 	}
 	return fields
+}
+
+// checkUnplacedDraws counts the bins with no position against the limit, since each draw has a null for them.
+func (f *Fit) checkUnplacedDraws() error {
+	if f.Placed == nil || f.Problem.PredictAt != nil {
+		return nil
+	}
+	return (&spec.Problem{Draws: f.Problem.Draws}).CheckOutputs(len(f.Placed))
 }
 
 func keepCounts(c *spec.Counts, bins []int32) {

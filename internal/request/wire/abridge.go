@@ -8,8 +8,11 @@ import (
 	"github.com/go-json-experiment/json/jsontext"
 )
 
-// longestKept is the most bytes of an array that Abridge keeps: enough for a shape, a scale or a short polygon.
-const longestKept = 256
+// The most bytes of an array that Abridge keeps.
+const (
+	longestKept    = 256  // enough for a shape, a scale or a short polygon
+	longestObjects = 4096 // enough for some dozens of regions
+)
 
 // Abridge rewrites a body that Read has accepted as compact, standard JSON, with a text such as "900 values" for each long array.
 func Abridge(body []byte) []byte {
@@ -30,15 +33,18 @@ func (s *scanner) abridge(out []byte) []byte {
 		s.take('}')
 		return closed(out, '}')
 	case '[':
-		start, n := len(out), 0
+		start, n, longest := len(out), 0, longestKept
 		for out = append(out, '['); (s.take('[') || s.take(',')) && s.peek() != ']'; n++ {
-			if len(out)-start <= longestKept {
+			if s.peek() == '{' {
+				longest = longestObjects
+			}
+			if len(out)-start <= longest {
 				out = append(s.abridge(out), ',')
 			} else if _, isNumber := s.number(); !isNumber {
 				s.abridge(nil)
 			}
 		}
-		if s.take(']'); len(out)-start > longestKept {
+		if s.take(']'); len(out)-start > longest {
 			return fmt.Appendf(out[:start], `"%d values"`, n)
 		}
 		return closed(out, ']')

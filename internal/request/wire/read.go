@@ -10,6 +10,7 @@ import (
 	"github.com/getkin/kin-openapi/openapi3"
 
 	"bandratio/internal/fault"
+	"bandratio/internal/format"
 )
 
 // Error is a fault in a request. Unless it is Malformed JSON or TooLarge, it breaks the schema.
@@ -32,8 +33,9 @@ func (e *Error) at(index int) *Error { return e.under(strconv.Itoa(index)) }
 
 // Limits bounds a document. Zero is no limit, though no document nests deeper than its schema.
 type Limits struct {
-	Depth    int // objects and arrays inside each other
-	Elements int // of one array
+	Depth    int  // objects and arrays inside each other
+	Elements int  // of one array
+	Times    bool // an ISO time may stand for a number: its seconds since 1970
 }
 
 // sketched is how many elements of an array the skeleton keeps. It covers every minItems of the schemas.
@@ -215,12 +217,25 @@ func (r *reader) texts(s *Schema, v *Value) (any, *Error) {
 func (r *reader) element(rule *numberRule) (float64, *Error) {
 	x, ok := r.number()
 	switch {
+	case !ok && r.limits.Times && r.peek() == '"':
+		return r.time(rule)
 	case !ok:
 		return 0, r.mismatch("a number", rule.spec)
 	case !rule.allows(x):
 		return 0, &Error{Detail: rule.objection(x)}
 	}
 	return x, nil
+}
+
+func (r *reader) time(rule *numberRule) (float64, *Error) {
+	text, err := r.text()
+	if err != nil {
+		return 0, err
+	}
+	if seconds, ok := format.ParseTime(text); ok && rule.allows(seconds) {
+		return seconds, nil
+	}
+	return 0, &Error{Detail: fmt.Sprintf("is the text %q; give a number, or for a coordinate a time like 2024-01-31T12:00:00Z", fault.Clip(text))}
 }
 
 // room makes a slice for the numbers before the next closing bracket, so that a long array is never copied.
