@@ -16,6 +16,7 @@ type Document struct {
 	Bins      int              `json:"bins"`
 	Level     float64          `json:"level"`
 	Interval  spec.Interval    `json:"interval"`
+	BinLevel  float64          `json:"bin_level,omitzero"`
 	Version   string           `json:"version"`
 	Label     string           `json:"label,omitempty"`
 	Reading   *request.Reading `json:"reading,omitzero"`
@@ -30,6 +31,12 @@ type Document struct {
 
 	SourceFraction     []float64 `json:"source_fraction,omitzero"`
 	SourceSignificance []float64 `json:"source_significance,omitzero"`
+
+	BelowTable []float64   `json:"below_table,omitzero"`
+	AboveTable []float64   `json:"above_table,omitzero"`
+	Exceeds    *exceedsDoc `json:"exceeds,omitzero"`
+	Regions    []regionDoc `json:"regions,omitzero"`
+	Draws      *drawsDoc   `json:"draws,omitzero"`
 
 	Scores struct {
 		Ratio    *scoresDoc `json:"ratio,omitzero"`
@@ -168,6 +175,10 @@ func NewDocument(r *spec.Result, fit *request.Fit, version string) *Document {
 		Ratio: newSummaryDoc(r.Ratio), Quantity: newSummaryDoc(r.Quantity), Hardness: newSummaryDoc(r.Hardness), LogRatio: newSummaryDoc(r.LogRatio),
 		Intensity: (*intensityDoc)(r.Intensity), Diagnostics: newDiagnosticsDoc(r.Diagnostics),
 		SourceFraction: r.SourceFraction, SourceSignificance: r.SourceSignificance, Hyperparameters: newHyperparametersDoc(r.Hyperparameters),
+		BinLevel: r.BinLevel, BelowTable: r.BelowTable, AboveTable: r.AboveTable,
+	}
+	if e := r.Exceeds; e != nil {
+		d.Exceeds = &exceedsDoc{e.Ratio, e.Quantity}
 	}
 	d.Scores.Ratio, d.Scores.Quantity = newScoresDoc(r.RatioScores), newScoresDoc(r.QuantityScores)
 	if both := r.Intensities; both != nil {
@@ -176,10 +187,12 @@ func NewDocument(r *spec.Result, fit *request.Fit, version string) *Document {
 	for _, w := range slices.Concat(fit.Warnings, fit.Renumber(r.Warnings)) {
 		d.Warnings = append(d.Warnings, Warning(w))
 	}
-	if placed := placedBins(fit); placed != nil {
+	placed := placedBins(fit)
+	if placed != nil {
 		restoreUnplaced(placed, d)
 		d.Bins = len(placed)
 	}
+	d.Regions, d.Draws = newRegionDocs(r.Regions), newDrawsDoc(r.Draws, placed)
 	return d
 }
 
@@ -219,7 +232,10 @@ func (d *Document) columns() *spec.Result {
 		Model: d.Model, Bins: d.Bins, Level: d.Level, Interval: d.Interval, Locations: d.Locations.locations(),
 		Ratio: d.Ratio.summary(), Quantity: d.Quantity.summary(), Hardness: d.Hardness.summary(), LogRatio: d.LogRatio.summary(),
 		Intensity: (*spec.Intensity)(d.Intensity), RatioScores: d.Scores.Ratio.scores(), QuantityScores: d.Scores.Quantity.scores(),
-		SourceFraction: d.SourceFraction, SourceSignificance: d.SourceSignificance,
+		SourceFraction: d.SourceFraction, SourceSignificance: d.SourceSignificance, BelowTable: d.BelowTable, AboveTable: d.AboveTable,
+	}
+	if e := d.Exceeds; e != nil {
+		r.Exceeds = &spec.Exceeds{Ratio: e.Ratio, Quantity: e.Quantity}
 	}
 	if both := d.Intensities; both != nil {
 		r.Intensities = &spec.Intensities{Numerator: spec.Intensity(both.Numerator), Denominator: spec.Intensity(both.Denominator)}

@@ -51,6 +51,12 @@ func newRecord(basis *Basis, d *Document) ([]format.Card, error) {
 		{Key: "creator", Text: "Bandratio"}, {Key: "version", Text: d.Version}, {Key: "model", Text: string(d.Model)},
 		format.NumberCard("level", d.Level), {Key: "interval", Text: string(d.Interval)},
 	}
+	if d.BinLevel != 0 {
+		record = append(record, format.NumberCard("bin_level", d.BinLevel))
+	}
+	if d.Draws != nil {
+		record = append(record, format.NumberCard("seed", float64(d.Draws.Seed)))
+	}
 	if d.Label != "" {
 		record = append(record, format.Card{Key: "label", Text: format.ValidText(d.Label)})
 	}

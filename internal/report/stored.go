@@ -26,7 +26,7 @@ type storedHeader struct {
 
 const (
 	// No real result comes near these, and they keep damaged bytes from asking for absurd memory.
-	mostStoredHeader = 1 << 24
+	mostStoredHeader = 1 << 28
 	mostStoredFloats = 1 << 31
 	mostStoredCells  = 1 << 34
 

@@ -86,6 +86,8 @@ var meanings = map[string]string{
 	"alpha": "alpha of the posterior", "beta": "beta of the posterior", "p": "p of the posterior", "q": "q of the posterior",
 	"shift": "shift of the posterior", "sign": "sign of the posterior", "shape": "shape of the posterior", "rate": "rate of the posterior",
 	"fraction": "share of the counts", "significance": "brightness over its standard deviation",
+	"below_table": "probability of a ratio below the calibration table", "above_table": "probability of a ratio above the calibration table",
+	"exceeds_ratio": "probability that the ratio exceeds the threshold", "exceeds_quantity": "probability that the quantity exceeds the threshold",
 }
 
 // add appends those of a subject's parts that it has. The subject may be empty.
@@ -157,6 +159,10 @@ func resultColumns(result *spec.Result, units map[string]string) (columns column
 		intensity("intensity", result.Intensity)
 	}
 	columns.add("source", pureNumber, "fraction significance", result.SourceFraction, result.SourceSignificance)
+	columns.add("", pureNumber, "below_table above_table", result.BelowTable, result.AboveTable)
+	if e := result.Exceeds; e != nil {
+		columns.add("", pureNumber, "exceeds_ratio exceeds_quantity", e.Ratio, e.Quantity)
+	}
 	return columns
 }
 
