@@ -11,11 +11,16 @@ type Arrays struct {
 	Fields     []Field
 	// WCS is the sky of the array, or nil. That of a list has the fields x and y as its pixel coordinates.
 	WCS *WCS
+	// Draws have an axis of draws before the others. Each has an entry for every draw and every entry of the array.
+	Draws []Field
 }
 
 // Arrays gives the table its shape. A coordinate that changes along only one axis is cut down to that axis.
 func (t *Table) Arrays() Arrays {
 	a := Arrays{Fields: t.Fields()}
+	if t.Draws != nil {
+		a.Draws = (&Table{Columns: t.Draws.Columns}).Fields()
+	}
 	switch {
 	case t.Layout != nil:
 		a.Dimensions, a.WCS = slices.Clone(t.Layout.Dimensions), t.Layout.WCS
@@ -149,9 +154,28 @@ func (a *Arrays) fillLattice() bool {
 	for i := range a.Fields {
 		a.Fields[i].Numbers = Spread(a.Fields[i].Numbers, places)
 	}
+	for i := range a.Draws {
+		a.Draws[i].Computed = spreadDraws(a.Draws[i].Computed, places)
+	}
 	x.Numbers, x.Axis, y.Numbers, y.Axis = across, 2, up, 1
 	a.Dimensions = []Dimension{{Size: len(up)}, {Size: len(across)}}
 	return true
+}
+
+// spreadDraws does to each draw what Spread does to a column.
+func spreadDraws(read func(index int) float64, places []bool) func(index int) float64 {
+	rowOf, rows := make([]int, len(places)), 0
+	for node, present := range places {
+		if rowOf[node] = rows; present {
+			rows++
+		}
+	}
+	return func(index int) float64 {
+		if node := index % len(places); places[node] {
+			return read(index/len(places)*rows + rowOf[node])
+		}
+		return math.NaN()
+	}
 }
 
 // latticeOf returns evenly spaced nodes, and the node of each value. Both are nil if there are no such nodes.

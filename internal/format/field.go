@@ -39,8 +39,10 @@ func (t *Table) Fields() []Field {
 	fields := make([]Field, len(t.Columns))
 	var carried []*Field
 	for i, column := range t.Columns {
-		if fields[i].Column = column; column.Numbers == nil {
+		if fields[i].Column = column; column.InTexts() {
 			carried = append(carried, &fields[i])
+		} else if column.Whole {
+			fields[i].Kind = Integers
 		}
 	}
 	packed := make([]strings.Builder, len(carried))
@@ -117,12 +119,16 @@ func (f *Field) survey() Kind {
 
 // Cursor reads a field's entries in turn.
 type Cursor struct {
-	numbers []float64
-	cells   string
+	numbers  []float64
+	cells    string
+	computed func(row int) float64
+	row      int // of computed
 }
 
 // Cursor is at the field's first entry.
-func (f *Field) Cursor() *Cursor { return &Cursor{f.Numbers, f.cells} }
+func (f *Field) Cursor() *Cursor {
+	return &Cursor{numbers: f.Numbers, cells: f.cells, computed: f.Computed}
+}
 
 func (c *Cursor) next() (cell string) {
 	length, n := binary.Uvarint([]byte(c.cells[:min(len(c.cells), binary.MaxVarintLen64)]))
@@ -133,9 +139,12 @@ func (c *Cursor) next() (cell string) {
 // Real is NaN for a missing number and, as JSON has null there, for one that is not finite.
 func (c *Cursor) Real() (x float64) {
 	var err error
-	if len(c.numbers) > 0 {
+	switch {
+	case len(c.numbers) > 0:
 		x, c.numbers = c.numbers[0], c.numbers[1:]
-	} else {
+	case c.computed != nil:
+		x, c.row = c.computed(c.row), c.row+1
+	default:
 		x, err = strconv.ParseFloat(c.next(), 64)
 	}
 	if err != nil || !(math.Abs(x) <= math.MaxFloat64) {
@@ -146,6 +155,9 @@ func (c *Cursor) Real() (x float64) {
 
 // Integer is NoInteger for a missing one.
 func (c *Cursor) Integer() int64 {
+	if c.computed != nil {
+		return int64(c.Real())
+	}
 	n, err := strconv.ParseInt(c.next(), 10, 64)
 	if err != nil {
 		return NoInteger

@@ -29,6 +29,7 @@ type Media struct {
 	Type       string   // in the headers Accept and Content-Type
 	Extensions []string // of a file's name, in lower case and with the dot
 	Binary     bool     // it is not for a terminal
+	OneTable   bool     // it has no place for a Table's Regions and Draws
 }
 
 // Registry lists the formats that are read and written.

@@ -9,27 +9,49 @@ import (
 type Table struct {
 	Rows    int
 	Columns []Column
-	Texts   RowReader // the cells of the columns without Numbers, in their order; nil if there are none
+	Texts   RowReader // the cells of the columns that are InTexts, in their order; nil if there are none
 
 	Layout  *Layout // of the array whose entries are the rows; nil if they are a list
 	Lattice bool    // with no Layout: the rows may be some of the nodes of a grid in x and y
 	Sky     *WCS    // whose pixel coordinates are the columns x and y; may be nil
 	Main    string  // the column that a viewer should show first
 	Record  []Card  // how the table was made, under keys in lower case
+
+	Regions *Table // a list with a row for each region, and its name first; may be nil
+	Draws   *Draws // may be nil
 }
 
-// Column is Numbers, or else text that is carried from the input.
+// Draws are N values of some columns at each of a table's rows.
+type Draws struct {
+	N       int
+	Columns []Column // Computed at the index draw·Rows + row
+}
+
+// Column is Numbers, or is Computed, or else is text from the table's Texts.
 type Column struct {
 	Name, Unit string
 	Meaning    string // in a few words; empty for a column of the input
 	Numbers    []float64
-	Time       bool   // Numbers are seconds since 1970 UTC
-	Coordinate bool   // it is x, y, z, lon or lat
-	Storage    string // of a carried column, as an Array has it; empty if the input did not say
+	Computed   func(row int) float64 // for a column that is too long to hold; safe for concurrent use
+	Whole      bool                  // the Computed values are integers of 32 bits
+	Time       bool                  // Numbers are seconds since 1970 UTC
+	Coordinate bool                  // it is x, y, z, lon or lat
+	Storage    string                // of a carried column, as an Array has it; empty if the input did not say
 }
 
 // The Storage of what the input says is text, or times.
 const TextStorage, TimeStorage = "str", "datetime64"
+
+// InTexts reports a column whose cells come from the table's Texts.
+func (c *Column) InTexts() bool { return c.Numbers == nil && c.Computed == nil }
+
+// At is the number in a row of any other column.
+func (c *Column) At(row int) float64 {
+	if c.Computed != nil {
+		return c.Computed(row)
+	}
+	return c.Numbers[row]
+}
 
 // IsCarried reports a column that is the input's, and not the result's own.
 func (c Column) IsCarried() bool { return c.Meaning == "" }

@@ -120,6 +120,17 @@ func (w *WCS) Swapped() *WCS {
 	return out
 }
 
+// With is the WCS of a stack of such arrays, along a further axis on which a pixel is one unit.
+func (w *WCS) With(axis WorldAxis) *WCS {
+	n := len(w.Axes)
+	out := &WCS{Axes: append(slices.Clone(w.Axes), axis), Matrix: make([]float64, (n+1)*(n+1)), Cards: w.Cards}
+	for k, value := range w.Matrix {
+		out.Matrix[k/n*(n+1)+k%n] = value
+	}
+	out.Matrix[len(out.Matrix)-1] = 1
+	return out
+}
+
 // Without is the WCS of a plane of the array, or of its sum along an axis. It is nil if no axis remains.
 // The other axes' coordinates must not depend on the one that goes.
 func (w *WCS) Without(axis int) (*WCS, error) {

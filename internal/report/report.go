@@ -18,8 +18,9 @@ type Result struct {
 
 // Presentation is what a user may choose about the form of a result.
 type Presentation struct {
-	Captions        // of a picture
-	WithCounts bool // a table ends with the input's counts
+	Captions          // of a picture
+	WithCounts bool   // a table ends with the input's counts
+	Table      string // bins, regions or draws; empty for bins
 }
 
 // Encoder writes results in one format.
@@ -55,7 +56,7 @@ func tableEncoder(writer format.Writer) Encoder {
 		if basis.firstReading != nil && !writer.Media().Binary {
 			basis = defuseAngles(*basis)
 		}
-		table, err := newTable(basis, result.Document.columns(), p.WithCounts)
+		table, err := pickTable(basis, result.Document, p)
 		if err != nil {
 			return err
 		}

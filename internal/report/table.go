@@ -14,14 +14,7 @@ import (
 // newTable has a row for each reported location: its coordinates, the input's unused columns, the result and,
 // if they are asked for, the counts.
 func newTable(basis *Basis, result *spec.Result, withCounts bool) (*format.Table, error) {
-	places, answers := reportedCoordinates(basis, result), resultColumns(result, basis.Units)
-	for i := range places {
-		if place := &places[i]; place.OnSphere() {
-			place.Unit = format.Degrees
-		} else {
-			place.Unit, place.Time = basis.Units[place.Name], basis.Timed && i == 0
-		}
-	}
+	places, answers := placeColumns(basis, result), resultColumns(result, basis.Units)
 	switch {
 	case withCounts && result.Locations != nil:
 		return nil, fault.BadParameter(request.CarryParameter, "the result is not at the input's bins, so no counts go with its rows; leave this out")
@@ -44,6 +37,19 @@ func newTable(basis *Basis, result *spec.Result, withCounts bool) (*format.Table
 		table.Main = "ratio_median"
 	}
 	return table, nil
+}
+
+// placeColumns are the reported coordinates, with their units.
+func placeColumns(basis *Basis, result *spec.Result) columnList {
+	places := reportedCoordinates(basis, result)
+	for i := range places {
+		if place := &places[i]; place.OnSphere() {
+			place.Unit = format.Degrees
+		} else {
+			place.Unit, place.Time = basis.Units[place.Name], basis.Timed && i == 0
+		}
+	}
+	return places
 }
 
 // gridLayout is nil unless the locations are a grid. That has x changing fastest, so x is the array's last axis.
@@ -88,6 +94,8 @@ var meanings = map[string]string{
 	"fraction": "share of the counts", "significance": "brightness over its standard deviation",
 	"below_table": "probability of a ratio below the calibration table", "above_table": "probability of a ratio above the calibration table",
 	"exceeds_ratio": "probability that the ratio exceeds the threshold", "exceeds_quantity": "probability that the quantity exceeds the threshold",
+	"outside_table": "mean probability of a ratio beyond the calibration table", "probability_positive": "probability that it is positive",
+	"probability_greater": "probability of a higher ratio than in the region that is subtracted",
 }
 
 // add appends those of a subject's parts that it has. The subject may be empty.

@@ -32,29 +32,38 @@ type outField struct {
 // outNumber is the width of both a float64 and an int64.
 const outNumber = 8
 
+func newOutField(f format.Field, name string) outField {
+	if f.Kind == format.Words {
+		return outField{f, name, f.Widest(outASCII)}
+	}
+	return outField{f, name, outNumber}
+}
+
 // Write puts the table's main column in the primary HDU, which is the one that viewers show.
 func (Writer) Write(w io.Writer, table *format.Table) error {
 	arrays := table.Arrays()
 	namer := format.Namer{Allows: func(r rune) bool { return r <= unicode.MaxASCII && (unicode.IsLetter(r) || unicode.IsDigit(r)) }}
+	if arrays.Dimensions != nil { // a carried image must not take the name of another HDU
+		if table.Regions != nil {
+			namer.Name(outRegions)
+		}
+		namer.Fields(arrays.Draws)
+	}
 	var images, columns []outField
 	for i, name := range namer.Fields(arrays.Fields) {
-		field := outField{arrays.Fields[i], name, outNumber}
-		if field.Kind == format.Words {
-			field.width = field.Widest(outASCII)
-		}
-		if arrays.Dimensions == nil || field.Kind == format.Words {
+		if field := newOutField(arrays.Fields[i], name); arrays.Dimensions == nil || field.Kind == format.Words {
 			columns = append(columns, field)
 		} else {
 			images = append(images, field)
 		}
 	}
-	if err := outCheckTable(columns, table.Rows); err != nil {
+	regions, err := outRegionColumns(table.Regions)
+	if err := cmp.Or(err, outCheckTable(columns, table.Rows)); err != nil {
 		return err
 	}
 	out := bufio.NewWriter(w)
 	if arrays.Dimensions == nil {
 		outList(out, table, &arrays, columns)
-		return out.Flush()
 	}
 	slices.SortStableFunc(images, func(a, b outField) int { return cmp.Compare(a.rank(table.Main), b.rank(table.Main)) })
 	for i, image := range images {
@@ -64,10 +73,36 @@ func (Writer) Write(w io.Writer, table *format.Table) error {
 		}
 		outImage(out, &arrays, image, i == 0, record)
 	}
-	if columns != nil {
+	if arrays.Dimensions != nil && columns != nil {
 		outRows(out, outTableHeader(namer.Name("TEXT"), columns, table.Rows), columns, table.Rows)
 	}
+	if regions != nil {
+		outRows(out, outTableHeader(outRegions, regions, table.Regions.Rows), regions, table.Regions.Rows)
+	}
+	for _, draws := range arrays.Draws {
+		outImage(out, outStack(arrays, table), newOutField(draws, draws.Name), false, nil)
+	}
 	return out.Flush()
+}
+
+// outStack is the shape and the coordinates of a table's draws, which are counted from 0 along the last axis of FITS.
+func outStack(arrays format.Arrays, table *format.Table) *format.Arrays {
+	const name = "draw"
+	stack := &format.Arrays{Dimensions: []format.Dimension{{Name: name, Size: table.Draws.N}}}
+	if arrays.Dimensions == nil {
+		stack.Dimensions = append(stack.Dimensions, format.Dimension{Size: table.Rows})
+	} else if stack.Dimensions = append(stack.Dimensions, arrays.Dimensions...); arrays.WCS != nil {
+		stack.WCS = arrays.WCS.With(format.WorldAxis{Type: strings.ToUpper(name), Pixel: 1})
+	}
+	// The first two indices give the axis its name and its spacing.
+	stack.Fields = []format.Field{{Column: format.Column{Name: name, Numbers: []float64{0, 1}}, Axis: 1}}
+	for _, f := range arrays.Fields {
+		if f.Axis != 0 {
+			f.Axis++
+			stack.Fields = append(stack.Fields, f)
+		}
+	}
+	return stack
 }
 
 // rank orders the images: the main one, the rest of the result, the carried ones and the coordinates.

@@ -27,7 +27,7 @@ func (h *outHeader) fixed(key, value string) { h.line(fmt.Sprintf("%-8s= %20s", 
 func (h *outHeader) integer(key string, value int64) { h.fixed(key, strconv.FormatInt(value, 10)) }
 
 func (h *outHeader) number(key string, value float64) {
-	if value == math.Trunc(value) && math.Abs(value) <= math.MaxInt32 {
+	if value == math.Trunc(value) && math.Abs(value) <= format.MostExact {
 		h.integer(key, int64(value))
 		return
 	}

@@ -26,6 +26,20 @@ func outCheckTable(columns []outField, rows int) error {
 	return nil
 }
 
+// outRegions names the HDU of a table's Regions.
+const outRegions = "REGIONS"
+
+// outRegionColumns is nil if there are no regions.
+func outRegionColumns(regions *format.Table) (columns []outField, err error) {
+	if regions == nil {
+		return nil, nil
+	}
+	for _, f := range regions.Fields() {
+		columns = append(columns, newOutField(f, f.Name))
+	}
+	return columns, outCheckTable(columns, regions.Rows)
+}
+
 // outList writes an empty primary HDU and a binary table. Both have the record, since a reader of tables sees only the second.
 func outList(out *bufio.Writer, table *format.Table, arrays *format.Arrays, columns []outField) {
 	primary, h := outOpening("", 8), outTableHeader("RESULT", columns, table.Rows)

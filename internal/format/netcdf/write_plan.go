@@ -18,6 +18,12 @@ func outPlan(table *format.Table) (*outFile, error) {
 	}
 	outKeepAxisNames(&arrays)
 	namer := format.Namer{Allows: func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }}
+	// The regions and the draws choose their names before the input does.
+	regions := outRegionFields(table.Regions)
+	namer.Fields(regions)
+	if namer.Fields(arrays.Draws); table.Draws != nil {
+		namer.Name(outDraw)
+	}
 	names := namer.Fields(arrays.Fields)
 	file := &outFile{attributes: append([]format.Card{{Key: "Conventions", Text: "CF-1.8"}}, table.Record...)}
 	for axis, d := range arrays.Dimensions {
@@ -42,19 +48,36 @@ func outPlan(table *format.Table) (*outFile, error) {
 			auxiliary = append(auxiliary, names[i])
 		}
 	}
-	for i, f := range arrays.Fields {
-		v := outVariableOf(f, names[i], arrays.Dimensions)
-		if err := f.CheckPadding(v.width, v.entries); err != nil {
-			return nil, err
-		}
-		if v.filled = v.filled && !isAxis(v.name); v.code == outChar {
-			v.dimensions = append(v.dimensions, len(file.dimensions))
-			file.dimensions = append(file.dimensions, format.Dimension{Name: namer.Name(v.name + "_length"), Size: v.width})
-		}
-		if auxiliary != nil && !f.Coordinate && f.Axis == 0 {
+	arrayVariable := func(f format.Field, name string) outVariable {
+		v := outVariableOf(f, name, arrays.Dimensions)
+		if v.filled = v.filled && !isAxis(name); auxiliary != nil && !f.Coordinate && f.Axis == 0 {
 			v.attributes = append(v.attributes, format.Card{Key: "coordinates", Text: strings.Join(auxiliary, " ")})
 		}
-		file.variables = append(file.variables, v)
+		return v
+	}
+	for i, f := range arrays.Fields {
+		file.variables = append(file.variables, arrayVariable(f, names[i]))
+	}
+	if regions != nil {
+		axis := file.addDimension(outRegion, table.Regions.Rows)
+		for _, f := range regions {
+			file.variables = append(file.variables, file.along(axis, outVariableOf(f, f.Name, nil)))
+		}
+	}
+	if table.Draws != nil {
+		axis := file.addDimension(outDraw, table.Draws.N)
+		for _, f := range arrays.Draws {
+			file.variables = append(file.variables, file.along(axis, arrayVariable(f, f.Name)))
+		}
+	}
+	for i := range file.variables {
+		v := &file.variables[i]
+		if err := v.field.CheckPadding(v.width, v.entries); err != nil {
+			return nil, err
+		}
+		if v.code == outChar {
+			v.dimensions = append(v.dimensions, file.addDimension(namer.Name(v.name+"_length"), v.width))
+		}
 	}
 	if arrays.WCS != nil {
 		// CF has no sky, so the keywords go on a variable with no data, as those of a grid mapping do (section 5.6).
@@ -63,6 +86,34 @@ func outPlan(table *format.Table) (*outFile, error) {
 		file.variables = append(file.variables, wcs)
 	}
 	return file, nil
+}
+
+// The dimensions of a table's Regions and of its Draws.
+const outRegion, outDraw = "region", "draw"
+
+// outRegionFields names the regions' labels after their dimension, and the other columns as in region_ratio_mean.
+func outRegionFields(regions *format.Table) []format.Field {
+	if regions == nil {
+		return nil
+	}
+	fields := regions.Fields()
+	for i := range fields {
+		fields[i].Name = outRegion + "_" + fields[i].Name
+	}
+	fields[0].Name = outRegion
+	return fields
+}
+
+// addDimension returns the index of the new dimension.
+func (f *outFile) addDimension(name string, size int) int {
+	f.dimensions = append(f.dimensions, format.Dimension{Name: name, Size: size})
+	return len(f.dimensions) - 1
+}
+
+// along puts a dimension before those that a variable has.
+func (f *outFile) along(dimension int, v outVariable) outVariable {
+	v.dimensions, v.entries = append([]int{dimension}, v.dimensions...), v.entries*f.dimensions[dimension].Size
+	return v
 }
 
 // outKeepAxisNames renames the fit's x, y or z where the input has that name for another axis, or for other values.

@@ -16,7 +16,7 @@ type Writer struct{}
 
 // Media names the format.
 func (Writer) Media() format.Media {
-	return format.Media{Name: "parquet", Type: "application/vnd.apache.parquet", Extensions: []string{".parquet"}, Binary: true}
+	return format.Media{Name: "parquet", Type: "application/vnd.apache.parquet", Extensions: []string{".parquet"}, Binary: true, OneTable: true}
 }
 
 const (

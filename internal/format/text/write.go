@@ -18,7 +18,7 @@ type CSV struct{}
 
 // Media names the format.
 func (CSV) Media() format.Media {
-	return format.Media{Name: "csv", Type: "text/csv", Extensions: []string{".csv"}}
+	return format.Media{Name: "csv", Type: "text/csv", Extensions: []string{".csv"}, OneTable: true}
 }
 
 // rowsPerBuffer makes a buffer of a few hundred kilobytes, which is worth a goroutine and stays in the cache.
@@ -57,14 +57,14 @@ func appendRows(out []byte, lo, hi int, columns []format.Column, texts format.Ro
 			cells = texts(row, cells)
 		}
 		carried := cells
-		for _, column := range columns {
-			switch {
-			case column.Numbers == nil:
+		for i := range columns {
+			switch column := &columns[i]; {
+			case column.InTexts():
 				out, carried = appendText(out, carried[0]), carried[1:]
-			case column.Time && !math.IsNaN(column.Numbers[row]):
-				out = appendTime(out, column.Numbers[row])
+			case column.Time && !math.IsNaN(column.At(row)):
+				out = appendTime(out, column.At(row))
 			default:
-				out = appendNumber(out, column.Numbers[row])
+				out = appendNumber(out, column.At(row))
 			}
 			out = append(out, ',')
 		}
@@ -100,7 +100,7 @@ func appendText(out []byte, text string) []byte {
 	if isFormula(text) {
 		text = "'" + text
 	}
-	if !strings.ContainsAny(text, ",;\"\n\t#") {
+	if !strings.ContainsAny(text, ",;\"\n\r\t#") {
 		return append(out, text...)
 	}
 	out = append(out, '"')
