@@ -755,7 +755,7 @@ components:
     ExceedsRatio: {name: exceeds_ratio, in: query, schema: {type: string}, description: Asks for the probability that each bin's ratio is above this. Give a column or one number.}
     ExceedsQuantity: {name: exceeds_quantity, in: query, schema: {type: string}, description: Asks for the probability that each bin's quantity is above this. Give a column or one number.}
     Region: {name: region, in: query, schema: {type: string}, description: 'A column or an image of labels, each of which makes a region. A missing label, or 0 in an image, is in no region. None is taken by default.'}
-    RegionWeights: {name: region_weights, in: query, schema: {type: string}, description: 'The column that weights the bins in the mean of each region, unless that region has weights of its own.'}
+    RegionWeights: {name: region_weights, in: query, schema: {type: string}, description: 'The column that weights the bins in the mean of each region, unless that region has weights of its own. If no column is called so, `denominator` stands for the counts of that channel.'}
     Versus: {name: versus, in: query, schema: {type: string}, description: 'The label or name of the region with which every other is compared, unless it has a `versus` of its own.'}
     Regions: {name: regions, in: query, schema: {type: string}, description: 'The `regions` of a JSON request, as JSON text. Where x holds times, a coordinate may be an ISO time in double quotes.'}
     Draws: {name: draws, in: query, schema: {$ref: '#/components/schemas/DrawCount'}, description: How many joint draws to take from the posterior.}
@@ -1080,7 +1080,7 @@ components:
         polygon: {$ref: '#/components/schemas/Polygon'}
         weights: {type: array, minItems: 1, items: {$ref: '#/components/schemas/Number'}, description: 'One for each of `bins`, or else one for each reported location. They are equal by default.'}
         versus: {$ref: '#/components/schemas/RegionName'}
-    RegionName: {type: string, minLength: 1, maxLength: 256, pattern: '^[^\x00]*$', description: 'The name of a region. In `versus` it is another region, which is subtracted from this one.'}
+    RegionName: {type: string, minLength: 1, maxLength: 200, pattern: '^[^\x00]*$', description: 'The name of a region. In `versus` it is another region, which is subtracted from this one.'}
     DrawCount: {type: integer, minimum: 1, maximum: 2147483647, description: 'How many draws. With the number of locations it may make at most 50,000,000 values.'}
     Seed: {type: integer, format: int64, minimum: 0, maximum: 9007199254740991, description: 'The same request with the same seed gives the same draws. Left out, it is worked out from the counts.'}
     Kernel:

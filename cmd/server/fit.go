@@ -23,12 +23,13 @@ const outFlag = "o"
 const fitHelp = `Usage: bandratio fit [FILE] [name=value ...] [name=@FILE ...] [-o OUT]
 
 Fits a table, a FITS, NetCDF, HDF5 or Parquet file, or a JSON request, with no server. FILE may be - for standard input.
-The names are those of the HTTP query. After an @, an array or a window comes from a file of its own.
+The names are those of the HTTP query. After an @, an array, a window or a calibration comes from a file of its own.
 bandratio describe FILE suggests a command for a file.
 
   bandratio fit counts.csv -o fit.png
   bandratio fit sources.csv numerator=hard denominator=soft include=hardness format=csv
   bandratio fit events.csv x=time window=@good_times.csv -o fit.csv
+  bandratio fit counts.csv region=state versus=quiet table=regions -o regions.csv
   bandratio fit profile.csv counts=photons -o intensity.csv      (one channel)
   bandratio fit numerator=@hard.fits denominator=@soft.fits exposure=@expmap.fits -o ratio.fits
 

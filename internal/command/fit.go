@@ -50,7 +50,7 @@ func (s Shell) Fit(ctx context.Context, words []string, out string) error {
 	err = untilCancelled(ctx, func() error {
 		in, err := s.input(ctx, operation, args)
 		if err == nil {
-			result, err = s.fit(ctx, in, meter)
+			result, err = s.fit(ctx, in, to.output, meter)
 		}
 		return err
 	})
@@ -60,6 +60,11 @@ func (s Shell) Fit(ctx context.Context, words []string, out string) error {
 	err = to.write(ctx, result)
 	if r := result.Document.Reading; r != nil {
 		fmt.Fprintf(s.Stderr, "bandratio: read %d of %d rows (%s) with %s\n", r.Rows-r.Skipped, r.Rows, r.Format, strings.Map(printable, strings.Join(r.Pairs(), " ")))
+	}
+	if err == nil && result.Document.Regions != nil && !to.output.HoldsRegions() {
+		var table string
+		table, err = regionTable(result.Document)
+		fmt.Fprint(s.Stderr, table)
 	}
 	// Warnings come last, where a long result does not scroll them away.
 	for _, warning := range result.Document.Warnings {
@@ -76,12 +81,15 @@ func printable(r rune) rune {
 	return r
 }
 
-func (s Shell) fit(ctx context.Context, in request.Input, meter *meter) (report.Result, error) {
+func (s Shell) fit(ctx context.Context, in request.Input, output service.Output, meter *meter) (report.Result, error) {
 	fit, err := s.Service.Read(in)
 	if err != nil {
 		return report.Result{}, err
 	}
 	plan, err := s.Service.Prepare(fit)
+	if err == nil {
+		err = output.Check(plan)
+	}
 	if err != nil {
 		return report.Result{}, err
 	}

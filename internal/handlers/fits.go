@@ -37,6 +37,9 @@ func (s *Server) fit(c *call) error {
 		return err
 	}
 	plan, err := s.prepare(in)
+	if err == nil {
+		err = form.Check(plan)
+	}
 	if err != nil {
 		return err
 	}

@@ -25,9 +25,9 @@ func tableCase(table, query string, files ...string) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	in := Input{Operation: &Operation{Path: FitsPath}, Parameters: parameters, Files: map[string]format.File{MainFile: format.InMemory([]byte(table))}}
-	if NamesOneChannel(parameters) {
-		in.Operation.Path = IntensitiesPath
+	in := Input{Parameters: parameters, Files: map[string]format.File{MainFile: format.InMemory([]byte(table))}}
+	if in.Operation, err = FitOperation(NamesOneChannel(parameters)); err != nil {
+		return nil, err
 	}
 	for file := range slices.Chunk(files, 2) {
 		in.Files[file[0]] = format.InMemory([]byte(file[1]))
@@ -123,6 +123,7 @@ func FuzzTableRequest(f *testing.F) {
 	f.Add("x,hard,soft,b\n0,1,2,3\n1,3,4,5\n", "model=pointwise&background=b&alpha=0.1&m=b&include=hardness", "")
 	f.Add("a;b;c\n1;2;0,5\n", "numerator=a,b&denominator=c&grid=1&predict_shape=2&header=1", "")
 	f.Add("x,hard,soft\n0,1,2\n1,3,4\n", "kernel=wendland&scale=1&truth_ratio=t", "x,t\n0.5,1\n")
+	f.Add("x,hard,soft,r\n0,1,2,a\n1,3,4,b\n", `region=r&versus=a&region_weights=soft&draws=2&regions=[{"name":"c","bins":[1]}]`, "")
 	f.Add(someEvents, "window_polygon=0,0,9,0,0,19&exposure=2", "")
 	f.Add(someEvents, "x=t&energy=e&energy_range=1,2&events=1", "start,stop\n0,50\n")
 	f.Fuzz(func(t *testing.T, text, query, further string) {

@@ -150,9 +150,9 @@ func (p parts) fit(query string) (*Fit, error) {
 	if err != nil {
 		return nil, err
 	}
-	in := Input{Operation: &Operation{Path: FitsPath}, Parameters: parameters, Files: map[string]format.File{}}
-	if single {
-		in.Operation.Path = IntensitiesPath
+	in := Input{Parameters: parameters, Files: map[string]format.File{}}
+	if in.Operation, err = FitOperation(single); err != nil {
+		return nil, err
 	}
 	for name, f := range p {
 		in.Files[name] = format.InMemory([]byte(cmp.Or(f.text, "\x00"+name)))

@@ -44,13 +44,13 @@ func mixedRequest(random *rand.Rand) (parts, string) {
 	case 4:
 		query = url.Values{"x": {"n" + own}, "energy": {"w" + own}, "numerator_range": {"0,3"}, "denominator_range": {"3,99"}}
 	}
-	const others = "x y lon lat mask exposure expected_background dead_time energy band counts numerator denominator m truth_ratio"
+	const others = "x y lon lat mask exposure expected_background dead_time energy band counts numerator denominator m truth_ratio region region region_weights m_sd exceeds_ratio"
 	for range random.IntN(3) {
 		query.Set(pick(others), pick("n w e t name lon lat none s bad x 2")+slice())
 	}
 	files := alone(mixedFiles[random.IntN(len(mixedFiles))])
 	for range random.IntN(5) - 2 {
-		files[pick(others+" predict_at background window")] = mixedFiles[random.IntN(len(mixedFiles))]
+		files[pick(others+" predict_at background window calibration")] = mixedFiles[random.IntN(len(mixedFiles))]
 	}
 	if len(files) > 1 && random.IntN(4) == 0 {
 		delete(files, MainFile)

@@ -1,11 +1,13 @@
 package request
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"bandratio/internal/engine/spec"
+	"bandratio/internal/format"
 )
 
 var (
@@ -72,13 +74,27 @@ const (
 	maxCalibrationRows = 1_000_000
 )
 
-func (b *builder) readCalibration() *spec.Table {
-	const pointer = "/quantity/table"
-	var names []string
+// openCalibration also takes numbers with no names above them, since the parameter header is of the main file.
+func (b *builder) openCalibration() *Source {
+	if b.err != nil {
+		return nil
+	}
+	names := []string{valueColumn}
 	for _, scale := range ratioScales {
 		names = append(names, scale.name)
 	}
-	s := b.open(CalibrationFile, b.partOptions(maxCalibrationRows, append(names, valueColumn)))
+	options := b.partOptions(maxCalibrationRows, names)
+	s := b.open(CalibrationFile, options)
+	if e, ok := errors.AsType[*format.Error](b.err); ok && e.Parameter == "header" {
+		b.err, options.Header = nil, new(0)
+		return b.open(CalibrationFile, options)
+	}
+	return s
+}
+
+func (b *builder) readCalibration() *spec.Table {
+	const pointer = "/quantity/table"
+	s := b.openCalibration()
 	if s == nil {
 		return nil
 	}

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,15 +22,12 @@ const (
 	versusParameter  = "versus"
 )
 
-// weightsPointer stands, among the origins, for the column of weights. The Problem has no such field.
-const weightsPointer = "/" + weightsParameter
-
 // regionOrigin is where the parts of one of the Problem's regions came from.
 type regionOrigin struct {
 	listed int // its place in the parameter regions, or −1 if it is a label
-	// entries has the place in the request's list of each of its bins or weights. It is nil if none was left out.
-	entries                     []int32
-	sharesWeights, sharesVersus bool // it has them from those parameters
+	// bins and weights have the place in the request's lists of each that the Problem has. They are nil if it has them all.
+	bins, weights []int32
+	sharesWeights bool // it has those of the parameter region_weights
 }
 
 // readRegions runs once the Problem has its final bins. Labelled regions come first.
@@ -42,11 +38,12 @@ func (b *builder) readRegions(op *Operation, limits wire.Limits) {
 	for i, r := range b.listedRegions(op, limits) {
 		from := regionOrigin{listed: i}
 		if b.Placed != nil && p.PredictAt == nil {
-			from.entries = b.placeRegion(&r, i)
+			b.placeRegion(&r, &from)
 		}
 		p.Regions, b.regions = append(p.Regions, r), append(b.regions, from)
 	}
 	if p.Regions != nil && b.err == nil {
+		b.checkRegionNames()
 		b.shareWeights()
 		b.shareVersus()
 	}
@@ -79,79 +76,43 @@ func regionNames(regions []spec.Region) (names []string) {
 	return names
 }
 
+// checkRegionNames comes before the engine's check, which would count the labels among the listed regions.
+func (b *builder) checkRegionNames() {
+	taken := map[string]bool{}
+	for i, r := range b.Problem.Regions {
+		if taken[r.Name] {
+			b.refuse(regionsParameter, "/%d/name is %q, as is a label or an earlier region; give each a name of its own", b.regions[i].listed, fault.Clip(r.Name))
+		}
+		taken[r.Name] = true
+	}
+}
+
 // placeRegion restates a region's bins and weights, which are of the input's bins, for those that have a position.
-// It returns the entries of them that remain.
-func (b *builder) placeRegion(r *spec.Region, listed int) (entries []int32) {
-	wanted, each := len(b.Placed), "bins of the input"
-	if entries = b.kept; r.Bins != nil {
-		wanted, each, entries = len(r.Bins), "region's bins", nil
-		var bins []int
-		for i, bin := range r.Bins {
-			if bin >= len(b.Placed) {
-				b.refuse(regionsParameter, "/%d/bins/%d is %d, and the bins run from 0 to %d", listed, i, bin, len(b.Placed)-1)
-				return nil
-			}
-			if kept, placed := slices.BinarySearch(b.kept, int32(bin)); placed {
-				bins, entries = append(bins, kept), append(entries, int32(i))
-			}
+func (b *builder) placeRegion(r *spec.Region, from *regionOrigin) {
+	var bins []int
+	for i, bin := range r.Bins {
+		if bin >= len(b.Placed) {
+			b.refuse(regionsParameter, "/%d/bins/%d is %d, and the result's bins count from 0 to %d", from.listed, i, bin, len(b.Placed)-1)
+			return
 		}
-		if r.Bins = bins; bins == nil {
-			b.refuse(regionsParameter, "/%d/bins has only bins with no position, which are not fitted; list others", listed)
+		if kept, placed := slices.BinarySearch(b.kept, int32(bin)); placed {
+			bins, from.bins = append(bins, kept), append(from.bins, int32(i))
 		}
 	}
-	if r.Weights != nil && len(r.Weights) != wanted {
-		b.refuse(regionsParameter, "/%d/weights has %d values; give one for each of the %d %s", listed, len(r.Weights), wanted, each)
-		return nil
+	switch {
+	case r.Bins != nil && bins == nil:
+		b.refuse(regionsParameter, "/%d/bins has only bins with no position, which are not fitted; list others", from.listed)
+	case r.Weights == nil:
+	case len(r.Weights) == len(r.Bins):
+		from.weights = from.bins
+	case len(r.Weights) != len(b.Placed):
+		b.refuse(regionsParameter, "/%d/weights has %d values; give one for each of the input's %d bins, or for each that the region lists", from.listed, len(r.Weights), len(b.Placed))
+	case bins != nil:
+		from.weights = pickRows(b.kept, bins)
+	default:
+		from.weights = b.kept
 	}
-	r.Weights = pickRows(r.Weights, entries)
-	return entries
-}
-
-// shareWeights gives the column of weights to each region that has none of its own. All the shapes hold the one slice,
-// and no bin has two labels, so the memory does not grow with the number of regions.
-func (b *builder) shareWeights() {
-	if !b.has(weightsParameter) {
-		return
-	}
-	weights, regions := b.readWeights(), b.Problem.Regions
-	if !slices.ContainsFunc(regions, func(r spec.Region) bool { return r.Weights == nil }) {
-		b.refuse(weightsParameter, "has no effect, since every region has weights of its own; leave it out")
-	}
-	for i := range regions {
-		r := &regions[i]
-		if r.Weights != nil || b.err != nil || r.Bins != nil && slices.Max(r.Bins) >= len(weights) { // the engine refuses such a bin
-			continue
-		}
-		if r.Weights, b.regions[i].sharesWeights = weights, true; r.Bins != nil {
-			r.Weights = pickRows(weights, r.Bins)
-		}
-	}
-}
-
-// readWeights returns one for each location that the engine reports on. A missing weight is 0, as at a missing count.
-func (b *builder) readWeights() []float64 {
-	weights := b.reported(weightsPointer, weightsParameter)
-	from := b.origins[weightsPointer]
-	if from.columns == nil {
-		b.refuse(weightsParameter, "is one number, which weights all bins alike; name a column, or leave it out")
-	}
-	if b.err != nil {
-		return nil
-	}
-	if from.source == b.File && b.kept != nil {
-		weights, from.rows = pickRows(weights, b.kept), b.kept
-		b.origins[weightsPointer] = from
-	}
-	missing := 0
-	for i, weight := range weights {
-		if math.IsNaN(weight) {
-			weights[i], missing = 0, missing+1
-		}
-	}
-	if missing > 0 {
-		b.warn(tableAssumption, fmt.Sprintf("%s is missing in %d of the %d bins, so those have no weight in a region's mean", from.source.nameOf(from.columns[0]), missing, len(weights)))
-	}
-	return weights
+	r.Bins, r.Weights = bins, pickRows(r.Weights, from.weights)
 }
 
 // shareVersus compares with one region all the others that name none themselves.
@@ -165,7 +126,7 @@ func (b *builder) shareVersus() {
 	}
 	for i := range regions {
 		if r := &regions[i]; r.Name != name && r.Versus == "" {
-			r.Versus, b.regions[i].sharesVersus, compared = name, true, true
+			r.Versus, compared = name, true
 		}
 	}
 	if !compared {
@@ -185,21 +146,19 @@ func (f *Fit) regionFault(path []string, detail string) *format.Error {
 	}
 	r, from, field := f.Problem.Regions[i], f.regions[i], path[1]
 	entry, err := strconv.Atoi(path[2])
-	hasEntry, inRegion := err == nil && entry >= 0, fmt.Sprintf("in the region %q: %s", fault.Clip(r.Name), detail)
-	switch {
+	hasEntry := err == nil && entry >= 0
+	switch entries := map[string][]int32{"bins": from.bins, "weights": from.weights}[field]; {
 	case field == "weights" && from.sharesWeights && hasEntry:
 		if entry < len(r.Bins) {
 			entry = r.Bins[entry]
 		}
 		return f.faultAt(weightsPointer+"/"+strconv.Itoa(entry), detail)
 	case field == "weights" && from.sharesWeights:
-		return &format.Error{Parameter: weightsParameter, Detail: inRegion}
-	case field == "versus" && from.sharesVersus:
-		return &format.Error{Parameter: versusParameter, Detail: inRegion}
+		return &format.Error{Parameter: weightsParameter, Detail: detail}
 	case from.listed < 0:
-		return &format.Error{Parameter: regionParameter, Detail: inRegion}
-	case (field == "bins" || field == "weights") && hasEntry && entry < len(from.entries):
-		path[2] = strconv.Itoa(int(from.entries[entry]))
+		return &format.Error{Parameter: regionParameter, Detail: fmt.Sprintf("the label %q %s", fault.Clip(r.Name), detail)}
+	case hasEntry && entry < len(entries):
+		path[2] = strconv.Itoa(int(entries[entry]))
 	}
 	path[0] = strconv.Itoa(from.listed)
 	return &format.Error{Parameter: regionsParameter, Detail: "/" + strings.TrimRight(strings.Join(path, "/"), "/") + " " + detail}

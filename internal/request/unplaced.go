@@ -103,7 +103,7 @@ func (f *Fit) checkUnplacedDraws() error {
 	if f.Placed == nil || f.Problem.PredictAt != nil {
 		return nil
 	}
-	return (&spec.Problem{Draws: f.Problem.Draws}).CheckOutputs(len(f.Placed))
+	return f.Problem.CheckDraws(len(f.Placed))
 }
 
 func keepCounts(c *spec.Counts, bins []int32) {

@@ -117,7 +117,16 @@ func NewOutput(encoder report.Encoder, parameters url.Values) (Output, error) {
 	if carry && (encoder.Picture || encoder.SelfContained) {
 		return Output{}, fault.BadParameter(request.CarryParameter, "applies to a table; add format=csv, or leave it out")
 	}
-	return Output{Encoder: encoder, presentation: report.Presentation{Captions: report.CaptionsFrom(parameters), WithCounts: carry}}, nil
+	presentation := report.Presentation{Captions: report.CaptionsFrom(parameters), WithCounts: carry, Table: parameters.Get(request.TableParameter)}
+	return Output{Encoder: encoder, presentation: presentation}, encoder.CheckTable(presentation)
+}
+
+// Check refuses a table that the plan's result would lack.
+func (o Output) Check(plan *Plan) error { return o.presentation.CheckProblem(plan.Request.Problem) }
+
+// HoldsRegions reports whether a result's regions can be read from this output.
+func (o Output) HoldsRegions() bool {
+	return !o.Picture && (!o.OneTable || o.presentation.Table == "regions")
 }
 
 // Write writes a result.
