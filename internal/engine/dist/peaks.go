@@ -59,10 +59,11 @@ func (w view) peaks(s *survey) []peak {
 
 // jacobianSlope is the derivative of logJacobian at a node.
 func (w view) jacobianSlope(s *survey, n *node) float64 {
-	if w.kind != hardness {
-		return w.k
+	if w.kind == hardness {
+		return -(s.hardness + n.hardness)
 	}
-	return -(s.hardness + n.hardness)
+	_, slope := w.logJacobian(n.v)
+	return slope
 }
 
 // peakBetween finds the maximum between a rise at lo and a fall at hi. One of them may be an end of the scale.

@@ -21,6 +21,7 @@ type Ratio struct {
 	pair    mixturePair
 	mixture betaMixture
 	survey  survey
+	blurred blurred
 }
 
 // SetBetaPrime makes Z ~ BP(alpha, beta, 1, q).

@@ -5,10 +5,12 @@ import "math"
 // scale is a monotone function of v on which a law is reported.
 type scale struct {
 	kind scaleKind
-	// A power is shift + factor·e^(kv). The other kinds are functions of log Z = centre + v, and have k = 0.
+	// A power is shift + factor·e^(kv). A hyperbolic scale is factor·sinh v. The other kinds are functions of
+	// log Z = centre + v. Of those only a table has a k, which is 1, since it is continued straight.
 	k, factor, shift float64
 	logFactor        float64 // log |factor|, which holds where factor overflows
 	centre           float64
+	table            *Table
 }
 
 // Beyond these a product is taken in logarithms, since a factor might overflow or underflow where it does not.
@@ -43,6 +45,8 @@ const (
 	power    scaleKind = iota
 	log10              // log₁₀ Z
 	hardness           // (Z − 1)/(Z + 1)
+	tabled
+	hyperbolic
 )
 
 func (s scale) value(v float64) float64 {
@@ -51,14 +55,24 @@ func (s scale) value(v float64) float64 {
 		return (s.centre + v) / math.Ln10
 	case hardness:
 		return math.Tanh((s.centre + v) / 2)
+	case tabled:
+		return s.table.continued(math.Exp(s.centre + v))
+	case hyperbolic:
+		return s.factor * math.Sinh(v)
 	}
 	return s.shift + s.offset(v)
 }
 
 // logJacobian returns log |d value/dv| up to a constant, and its derivative.
 func (s scale) logJacobian(v float64) (log, slope float64) {
-	if s.kind != hardness {
+	switch s.kind {
+	case power, log10:
 		return s.k * v, s.k
+	case tabled:
+		slope, bend := s.table.derivatives(math.Exp(s.centre + v))
+		return v + math.Log(slope), 1 + bend
+	case hyperbolic:
+		return math.Log(math.Cosh(v)), math.Tanh(v)
 	}
 	u := s.centre + v
 	e := math.Exp(-math.Abs(u))
@@ -70,6 +84,8 @@ func (s scale) logLength(lo, hi float64) float64 {
 	switch s.kind {
 	case log10:
 		return math.Log(hi - lo)
+	case tabled, hyperbolic:
+		return math.Log(math.Abs(s.value(hi) - s.value(lo)))
 	case power:
 		return max(s.k*lo, s.k*hi) + math.Log(-math.Expm1(-math.Abs(s.k)*(hi-lo)))
 	}

@@ -24,7 +24,7 @@ func (r referencePrior) field() spec.Field {
 	return spec.Field{Kernel: &spec.Kernel{Type: r.Type, Scale: r.Scale}, Gamma: &r.Gamma, Mean: &r.Mean, MeanSD: &r.MeanSD}
 }
 
-func readCases[Case eventCase | tuningCase | sampledCase](t *testing.T, name string) (cases []Case) {
+func readCases[Case eventCase | tuningCase | sampledCase | calibrationCase](t *testing.T, name string) (cases []Case) {
 	text, err := os.ReadFile("testdata/" + name)
 	if err == nil {
 		err = json.Unmarshal(text, &cases)

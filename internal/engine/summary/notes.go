@@ -17,6 +17,7 @@ const (
 	noteInfiniteMoment
 	noteOverflow
 	noteInfiniteScore
+	noteOutsideTable
 	noteSplitRatio
 	noteSplitQuantity
 	noteSplitHardness
@@ -50,6 +51,8 @@ func noteWarnings(notes []binNote, whyMissing string) []spec.Warning {
 		"A mean or sd is infinite, and so null, in %s: with few counts the tail is heavy. Use the median and the interval.")
 	warn(noteOverflow, "not_finite", "A mode, median or interval is beyond the range of floating point, and so null, in %s.")
 	warn(noteInfiniteScore, "infinite_scores", "The CRPS is infinite, and so null, in %s, and so is its mean: the tail is too heavy.")
+	warn(noteOutsideTable, "outside_table", "The ratio may lie beyond the calibration table in %s, so what the table cannot tell "+
+		"of the quantity is null there, and may go unscored. See below_table and above_table, and extend the table if you can.")
 	var scales []string
 	for _, scale := range splitScales {
 		if all&scale.note != 0 {

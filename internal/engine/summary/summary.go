@@ -19,6 +19,7 @@ type summarizer struct {
 	coverage, quantityCoverage dist.Coverage
 	notes                      []binNote
 	truth                      spec.Truth
+	table                      *dist.Table // of the quantity, or nil
 	// intensities lists those that the result reports, in the order of the channels.
 	intensities []*spec.Intensity
 }
@@ -78,7 +79,10 @@ func (s *summarizer) allocate(laws Laws) {
 	}
 	r.Ratio = newSummary(n, laws.Ratio)
 	if p.Quantity != nil {
-		r.Quantity = newSummary(n, quantityPosterior(r.Ratio.Posterior, p.Quantity))
+		s.allocateQuantity()
+	}
+	if p.Exceeds != nil {
+		r.Exceeds = &spec.Exceeds{Ratio: nullsFor(n, p.Exceeds.Ratio), Quantity: nullsFor(n, p.Exceeds.Quantity)}
 	}
 	if p.Include.Hardness {
 		r.Hardness = newSummary(n, nil)
@@ -90,6 +94,14 @@ func (s *summarizer) allocate(laws Laws) {
 		s.truth = *p.Truth
 	}
 	r.RatioScores, r.QuantityScores = newScores(n, s.truth.Ratio), newScores(n, s.truth.Quantity)
+}
+
+// nullsFor returns a column for the answers to a field, or nil if that was left out.
+func nullsFor(n int, field spec.PerBin) []float64 {
+	if field == nil {
+		return nil
+	}
+	return spec.Nulls(n)
 }
 
 func newSummary(n int, law *spec.Posterior) *spec.Summary {
@@ -122,11 +134,16 @@ func (s *summarizer) fill(law Law, i int) {
 func (s *summarizer) fillRatio(ratio *dist.Ratio, i int) {
 	r := s.result
 	s.store(r.Ratio, i, ratio.Quantity(dist.Identity, s.coverage), noteSplitRatio)
-	s.score(r.RatioScores, i, ratio, dist.Identity, s.truth.Ratio)
-	if r.Quantity != nil {
-		transform := s.problem.Quantity.At(i)
-		s.store(r.Quantity, i, ratio.Quantity(transform, s.quantityCoverage), noteSplitQuantity)
-		s.score(r.QuantityScores, i, ratio, transform, s.truth.Quantity)
+	if isKnown(s.truth.Ratio, i) {
+		s.score(r.RatioScores, i, ratio.CRPS(dist.Identity, s.truth.Ratio.At(i)))
+	}
+	if r.Exceeds != nil && r.Exceeds.Ratio != nil {
+		r.Exceeds.Ratio[i] = ratio.Above(s.problem.Exceeds.Ratio.At(i))
+	}
+	if s.table != nil {
+		s.fillTabled(ratio.Through(s.table), i)
+	} else if r.Quantity != nil {
+		s.fillCalibrated(ratio.Under(s.problem.Quantity.WithErrors(i)), i)
 	}
 	if r.Hardness != nil {
 		s.store(r.Hardness, i, ratio.Hardness(s.coverage), noteSplitHardness)
@@ -137,9 +154,13 @@ func (s *summarizer) fillRatio(ratio *dist.Ratio, i int) {
 }
 
 func (s *summarizer) store(to *spec.Summary, i int, from dist.Summary, split binNote) {
+	setRow(to, i, from)
+	s.note(i, from, split)
+}
+
+func setRow(to *spec.Summary, i int, from dist.Summary) {
 	to.Mode[i], to.Median[i], to.Mean[i], to.SD[i] = from.Mode, from.Median, from.Mean, from.SD
 	to.Lower[i], to.Upper[i] = from.Lower, from.Upper
-	s.note(i, from, split)
 }
 
 func (s *summarizer) note(i int, from dist.Summary, split binNote) {
