@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/go-json-experiment/json"
 	"github.com/go-json-experiment/json/jsontext"
@@ -85,7 +86,11 @@ func (e *shownEstimate) String() string {
 		case !(math.Abs(decimals) <= mostDecimals):
 			return format.Brief(float64(x))
 		}
-		return strconv.FormatFloat(float64(x), 'f', max(0, int(decimals)), 64)
+		text := strconv.FormatFloat(float64(x), 'f', max(0, int(decimals)), 64)
+		if strings.Trim(text, "-0.") == "" { // what rounds to 0 has no sign
+			return strings.TrimPrefix(text, "-")
+		}
+		return text
 	}
 	return fmt.Sprintf("%s (%s to %s)", spell(e.Median), spell(e.Lower), spell(e.Upper))
 }

@@ -113,6 +113,9 @@ func (op *Operation) unknownParameter(name string) string {
 	if len(op.query) == 0 {
 		return "this route takes no query parameters"
 	}
+	if slices.Contains(FurtherFiles, name) && op.Path == FitsPath {
+		return "is a file; send it as a part, as with curl -F " + name + "=@FILE, or write " + name + "=@FILE on the command line"
+	}
 	what := cmp.Or(map[string]string{FitsPath: "the fit of a ratio", IntensitiesPath: "the fit of one channel"}[op.Path], "this route")
 	return "is not a parameter of " + what + "; " + fault.Suggest(name, slices.Sorted(maps.Keys(op.query)))
 }
