@@ -64,7 +64,6 @@ func regionTable(d *report.Document) (string, error) {
 	if more := len(d.Regions) - len(regions); more > 0 {
 		p.line("and %d more; add table=regions to write them all as CSV", more)
 	}
-	p.line("")
 	return p.String(), nil
 }
 

@@ -24,6 +24,7 @@ type builder struct {
 	parts  map[string]*shaped.File // that give a parameter's array, by that parameter
 	served map[string]bool         // the parameters whose array was found
 	events bool                    // each row is an event
+	pixels *exposureMap            // nil unless the events were counted in its pixels
 	cube   *cube                   // nil unless the counts have a spectral axis
 
 	reserved    map[int]bool      // columns that the query names or ignores, which no default may take

@@ -238,6 +238,7 @@ func (b *builder) binEvents(maps []*exposureMap) {
 	b.noteSkipped(lost, "lie where their band's exposure is 0", "")
 	b.Reading.Skipped += lost
 	m := maps[0]
+	b.pixels = m
 	b.Problem.Window, b.Problem.Locations, b.origins["/locations"] = nil, m.locations(), origin{parameter: m.part}
 	b.Layout = &format.Layout{Dimensions: []format.Dimension{{Size: m.height}, {Size: m.width}}, WCS: m.wcs}
 }

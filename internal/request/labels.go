@@ -8,9 +8,12 @@ import (
 	"strconv"
 	"strings"
 
+	"golang.org/x/text/unicode/norm"
+
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/fault"
 	"bandratio/internal/format"
+	"bandratio/internal/request/shaped"
 )
 
 // label is one of the values in a column of labels.
@@ -26,24 +29,18 @@ const unlabelled = -1
 
 // labelledRegions makes a region of the bins with each label. No column is taken unasked, since one called region may mean anything.
 func (b *builder) labelledRegions() (regions []spec.Region) {
-	if !b.has(regionParameter) {
+	s, column := b.labelColumn()
+	if s == nil || b.err != nil {
 		return nil
 	}
-	if b.Problem.PredictAt != nil || b.cameAsEvents() {
-		b.refuseLabels()
-		return nil
-	}
-	column := b.named(b.File, regionParameter, b.text(regionParameter))
-	if b.err != nil {
-		return nil
-	}
-	b.File.used[column], b.File.labels = true, []int{column}
-	b.record(regionParameter, b.File, column)
-	labels, labelOf := b.scanLabels(column)
-	b.nameLabels(labels, column)
+	s.used[column], s.labels = true, []int{column}
+	b.record(regionParameter, s, column)
+	labels, labelOf := b.scanLabels(s, column)
+	b.nameLabels(labels, s, column)
 	if labelOf = b.labelsOfBins(labels, labelOf, column); b.err != nil {
 		return nil
 	}
+	b.noteAlikeLabels(labels)
 	index := map[string]int{}
 	for _, l := range slices.SortedStableFunc(slices.Values(labels), func(a, b label) int { return cmp.Compare(a.value, b.value) }) {
 		if _, known := index[l.name]; !known { // 2 and 2.0 are one label
@@ -56,17 +53,48 @@ func (b *builder) labelledRegions() (regions []spec.Region) {
 			r.Bins = append(r.Bins, bin)
 		}
 	}
-	return b.dropEmptyRegions(regions, column)
+	return b.dropEmptyRegions(regions, s.nameOf(column))
 }
 
-func (b *builder) refuseLabels() {
-	b.refuse(regionParameter, "labels belong to the bins of the input, and with events or with places to predict at, the result is not at those; "+
-		`give boxes, circles or polygons in regions, as in regions=[{"name":"a","box":{"min":0,"max":10}}]`)
+// labelColumn finds the labels. The Source is nil if there are none.
+func (b *builder) labelColumn() (*Source, int) {
+	switch {
+	case !b.has(regionParameter) && !b.hasFile(regionParameter):
+	case b.Problem.PredictAt == nil && !b.cameAsEvents():
+		return b.File, b.named(b.File, regionParameter, b.text(regionParameter))
+	case b.Problem.PredictAt == nil && b.pixels != nil && b.hasFile(regionParameter):
+		return b.labelImage()
+	default:
+		b.refuse(regionParameter, "labels belong to the bins of the input, and with events or with places to predict at, the result is not at those; "+
+			`give boxes, circles or polygons in regions, as in regions=[{"name":"a","box":{"min":0,"max":10}}]`)
+	}
+	return nil, -1
+}
+
+// labelImage opens the labels of the pixels in which events were counted.
+func (b *builder) labelImage() (*Source, int) {
+	options := b.partOptions(b.options.MaxRows, nil)
+	options.Missing = b.options.Missing
+	file := b.openFile(regionParameter, options)
+	if file == nil {
+		return nil, -1
+	}
+	text := cmp.Or(b.text(regionParameter), wholeDefault)
+	c, err := file.Resolve(text, regionParameter)
+	if !b.found(c, file, err, regionParameter, text) {
+		return nil, -1
+	}
+	s, a := &Source{part: regionParameter, used: map[int]bool{}}, c.Heading()
+	if s.show(shaped.NewView(file, shaped.NewFrame(c))); len(a.Shape) != 2 || s.rows() != a.Len() {
+		b.refuse(regionParameter, "must be one whole image, with the pixels of %s%s", partNoun, b.pixels.part)
+		return nil, -1
+	}
+	b.checkMapsAgree(b.pixels, &exposureMap{part: regionParameter, width: a.Shape[1], height: a.Shape[0], wcs: a.WCS})
+	return s, b.add(s, regionParameter, c)
 }
 
 // scanLabels lists a column's labels in the order of their appearance, and gives each row's. It stops when there are too many.
-func (b *builder) scanLabels(column int) (labels []label, labelOf []int32) {
-	file := b.File
+func (b *builder) scanLabels(file *Source, column int) (labels []label, labelOf []int32) {
 	// Only as numbers do a file's own fill values show. A column of text has none, and Failure gives any other error again.
 	numbers, _ := file.Numbers(column)
 	isImage := file.view != nil && !file.view.Cut(column).File.IsTable() && len(file.view.Cut(column).Heading().Shape) > 1
@@ -94,7 +122,7 @@ func (b *builder) scanLabels(column int) (labels []label, labelOf []int32) {
 }
 
 // nameLabels writes labels that are all numbers without a decimal point. Digits alone stay as they are, as in 007.
-func (b *builder) nameLabels(labels []label, column int) {
+func (b *builder) nameLabels(labels []label, s *Source, column int) {
 	numeric := !slices.ContainsFunc(labels, func(l label) bool {
 		_, ok := finiteNumber(l.cell)
 		return !ok
@@ -102,7 +130,7 @@ func (b *builder) nameLabels(labels []label, column int) {
 	for i := 0; numeric && i < len(labels); i++ {
 		l := &labels[i]
 		if l.value, _ = finiteNumber(l.cell); l.value != math.Trunc(l.value) {
-			b.keep(b.File.ErrorAt(l.row, column, "%s is no label; region needs text or whole numbers, with one for all the bins of a region", fault.Clip(l.cell)))
+			b.keep(s.ErrorAt(l.row, column, "%s is no label; region needs text or whole numbers, with one for all the bins of a region", fault.Clip(l.cell)))
 			return
 		}
 		if strings.ContainsRune(l.cell, '.') {
@@ -111,7 +139,20 @@ func (b *builder) nameLabels(labels []label, column int) {
 	}
 	if len(labels) > spec.MostRegions {
 		b.keep(&format.Error{Parameter: regionParameter, TooLarge: true, Detail: fmt.Sprintf("%s has more than %d labels, which is the limit on regions; "+
-			"join some, or leave some empty and ask for them in another request", b.File.nameOf(column), spec.MostRegions)})
+			"join some, or leave some empty and ask for them in another request", s.nameOf(column), spec.MostRegions)})
+	}
+}
+
+// noteAlikeLabels warns of the first two labels that may be one, typed in two ways.
+func (b *builder) noteAlikeLabels(labels []label) {
+	first := map[string]string{}
+	for _, l := range labels {
+		plain := strings.TrimRight(strings.ToLower(norm.NFKC.String(l.name)), ".,;")
+		if other, seen := first[plain]; seen && other != l.name {
+			b.warn(tableAssumption, fmt.Sprintf("the labels %q and %q were taken as two regions; if they are one, spell them alike", fault.Clip(other), fault.Clip(l.name)))
+			return
+		}
+		first[plain] = l.name
 	}
 }
 
@@ -139,7 +180,7 @@ func (b *builder) labelsOfBins(labels []label, labelOf []int32, column int) []in
 }
 
 // dropEmptyRegions leaves out the labels of which no bin has a position.
-func (b *builder) dropEmptyRegions(all []spec.Region, column int) (regions []spec.Region) {
+func (b *builder) dropEmptyRegions(all []spec.Region, column string) (regions []spec.Region) {
 	var empty []string
 	for _, r := range all {
 		if r.Bins == nil {
@@ -149,7 +190,7 @@ func (b *builder) dropEmptyRegions(all []spec.Region, column int) (regions []spe
 		}
 	}
 	if regions == nil {
-		b.refuse(regionParameter, "%s gives no bin of the fit a label; a label that is missing, or 0 in an image, is in no region", b.File.nameOf(column))
+		b.refuse(regionParameter, "%s gives no bin of the fit a label; a label that is missing, or 0 in an image, is in no region", column)
 	} else if empty != nil {
 		b.warn(missingBins, "no bin with these labels has a position, so they are not among the regions: "+format.ListNames(empty))
 	}

@@ -31,7 +31,7 @@ var PartNames = func() []string {
 	return names
 }()
 
-// countParts hold counts, and exposureParts are the only arrays that may come with events.
+// countParts hold counts, and exposureParts may come with events, as may an image of labels for their pixels.
 var (
 	countParts    = []string{"numerator", "denominator", "counts"}
 	exposureParts = []string{"exposure", "numerator_exposure", "denominator_exposure"}
@@ -65,13 +65,10 @@ func (b *builder) openMain() *shaped.File {
 func (b *builder) openParts(main *shaped.File) {
 	b.files, b.parts = maps.Clone(b.files), map[string]*shaped.File{}
 	for _, name := range PartNames {
-		if !b.hasFile(name) || !namesColumn(name) || b.events && (name == BackgroundFile || slices.Contains(exposureParts, name)) {
+		if !b.hasFile(name) || !namesColumn(name) || b.events && (name == BackgroundFile || slices.Contains(exposureParts, name) || name == regionParameter && len(b.channels) == 2) {
 			continue
 		}
 		if b.events {
-			if name == regionParameter {
-				b.refuseLabels()
-			}
 			b.refuse(name, "a table of events takes this from its own columns; leave the part out, and name a column")
 			return
 		}

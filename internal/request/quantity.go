@@ -59,13 +59,13 @@ func (b *builder) correlation() *float64 {
 type ratioScale struct {
 	name    string
 	toRatio func(float64) float64
-	allowed string // the values that give a positive, finite ratio
+	allowed string // the values that give a finite ratio that is not negative
 }
 
 var ratioScales = []ratioScale{
 	{name: "ratio"},
 	{"log_ratio", func(l float64) float64 { return math.Pow(10, l) }, "log₁₀ of a ratio"},
-	{"hardness", func(h float64) float64 { return (1 + h) / (1 - h) }, "a hardness above −1 and below 1"},
+	{"hardness", func(h float64) float64 { return (1 + h) / (1 - h) }, "a hardness of at least −1 and below 1"},
 }
 
 const (
@@ -110,7 +110,7 @@ func (b *builder) readCalibration() *spec.Table {
 	}
 	b.origins[pointer+"/ratio"] = origin{source: s, columns: []int{ratio}, preface: "as a ratio, "}
 	for row, given := range table.Ratio {
-		if table.Ratio[row] = scale.toRatio(given); table.Ratio[row] <= 0 || math.IsInf(table.Ratio[row], 0) {
+		if table.Ratio[row] = scale.toRatio(given); table.Ratio[row] < 0 || math.IsInf(table.Ratio[row], 0) {
 			b.keep(inPart(s.part, s.ErrorAt(row, ratio, "is %g; give %s, or delete the row", given, scale.allowed)))
 			break
 		}

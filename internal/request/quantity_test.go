@@ -12,6 +12,7 @@ func TestACalibrationIsATableOfItsOwn(t *testing.T) {
 		{calibrated("note,Value (K),Ratio\na,300,1\nb,900,3\n"), "", want},
 		{calibrated("temperature,ratio\n300,1\n900,3\n"), "", want},
 		{calibrated("hardness,kT\n0,300\n0.5,900\n"), "", want},
+		{calibrated("hardness,kT\n-1,300\n0,900\n"), "", twoBins + " .Quantity.Table.Ratio=[0 1] .Quantity.Table.Value=[300 900]"},
 		{calibrated("log_ratio,value\n0,300\n2,900\n"), "", twoBins + " .Quantity.Table.Ratio=[1 100] .Quantity.Table.Value=[300 900]"},
 		{calibrated("Z,T\n1,300\n3,900\n"), "", want + " table_assumption"},
 		{calibrated("1 300\n3 900\n"), "", want + " table_assumption"},

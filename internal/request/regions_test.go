@@ -67,10 +67,16 @@ func TestLabelsMakeRegions(t *testing.T) {
 	labelImage := func(labels ...float64) parts {
 		return parts{"numerator": hardImage, "denominator": softImage, "region": images(declare("PRIMARY(2,3)", labels...).onSky(1))}
 	}
+	mapped := func(labels *memoryFile) parts {
+		return parts{MainFile: csv("x,y,band\n1,1,hard\n2,1,soft\n2,2,soft\n2,2,soft\n"), "exposure": images(declare("E(2,2)", 1, 1, 1, 1)), "region": labels}
+	}
 	expectRegions(t, []arrayCase{
 		{states, "region=r", "quiet[0 3] flare[1]"},
 		{labelled("10", "2.0", "NA", "0", "2", "-1"), "region=r&versus=0", "-1[5]-0 0[3] 2[1 4]-0 10[0]-0"},
 		{labelled("10", "2.5", "b", "-999"), "region=r&missing=-999", "10[0] 2.5[1] b[2]"},
+		{labelled("quiet", "Quiet.", "A+", "A-"), "region=r", "quiet[0] Quiet.[1] A+[2] A-[3] table_assumption"},
+		{labelled("A+", "A-"), "region=r", "A+[0] A-[1]"},
+		{mapped(images(declare("L(2,2)", 0, 4, 4, 3))), "region_weights=denominator", "3[3]*[2] 4[1 2]*[1 0] table_assumption"},
 		{labelled("010", "007", "9007199254740993"), "region=r", "007[1] 010[0] 9007199254740993[2]"},
 		{alone(csv("hard;soft;w;r\n1;2;0,5;2,0\n3;4;1,5;1,0\n")), "region=r&region_weights=w", "1[1]*[1.5] 2[0]*[0.5]"},
 		{parts{MainFile: csv("hard,soft\n1,2\n3,4\n"), "region": csv("zone\nb\na\n")}, "", "b[0] a[1]"},
@@ -98,6 +104,10 @@ func TestLabelsMakeRegions(t *testing.T) {
 		{alone(csv(someEvents)), "region=e", "region: labels belong to the bins"},
 		{parts{MainFile: csv(someEvents), "region": hardImage}, "", "region: labels belong to the bins"},
 		{longStates, "counts=n&band=band&region=s", `line 4, column s: is "b", and "a" in an earlier row`},
+		{mapped(hardImage), "", "region: must have the pixels of exposure"},
+		{mapped(images(declare("L(2,2)").onSky(1))), "", "only one has a WCS"},
+		{mapped(csv("r\n1\n2\n3\n4\n")), "", "region: must be one whole image"},
+		{mapped(images(declare("L(2,2)"))), "predict_shape=3,3", "region: labels belong to the bins"},
 		{shifted, "", "in the part region: its WCS differs"},
 		{parts{"numerator": hardImage, "denominator": softImage, "region": images(declare("PRIMARY(3,3)"))}, "", "in the part region: has the shape (3, 3)"},
 		{parts{"counts": hardImage, "region": hardImage}, "1:", "region: has no effect"},
