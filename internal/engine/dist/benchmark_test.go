@@ -19,6 +19,23 @@ func BenchmarkSummary(b *testing.B) {
 	}
 }
 
+// BenchmarkCalibrations is the CPU time for one bin's quantity, with its shortest interval.
+func BenchmarkCalibrations(b *testing.B) {
+	c, table := NewCoverage(0.95, false), NewTable(of(0, 0.5, 1, 2, 4, 1e3), of(9, 7, 6, 5, 4, 0))
+	var r Ratio
+	for _, shape := range of(1, 5, 30, 1e3) {
+		r.SetBetaPrime(shape, shape+3, 1)
+		tabled, uncertain := r.Through(table), r.Under(Uncertain{Transform: Identity, MSD: 0.05, Z0SD: 0.1})
+		for name, summary := range map[string]func(Coverage) Summary{"table": tabled.Summary, "uncertain": uncertain.Summary} {
+			b.Run(fmt.Sprint(name, shape), func(b *testing.B) {
+				for b.Loop() {
+					summary(c)
+				}
+			})
+		}
+	}
+}
+
 func BenchmarkHardness(b *testing.B) {
 	c := NewCoverage(0.95, false)
 	var r Ratio

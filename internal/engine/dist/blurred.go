@@ -89,7 +89,7 @@ func (b *blurred) overNoise(n *noise) (total sums, ok bool) {
 		steep  = 1.5 // the change in the log density over that sd
 	)
 	k := b.w.k
-	if n.sd == 0 && n.mean <= 0 {
+	if max(n.sd, n.mean) < underflowGuard {
 		return sums{upperSum: 1}, true
 	}
 	room := n.mean - hermite[len(hermite)-1].node*n.sd
@@ -137,11 +137,18 @@ func (b *blurred) overRatio(n *noise) (total sums) {
 	// The noise is even in W, and the law of W roughly so in v. The upper half in W is the shorter, and comes first.
 	middle := b.centred((b.w.value(from) + b.w.value(to)) / 2)
 	if from != to {
+		// Heeding the cut leaves rounding errors in the tails, which must not look like a lack of agreement.
+		slack := sums{n.cutShare * cutRounding, n.cutShare * cutRounding}
+		total.add(1, slack)
 		total.integrateAll(f, middle, to, b.agreement, roughHalvings)
 		total.integrateAll(f, middle, from, b.agreement, roughHalvings)
+		total.add(-1, slack)
 	}
 	return total
 }
+
+// cutRounding, as a share of the probability at the cut, is well above the error of bothBelow.
+const cutRounding = 1e-8
 
 // at gives a law that is too far out to work out a token height, and a slope that leads back.
 func (b *blurred) at(y float64) point {
@@ -149,15 +156,21 @@ func (b *blurred) at(y float64) point {
 	s := b.given(b.value(y))
 	logJacobian, bend := b.logJacobian(y)
 	stretch := b.factor * math.Exp(logJacobian)
-	p := point{pdf: s[densitySum] * stretch, slope: s[derivativeSum]/s[densitySum]*stretch + bend}
+	p := s.tails(token)
+	p.pdf, p.slope = s[densitySum]*stretch, s[derivativeSum]/s[densitySum]*stretch+bend
 	if !(p.pdf > token) {
 		p.pdf, p.slope = token, math.Copysign(steepness/b.spread, b.median-y)
 	}
 	p.logPDF = math.Log(p.pdf)
+	return p
+}
+
+// tails keeps the smaller tail, which is the better known, and no less than least.
+func (s *sums) tails(least float64) (p point) {
 	if s[lowerSum] < s[upperSum] {
-		p.setLower(max(s[lowerSum], token))
+		p.setLower(max(s[lowerSum], least))
 	} else {
-		p.setUpper(max(s[upperSum], token))
+		p.setUpper(max(s[upperSum], least))
 	}
 	return p
 }

@@ -68,7 +68,7 @@ func (b *blurred) survey() *survey {
 	const (
 		fineness = 0.3 // of a step, in normal scores and in y
 		growth   = 0.2 // of a step in y, with the distance from where the law bends
-		margin   = 100 // times the negligible probability is left at each end
+		margin   = 10  // times the negligible probability is left at each end
 		most     = 1000
 	)
 	s := &survey{logLaw: b}

@@ -105,6 +105,19 @@ func expectLikeSample(t *testing.T, name int, s Summary, c Coverage, sample []fl
 	}
 }
 
+// expectNoHigherPeak compares the probability in a short window at the mode with that at the deciles of sorted draws.
+func expectNoHigherPeak(t *testing.T, name int, mode float64, sample []float64, exceeds func(float64) float64) {
+	t.Helper()
+	width := (sample[sampleSize/2] - sample[sampleSize/10]) / 100
+	mass := func(from float64) float64 { return exceeds(from) - exceeds(from+width) }
+	peak := max(mass(mode-width), mass(mode))
+	for i := sampleSize / 10; i < sampleSize; i += sampleSize / 10 {
+		if mass(sample[i]) > 1.01*peak {
+			t.Errorf("case %d: the density at %v is %v times that at the mode %v", name, sample[i], mass(sample[i])/peak, mode)
+		}
+	}
+}
+
 func TestUncertainCalibrationsAgreeWithSamples(t *testing.T) {
 	random, sample := seeded(), make([]float64, sampleSize)
 	var r Ratio
@@ -119,6 +132,10 @@ func TestUncertainCalibrationsAgreeWithSamples(t *testing.T) {
 			sample[k] = u.At(draw(), [2]float64{random.NormFloat64(), random.NormFloat64()})
 		}
 		expectLikeSample(t, i, s, c, sample, law.Exceeds)
+		// Without an error in the offset there may be a pole, which is not the mode if it holds little.
+		if u.Z0SD > 0 {
+			expectNoHigherPeak(t, i, s.Mode, sample, law.Exceeds)
+		}
 		if outside := law.Exceeds(s.Upper) + 1 - law.Exceeds(s.Lower); !near(outside, 1-c.level, 0.03, 0) {
 			t.Errorf("case %d: %+v leaves out %v at %+v", i, u, outside, c)
 		}

@@ -29,7 +29,7 @@ func (s *sums) integrateAll(f func(float64) sums, a, b, agreement float64, halvi
 		coarse.add(rule.gauss*math.Abs(half), values)
 	}
 	for i := range len(s) - 1 {
-		if gap := math.Abs(fine[i] - coarse[i]); halvings > 0 && gap > agreement*(s[i]+fine[i]) && gap > underflowGap {
+		if gap := math.Abs(fine[i] - coarse[i]); halvings > 0 && gap > agreement*math.Abs(s[i]+fine[i]) && gap > underflowGap {
 			s.integrateAll(f, a, middle, agreement, halvings-1)
 			s.integrateAll(f, middle, b, agreement, halvings-1)
 			return

@@ -112,6 +112,8 @@ const (
 	// A slide's steps start at firstSlide and grow by slideGrowth, up to centralSlide plus half the share:
 	// short near equal tails, so as not to pass over a minimum, and geometric towards maxShare.
 	firstSlide, slideGrowth, centralSlide = 0.1, 3, 0.5
+	// On a blurred law, roughShare leaves a tail 1e-4 of the other, and the tolerance moves an end by under 1e-3 sd.
+	roughShare, roughShareTolerance = 9.2, 1e-3
 )
 
 // sharing returns the interval whose lower and upper tails are in the ratio e^share.
@@ -132,9 +134,20 @@ func (w view) imbalance(level, share float64) float64 {
 // It is slow and sure.
 func (w view) slide(level, share float64) (lo, hi float64) {
 	f := func(share float64) float64 { return w.imbalance(level, share) }
+	// The far tails of a blurred law are not known, so there the interval stops short of the scale's end.
+	_, rough := w.law.(*blurred)
+	tolerance := rootTolerance
+	if rough {
+		share, tolerance = min(max(share, -roughShare), roughShare), roughShareTolerance
+	}
 	value := f(share)
 	for step := firstSlide; value != 0 && !math.IsNaN(value); step = min(slideGrowth*step, centralSlide+math.Abs(share)/2) {
 		next := share + math.Copysign(step, -value)
+		if rough {
+			if next = min(max(next, -roughShare), roughShare); next == share {
+				break
+			}
+		}
 		if next < -maxShare {
 			return math.Inf(-1), quantile(w.law, level, false)
 		}
@@ -143,7 +156,7 @@ func (w view) slide(level, share float64) (lo, hi float64) {
 		}
 		nextValue := f(next)
 		if (nextValue > 0) != (value > 0) {
-			return w.sharing(level, findRoot(f, share, next, value, nextValue, rootTolerance))
+			return w.sharing(level, findRoot(f, share, next, value, nextValue, tolerance))
 		}
 		share, value = next, nextValue
 	}

@@ -54,13 +54,14 @@ func (t *Tabled) Summary(c Coverage) Summary {
 	const modeMargin = 100 * rootTolerance
 	s := Summary{
 		Mode: t.inside(at.mode, modeMargin*min(r.law.width(), 1)), Median: t.inside(r.median, 0),
-		Lower: t.inside(at.lo, 0), Upper: t.inside(at.hi, 0), Mean: math.NaN(), SD: math.NaN(), Split: at.split,
+		Lower: t.inside(at.lo, 0), Upper: t.inside(at.hi, 0), Mean: math.NaN(), SD: math.NaN(),
 	}
 	if !t.table.rises() {
 		s.Lower, s.Upper = s.Upper, s.Lower
 	}
 	if t.isCovered() {
 		s.Mean, s.SD = t.moments(s.Median)
+		s.Split = at.split // otherwise it may be only the continuation's
 	}
 	return s
 }

@@ -49,10 +49,8 @@ func (t *Calibrated) Exceeds(value float64) float64 {
 		return t.ratio.tailAt(t.P*safeLog(max(x, 0))-math.Log(t.ratio.unit), (t.M > 0) == (t.P > 0))
 	}
 	s := t.blur(precision{negligible: 1e-14, agreement: 1e-5, cutFrom: 1e-12}).given(x)
-	if t.M > 0 {
-		return min(s[upperSum], 1)
-	}
-	return min(s[lowerSum], 1)
+	p := s.tails(0)
+	return p.tail(t.M > 0)
 }
 
 // roughAgreement leaves errors of about 1e-4 of a blurred law's width.
@@ -78,7 +76,7 @@ func (t *Calibrated) Summary(c Coverage) Summary {
 		return t.ratio.Quantity(t.Transform, c)
 	}
 	// Shares of the probability outside the interval. The cut is slow to heed, and the larger share moves an end by 0.001 sd.
-	const negligible, cutFrom = 1e-5, 1e-3
+	const negligible, cutFrom = 1e-6, 1e-3
 	b := t.blur(precision{negligible * (1 - c.level), roughAgreement, cutFrom * (1 - c.level)})
 	b.median = quantileFrom(b, b.median, 0.5, false)
 	x := b.locate(t.ratio, c).on(b.scale)
