@@ -35,7 +35,7 @@ func (d *deviation) Draw(ctx context.Context, dst []float64, random *rand.Rand) 
 		d.sampler = sampler
 	}
 	all := make([]float64, d.k.Len())
-	if d.sampler.Draw(all, random); d.posterior != nil {
+	if err = d.sampler.Draw(ctx, all, random); err == nil && d.posterior != nil {
 		err = d.posterior.Draw(ctx, all, random, drawAccuracy)
 	}
 	copy(dst, kernel.Gather(all, d.reported))

@@ -3,6 +3,7 @@ package solver
 import (
 	"context"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -47,6 +48,45 @@ func (s *series) Mul(ctx context.Context, dst, x []float64) error {
 			dst[i] += phi[i] * product
 			phi[i] *= step * s.guide[i]
 		}
+	}
+	return nil
+}
+
+// guidedSampler adds up draws from the K that is guided, each under a bump of the guide. For the bumps
+// φₜ(h) = e^(−(h − t)²), exp(−(h − h′)²/2) = √(2/π)·∫φₜ(h)·φₜ(h′)dt.
+type guidedSampler struct {
+	base           Sampler
+	guide, centres []float64
+}
+
+// With bumps so far apart, and out to this distance, the sum is within 3e-6 of the integral.
+const bumpStep, bumpReach = 0.6, 3
+
+func newGuidedSampler(base Sampler, guide []float64) Sampler {
+	s, next := &guidedSampler{base: base, guide: guide}, math.Inf(-1)
+	for _, h := range slices.Sorted(slices.Values(guide)) {
+		next = max(next, h-bumpReach)
+		for range int(1 + (h+bumpReach-next)/bumpStep) {
+			s.centres, next = append(s.centres, next), next+bumpStep
+		}
+	}
+	return s
+}
+
+// Draw implements Sampler.
+func (s *guidedSampler) Draw(ctx context.Context, dst []float64, random *rand.Rand) error {
+	height, part, bump := math.Sqrt(bumpStep*math.Sqrt2/math.SqrtPi), make([]float64, len(dst)), make([]float64, len(dst))
+	clear(dst)
+	for _, centre := range s.centres {
+		if err := s.base.Draw(ctx, part, random); err != nil {
+			return err
+		}
+		for i, h := range s.guide {
+			bump[i] = math.Sqrt2 * (h - centre)
+		}
+		kernel.Gaussian.Apply(bump, height)
+		floats.Mul(part, bump)
+		floats.Add(dst, part)
 	}
 	return nil
 }

@@ -11,7 +11,7 @@ import (
 
 // Sampler draws from N(0, K), at all of a system's points.
 type Sampler interface {
-	Draw(dst []float64, random *rand.Rand)
+	Draw(ctx context.Context, dst []float64, random *rand.Rand) error
 }
 
 // SamplerBytes bounds, for each point, what a Sampler for a Local covariance takes.
@@ -24,8 +24,11 @@ func NewSampler(ctx context.Context, k kernel.Covariance, s Solver) (Sampler, er
 	}
 	switch k := k.(type) {
 	case kernel.Patched:
-		smooth, err := newVecchia(ctx, k.Smooth())
+		smooth, err := NewSampler(ctx, k.Smooth(), nil)
 		return patchedSampler{smooth, k}, err
+	case kernel.Guided:
+		base, err := NewSampler(ctx, k.Base(), nil)
+		return newGuidedSampler(base, k.Guide()), err
 	case kernel.Local:
 		return newVecchia(ctx, k)
 	case kernel.Factored:
@@ -40,7 +43,7 @@ func NewSampler(ctx context.Context, k kernel.Covariance, s Solver) (Sampler, er
 }
 
 // Draw implements Sampler.
-func (l *lowRank) Draw(dst []float64, random *rand.Rand) {
+func (l *lowRank) Draw(ctx context.Context, dst []float64, random *rand.Rand) error {
 	z := make([]float64, l.phi.Rows)
 	for r := range z {
 		z[r] = random.NormFloat64()
@@ -50,6 +53,7 @@ func (l *lowRank) Draw(dst []float64, random *rand.Rand) {
 	for i, d := range l.residual {
 		dst[i] += math.Sqrt(d) * random.NormFloat64()
 	}
+	return ctx.Err()
 }
 
 type patchedSampler struct {
@@ -57,9 +61,10 @@ type patchedSampler struct {
 	k      kernel.Patched
 }
 
-func (s patchedSampler) Draw(dst []float64, random *rand.Rand) {
-	s.smooth.Draw(dst, random)
+func (s patchedSampler) Draw(ctx context.Context, dst []float64, random *rand.Rand) error {
+	err := s.smooth.Draw(ctx, dst, random)
 	s.k.DrawPatches(dst, random)
+	return err
 }
 
 // NewProduct returns an exact product with k, for vectors that span all its points.

@@ -29,27 +29,18 @@ func newVecchia(ctx context.Context, k kernel.Local) (*vecchia, error) {
 	const leaf, perTask = 16, 512
 	n := k.Len()
 	v := &vecchia{order: rand.New(rand.NewPCG(1, 1)).Perm(n), width: spaceNeighbours, sd: make([]float64, n)}
-	places := k.Points()
-	if guided, ok := k.(kernel.Guided); ok { // points of unlike brightness are far apart
-		places = append(slices.Clip(places), guided.Guide())
-	}
-	if places = places.Select(v.order); len(places) == 1 {
+	if k = k.Subset(v.order); onLine(k) {
 		v.width = lineNeighbours
 	}
 	v.neighbours, v.weights = make([]int32, n*v.width), make([]float64, n*v.width)
-	k = k.Subset(v.order)
 	// The turns from lo to hi search a tree of the first hi points, at least half of which come before them.
 	for lo, hi := 0, min(n, perTask); lo < n; lo, hi = hi, min(n, 2*hi) {
-		var first kernel.Points
-		for _, axis := range places[:min(len(places), kernel.MaxAxes)] {
-			first = append(first, axis[:hi])
-		}
-		tree := kernel.NewTree(first, leaf)
+		tree := kernel.NewTree(k.Slice(0, hi).Points(), leaf)
 		err := parallel.Try(ctx, (hi+perTask-1)/perTask, func(task int) error {
 			work := blas.NewMatrix(v.width+1, v.width+1)
 			for _, i := range tree.Order[task*perTask : min(hi, (task+1)*perTask)] {
 				if i >= lo {
-					v.condition(k, i, nearestBefore(tree, places, i, v.width), work)
+					v.condition(k, i, nearestBefore(tree, k.Points(), i, v.width), work)
 				}
 			}
 			return nil
@@ -61,10 +52,10 @@ func newVecchia(ctx context.Context, k kernel.Local) (*vecchia, error) {
 	return v, nil
 }
 
-// nearestBefore lists up to count of the points before i, the nearest first. The tree may lack their last axis.
+// nearestBefore lists up to count of the points before i, the nearest first.
 func nearestBefore(tree *kernel.Tree, places kernel.Points, i, count int) []int {
 	found, distances := make([]int, 0, count+1), make([]float64, 0, count+1)
-	at, reach := places[:min(len(places), kernel.MaxAxes)].At(i), math.Inf(1)
+	at, reach := places.At(i), math.Inf(1)
 	var search func(n *kernel.Node, gap float64)
 	search = func(n *kernel.Node, gap float64) {
 		if gap >= reach {
@@ -134,7 +125,7 @@ func (v *vecchia) condition(k kernel.Local, i int, near []int, work blas.Matrix)
 }
 
 // Draw implements Sampler.
-func (v *vecchia) Draw(dst []float64, random *rand.Rand) {
+func (v *vecchia) Draw(ctx context.Context, dst []float64, random *rand.Rand) error {
 	drawn := make([]float64, len(dst))
 	for i, sd := range v.sd {
 		value, weights := sd*random.NormFloat64(), v.weights[i*v.width:][:v.width]
@@ -144,4 +135,5 @@ func (v *vecchia) Draw(dst []float64, random *rand.Rand) {
 		drawn[i] = value
 	}
 	scatter(dst, drawn, v.order)
+	return ctx.Err()
 }
