@@ -37,19 +37,26 @@ func (f *Figure) curves() drawing {
 		curves[i], beside = c, max(beside, labelWidth(c.y.ticks(5)))
 	}
 	x := scale{lo: reach[0], hi: reach[1]}.padded(max(0.015, 0.6/float64(max(len(f.X)-1, 1))))
-	const top, gap, right = 26, 10, 18
+	const gap, right = 10, 18
 	left := beside + 20
-	axis := f.horizontalAxis(x, figureWidth-left-right)
+	width := figureWidth - left - right
+	axis, regions, keys := f.horizontalAxis(x, width), f.newStretches(x, width), f.keys(curves, len(groups) < len(f.X))
+	if regions.spans != nil {
+		keys = append(keys, f.regionKey())
+	}
+	legend, lanes := newLegend(keys, width), lanePitch*vg.Length(regions.lanes)
+	top := lanes + legendPitch*vg.Length(len(legend)+1)
 	height := vg.Length(max(130, 300-55*len(curves)))
 	bottom := axis.depth + 20
 	return drawing{top + bottom + vg.Length(len(curves))*(height+gap) - gap, func(page draw.Canvas) {
 		for i, c := range curves {
-			area := rectangle(left, page.Max.Y-top-height-vg.Length(i)*(height+gap), figureWidth-left-right, height)
+			area := rectangle(left, page.Max.Y-top-height-vg.Length(i)*(height+gap), width, height)
 			p := newPanel(page, area, x, c.y)
-			c.draw(p)
+			c.draw(p, regions)
 			p.leftLabel(c.Label, beside)
 			if i == 0 {
-				f.legend(p, curves, len(groups) < len(f.X))
+				regions.drawNames(p)
+				legend.draw(page, vg.Point{X: p.Min.X, Y: p.Max.Y + lanes + 11})
 			}
 			if i < len(curves)-1 {
 				p.bottomAxis(axis.ticks, nil)
@@ -94,10 +101,10 @@ func (f *Figure) horizontalAxis(x scale, length vg.Length) axis {
 	return a
 }
 
-func (c curve) draw(p panel) {
+func (c curve) draw(p panel, regions stretches) {
 	ticks := c.y.ticks(5)
 	p.grid(ticks)
-	for _, run := range c.runs(c.least, c.bars) {
+	for _, run := range c.runs(c.lower, c.bars) {
 		c.drawInterval(p, run[0], run[1])
 	}
 	c.drawRaw(p)
@@ -118,6 +125,7 @@ func (c curve) draw(p panel) {
 		p.StrokeLines(style, p.ClipLinesY(c.line(p, run, c.least, c.most))...)
 	}
 	veilStrips(p, c.x, c.faded)
+	regions.drawMeans(p, c.Means)
 	p.frame()
 	p.sideAxis(ticks, -1)
 }
@@ -184,47 +192,4 @@ func mark(p panel, x, y float64, style draw.GlyphStyle) {
 	default:
 		p.DrawGlyphNoClip(style, at)
 	}
-}
-
-// legend writes a key in one line above the first panel, where it hides no data.
-func (f *Figure) legend(p panel, curves []curve, reduced bool) {
-	first, style := curves[0], textStyle(tickSize, draw.XLeft, draw.YCenter)
-	at := vg.Point{X: p.Min.X + 8, Y: p.Max.Y + 11}
-	caption := func(text string) {
-		p.FillText(style, vg.Point{X: at.X + 12, Y: at.Y + 0.8}, text)
-		at.X += style.Width(text) + 32
-	}
-	statistic := first.Statistic
-	if reduced && f.Independent {
-		statistic += " of a typical bin"
-	}
-	if first.dots {
-		dot(p.Canvas, at, 2.4, lineColour)
-	} else {
-		p.StrokeLine2(estimateLine, at.X-8, at.Y, at.X+8, at.Y)
-	}
-	caption(statistic)
-	if first.bars {
-		p.StrokeLine2(draw.LineStyle{Color: barColour, Width: 1.4}, at.X, at.Y-5, at.X, at.Y+5)
-	} else {
-		fill(p.Canvas, rectangle(at.X-8, at.Y-4, 16, 8), bandColour)
-	}
-	caption(f.Interval)
-	if first.raw != nil {
-		glyph, label := first.rawGlyph(), first.Raw.Label
-		if glyph.Radius = max(glyph.Radius, 1.5); first.pooled {
-			label += ", pooled"
-		}
-		p.DrawGlyphNoClip(glyph, at)
-		caption(label)
-	}
-	if !slices.ContainsFunc(curves, func(c curve) bool { return c.Truth != nil }) {
-		return
-	}
-	if first.bars {
-		p.DrawGlyphNoClip(truthGlyph, at)
-	} else {
-		p.StrokeLine2(truthLine, at.X-8, at.Y, at.X+8, at.Y)
-	}
-	caption("truth")
 }

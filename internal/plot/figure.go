@@ -28,17 +28,21 @@ type Figure struct {
 	OutlineX       []float64
 	OutlineY       []float64 // a polygon to draw on maps
 
+	Regions        []Region
+	RegionInterval string // what the bounds of their Means are
+
 	Estimates []Estimate
 	Faded     []bool   // the locations where the data say little; may be nil
 	Notes     []string // under the figure
 }
 
-// Estimate is one panel of a curve, or one row of maps. NaN is a gap.
+// Estimate is one panel of a curve, or one row of maps. NaN is a gap, and an infinite end of an interval is open.
 type Estimate struct {
 	Label               string
 	Statistic           string // what Value is, such as "posterior median"
 	Value, Lower, Upper []float64
 	Truth               []float64 // may be nil
+	Means               []Mean    // by region; may be nil
 	Raw                 *Raw      // may be nil
 	Positive            bool      // a logarithmic scale would make sense
 }
@@ -68,7 +72,8 @@ func (f *Figure) layOut() drawing {
 	if f.Y != nil {
 		body = f.maps
 	}
-	d := body().withNotes(f.Notes)
+	d := body() // which may add notes
+	d = d.withNotes(f.Notes)
 	if f.Title == "" {
 		return d
 	}

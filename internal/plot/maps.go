@@ -22,12 +22,13 @@ type layer struct {
 // chart is what a figure's maps share.
 type chart struct {
 	*Figure
-	east   []float64 // X, with longitudes made continuous
-	x, y   scale
-	cells  *cells // nil for discs
-	size   vg.Point
-	across int       // maps in a row
-	faded  []float64 // by cell, or by bin as a layer's values are
+	east    []float64 // X, with longitudes made continuous
+	x, y    scale
+	cells   *cells // nil for discs
+	size    vg.Point
+	across  int       // maps in a row
+	faded   []float64 // by cell, or by bin as a layer's values are
+	overlay overlay
 }
 
 // Room round each map, in points.
@@ -53,6 +54,7 @@ func (f *Figure) maps() drawing {
 	if c.faded = f.fadedShare(); c.faded != nil && c.cells != nil {
 		c.faded = c.cells.values(c.faded)
 	}
+	c.overlay = c.newOverlay()
 	var layers []layer
 	for _, e := range f.Estimates {
 		layers = append(layers, c.layers(e)...)
@@ -195,6 +197,7 @@ func (c *chart) draw(p panel, l layer, first bool) {
 		}
 		p.StrokeLines(frameLine, append(outline, outline[0]))
 	}
+	c.overlay.draw(p)
 	p.frame()
 	axis, ticks := c.horizontalAxis(c.x, c.size.X), c.y.ticks(max(2, min(5, int(c.size.Y/28))))
 	p.bottomAxis(axis.ticks, &axis.style)

@@ -9,11 +9,11 @@ import (
 func (f Figure) placed() *Figure {
 	kept := placedAmong(f.X, f.Y)
 	if len(kept) < len(f.X) {
-		f.X, f.Y, f.Faded = pick(f.X, kept), pick(f.Y, kept), pick(f.Faded, kept)
+		f.X, f.Y, f.Faded, f.Regions = pick(f.X, kept), pick(f.Y, kept), pick(f.Faded, kept), renumbered(f.Regions, kept)
 	} else {
 		kept = nil
 	}
-	f.Estimates = slices.Clone(f.Estimates)
+	f.Estimates, f.Notes = slices.Clone(f.Estimates), slices.Clone(f.Notes)
 	for i := range f.Estimates {
 		e := &f.Estimates[i]
 		e.Value, e.Lower, e.Upper, e.Truth = pick(e.Value, kept), pick(e.Lower, kept), pick(e.Upper, kept), pick(e.Truth, kept)
@@ -23,6 +23,19 @@ func (f Figure) placed() *Figure {
 		}
 	}
 	return &f
+}
+
+// renumbered counts the regions' bins among those that are kept, which include them all.
+func renumbered(regions []Region, kept []int) []Region {
+	regions = slices.Clone(regions)
+	for k := range regions {
+		bins := slices.Clone(regions[k].Bins)
+		for i, bin := range bins {
+			bins[i], _ = slices.BinarySearch(kept, bin)
+		}
+		regions[k].Bins = bins
+	}
+	return regions
 }
 
 // placedAmong lists the bins that have an x and, unless that is nil, a y.

@@ -99,7 +99,11 @@ func valueScale(e Estimate, t trace, raw []float64, independent bool) scale {
 	if independent && len(t.x) > fewBins {
 		trimmed = 0.005
 	}
-	s := scaleOf(spreadOf(slices.Concat(t.least, t.most, t.truth)), trimmed, logFactor)
+	shown := spreadOf(slices.Concat(t.least, t.most, t.truth))
+	if len(shown) == 0 { // every estimate lies beyond a calibration table
+		shown = spreadOf(slices.Concat(t.lower, t.upper))
+	}
+	s := scaleOf(shown, trimmed, logFactor)
 	widths := make([]float64, len(t.x))
 	for i := range widths {
 		widths[i] = s.forward(t.upper[i]) - s.forward(max(t.lower[i], s.floorBelow(t.least[i])))

@@ -22,10 +22,14 @@ var (
 	barColour  = color.RGBA{R: 0x56, G: 0x9c, B: 0xd0, A: 0xff}
 	// veil is laid over what is faded, and leaves it just readable.
 	veil = color.NRGBA{R: 0xff, G: 0xff, B: 0xff, A: 0xb4}
+	// A region's interval lets the curve show through, and its name on a map a little of the colours.
+	regionColour = color.NRGBA{R: 0xb0, G: 0x3a, B: 0x86, A: 0x48}
+	tagColour    = color.NRGBA{R: 0xff, G: 0xff, B: 0xff, A: 0xd8}
 
 	frameLine    = draw.LineStyle{Color: ink, Width: 0.6}
 	gridLine     = draw.LineStyle{Color: gridColour, Width: 0.5}
 	estimateLine = draw.LineStyle{Color: lineColour, Width: 1.4}
+	regionLine   = draw.LineStyle{Color: color.RGBA{R: 0x8c, G: 0x1d, B: 0x66, A: 0xff}, Width: 1.2}
 	truthLine    = draw.LineStyle{Color: color.RGBA{R: 0xd5, G: 0x5e, A: 0xff}, Width: 1.2, Dashes: []vg.Length{4, 2}}
 	truthGlyph   = draw.GlyphStyle{Color: truthLine.Color, Radius: 3.5, Shape: draw.CrossGlyph{}}
 )

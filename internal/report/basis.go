@@ -18,6 +18,7 @@ type Basis struct {
 	AxisLabels []string      `json:"axis_labels,omitzero"` // the headings of the coordinates' columns
 	OutlineX   []float64     `json:"outline_x,omitzero"`   // of a window that is a polygon
 	OutlineY   []float64     `json:"outline_y,omitzero"`
+	Regions    []shapeDoc    `json:"regions,omitzero"` // in the order of the result's
 
 	// Bands holds each channel's counts at the bins or, for events on a line, at EventBins.
 	Bands      []*band   `json:"bands,omitzero"`
@@ -66,6 +67,7 @@ func NewBasis(fit *request.Fit, bins int) *Basis {
 		DeadTime:   slices.ContainsFunc(p.Channels(), func(c *spec.Channel) bool { return c.DeadTime != nil }),
 		TruthRatio: truth.Ratio, TruthQuantity: truth.Quantity,
 		Sky: fit.Sky, OwnGrid: p.Numerator.Events != nil && p.PredictAt == nil, Units: unitsOf(fit), Request: newRequestDoc(fit),
+		Regions: newShapeDocs(p.Regions, placedBins(fit)),
 	}
 	if fit.Layout != nil && len(fit.Layout.Dimensions) > 0 {
 		b.Layout = fit.Layout

@@ -32,17 +32,23 @@ const levelDigits = 8
 // newFigure lays a result out. One that has no picture gets a *fault.Error on the parameter format.
 func newFigure(basis *Basis, d *Document, captions Captions) (*plot.Figure, error) {
 	result := d.columns()
+	level := strconv.FormatFloat(100*result.Level, 'g', levelDigits, 64) + "%"
 	figure := &plot.Figure{
-		Title:       captions.Title,
-		Interval:    strconv.FormatFloat(100*result.Level, 'g', levelDigits, 64) + "% interval",
-		Independent: result.Model == spec.Pointwise,
-		Estimates:   pictureEstimates(captions, basis, result),
+		Title:          captions.Title,
+		Interval:       level + " interval",
+		RegionInterval: level + " interval",
+		Independent:    result.Model == spec.Pointwise,
+		Estimates:      pictureEstimates(captions, basis, result, d.Regions),
+	}
+	if result.Interval == spec.Simultaneous {
+		figure.Interval = level + " simultaneous band"
 	}
 	noteCorrections(figure, basis, result)
 	if d.Reading != nil {
 		figure.Notes = append(figure.Notes, "Read with "+strings.Join(d.Reading.Pairs(), " "))
 	}
-	axes := varyingAxes(reportedCoordinates(basis, result))
+	coordinates := reportedCoordinates(basis, result)
+	axes := varyingAxes(coordinates)
 	if len(axes) > 2 {
 		return nil, fault.At(fault.InvalidTable, fault.Place{Parameter: "format"}, "a picture has at most two axes, and these locations have three; "+
 			"ask for csv or json, or for a plane with predict_at")
@@ -55,7 +61,30 @@ func newFigure(basis *Basis, d *Document, captions Captions) (*plot.Figure, erro
 	} else {
 		figure.OutlineX, figure.OutlineY = basis.OutlineX, basis.OutlineY
 	}
+	figure.Regions = pictureRegions(basis, d, coordinates, figure.Y != nil)
+	noteBeyondTable(figure, result)
 	return figure, nil
+}
+
+// noteBeyondTable explains the nulls of a quantity from a calibration table. On a curve its intervals are then open.
+func noteBeyondTable(figure *plot.Figure, result *spec.Result) {
+	if result.BelowTable == nil {
+		return
+	}
+	e, beyond := &figure.Estimates[1], false // the quantity follows the ratio
+	lower, upper := slices.Clone(e.Lower), slices.Clone(e.Upper)
+	for i, median := range e.Value {
+		lower[i], upper[i] = openEnds(median, lower[i], upper[i])
+		beyond = beyond || !math.IsNaN(result.Ratio.Median[i]) && math.IsNaN(median+e.Lower[i]+e.Upper[i])
+	}
+	switch {
+	case !beyond:
+	case figure.Y != nil:
+		figure.Notes = append(figure.Notes, "White where the quantity, or an end of its interval, is beyond the calibration table.")
+	default:
+		e.Lower, e.Upper = lower, upper
+		figure.Notes = append(figure.Notes, "Beyond the calibration table the quantity is left out, and its interval runs to the frame.")
+	}
 }
 
 // noteCorrections says what the fit allowed for, and fades the locations that have no source.
@@ -120,8 +149,8 @@ func axisLabel(basis *Basis, axis string) string {
 
 // pictureEstimates gives a panel to each summary of the result. They show the median, which every posterior
 // has, where the mean can be infinite and the mode of an empty bin is 0.
-func pictureEstimates(captions Captions, basis *Basis, result *spec.Result) (estimates []plot.Estimate) {
-	summary := func(label string, s *spec.Summary, truth spec.PerBin, positive bool) {
+func pictureEstimates(captions Captions, basis *Basis, result *spec.Result, regions []regionDoc) (estimates []plot.Estimate) {
+	summary := func(scale, label string, s *spec.Summary, truth spec.PerBin, positive bool) {
 		if s == nil {
 			return
 		}
@@ -130,12 +159,13 @@ func pictureEstimates(captions Captions, basis *Basis, result *spec.Result) (est
 		}
 		estimates = append(estimates, plot.Estimate{
 			Label: label, Statistic: "posterior median", Value: s.Median, Lower: s.Lower, Upper: s.Upper, Truth: truth, Positive: positive,
+			Means: regionMeans(regions, slices.Index(scales[:], scale)),
 		})
 	}
-	summary(cmp.Or(captions.Ratio, "Ratio"), result.Ratio, basis.TruthRatio, true)
-	summary(cmp.Or(captions.Quantity, "Quantity"), result.Quantity, basis.TruthQuantity, true)
-	summary("Hardness", result.Hardness, nil, false)
-	summary("log10 ratio", result.LogRatio, nil, false)
+	summary("ratio", cmp.Or(captions.Ratio, "Ratio"), result.Ratio, basis.TruthRatio, true)
+	summary("quantity", cmp.Or(captions.Quantity, "Quantity"), result.Quantity, basis.TruthQuantity, true)
+	summary("hardness", "Hardness", result.Hardness, nil, false)
+	summary("log_ratio", "log10 ratio", result.LogRatio, nil, false)
 	if result.Intensity != nil {
 		estimates = append(estimates, intensityEstimate(cmp.Or(captions.Ratio, "Intensity"), result))
 	}

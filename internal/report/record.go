@@ -94,7 +94,7 @@ const pureNumber = "1"
 // unitsOf gives those that are known: of each coordinate, and of the ratio, the quantity and each intensity.
 func unitsOf(fit *request.Fit) map[string]string {
 	p := fit.Problem
-	units := map[string]string{"quantity": fit.UnitOf("/truth/quantity")}
+	units := map[string]string{"quantity": cmp.Or(fit.UnitOf("/quantity/table/value"), fit.UnitOf("/truth/quantity"))}
 	for i := 0; fit.File != nil && i < len(fit.File.Axes) && i < len(request.PlaneAxes) && !p.Locations.OnSphere(); i++ {
 		units[request.PlaneAxes[i]] = fit.File.UnitOf(fit.File.Axes[i])
 	}
