@@ -3,17 +3,17 @@ package dist
 import "math"
 
 // locate finds the mode and the interval. Smoothing adds no peak, so X has one unless W has several.
+// The mode is then the peak that W's mode becomes, so that a slight error does not hand it to a pole that holds little.
 func (b *blurred) locate(r *Ratio, c Coverage) location {
-	w := view{b, b.scale}
-	if _, single := r.law.(*logitBeta); !single && len(b.w.peaks(&r.survey)) > 1 {
-		return w.locateSurveyed(b.survey(), c)
-	}
 	exact := r.locate(b.w, c)
 	at := location{mode: math.Inf(-1)}
 	if b.kind == hyperbolic || exact.Mode > 0 {
 		at.mode = b.mode(exact.Mode)
 	}
-	switch {
+	switch _, single := r.law.(*logitBeta); {
+	case !single && len(b.w.peaks(&r.survey)) > 1:
+		surveyed := view{b, b.scale}.locateSurveyed(b.survey(), c)
+		at.lo, at.hi, at.split = surveyed.lo, surveyed.hi, surveyed.split
 	case c.equalTailed:
 		at.lo, at.hi = equalTails(b, c)
 	case math.IsInf(at.mode, -1):

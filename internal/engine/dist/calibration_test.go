@@ -112,7 +112,7 @@ func expectNoHigherPeak(t *testing.T, name int, mode float64, sample []float64, 
 	mass := func(from float64) float64 { return exceeds(from) - exceeds(from+width) }
 	peak := max(mass(mode-width), mass(mode))
 	for i := sampleSize / 10; i < sampleSize; i += sampleSize / 10 {
-		if mass(sample[i]) > 1.01*peak {
+		if holdsMode := sample[i] < mode && mode < sample[i]+width; !holdsMode && mass(sample[i]) > 1.01*peak {
 			t.Errorf("case %d: the density at %v is %v times that at the mode %v", name, sample[i], mass(sample[i])/peak, mode)
 		}
 	}
@@ -132,8 +132,8 @@ func TestUncertainCalibrationsAgreeWithSamples(t *testing.T) {
 			sample[k] = u.At(draw(), [2]float64{random.NormFloat64(), random.NormFloat64()})
 		}
 		expectLikeSample(t, i, s, c, sample, law.Exceeds)
-		// Without an error in the offset there may be a pole, which is not the mode if it holds little.
-		if u.Z0SD > 0 {
+		// A pole is weighed by its mass, and so may be the mode without being the highest at this resolution.
+		if _, single := r.law.(*logitBeta); single || r.Quantity(Transform{M: 1, P: u.P}, c).Mode > 0 {
 			expectNoHigherPeak(t, i, s.Mode, sample, law.Exceeds)
 		}
 		if outside := law.Exceeds(s.Upper) + 1 - law.Exceeds(s.Lower); !near(outside, 1-c.level, 0.03, 0) {
