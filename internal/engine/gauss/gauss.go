@@ -11,7 +11,7 @@ import (
 	"bandratio/internal/engine/kernel"
 )
 
-// Source is a normal vector of mean 0. It need not be safe for concurrent use.
+// Source is a normal vector of mean 0. It is safe for concurrent use.
 type Source interface {
 	Draw(ctx context.Context, dst []float64, random *rand.Rand) error
 	// Mul overwrites x with its product by the covariance.

@@ -35,17 +35,16 @@ func (j *Posterior) Band(ctx context.Context, progress func(float64)) (ratio, qu
 			return ratio, ratio, nil
 		}
 	}
-	sample, row := make([]float32, n*bandSample), make([]float64, n) // bin by bin
-	for k := range bandSample {
-		if err := j.scores.Draw(ctx, row, bandDraws.random(0, k)); err != nil {
-			return 0, 0, err
-		}
+	sample := make([]float32, n*bandSample) // bin by bin
+	err = inTurn(ctx, bandSample, progress, func(k int) error {
+		row := make([]float64, n)
+		err := j.scores.Draw(ctx, row, bandDraws.random(0, k))
 		for i, score := range row {
 			sample[i*bandSample+k] = float32(score)
 		}
-		progress(float64(k) / bandSample)
-	}
-	if ratio == 0 {
+		return err
+	})
+	if ratio == 0 && err == nil {
 		ratio, err = binLevel(ctx, sample, j.level())
 	}
 	if err != nil || !uncertain {

@@ -2,6 +2,7 @@ package joint
 
 import (
 	"cmp"
+	"runtime"
 
 	"bandratio/internal/engine/dist"
 	"bandratio/internal/engine/region"
@@ -80,7 +81,7 @@ func Cost(p *spec.Problem, regions []region.Weighted, outputs int, solveSeconds 
 		const valuesPerMember = 2 * typicalDraws * curveNodes / nodesPerScore
 		used := min(members, outputs)
 		c.Answer += tableSeconds*float64(used) + scales*(valueSeconds*valuesPerMember*float64(members)+sumSeconds*float64(len(regions)))
-		c.Memory += int64(spec.CostCores*(2*bytesPerMember*largest+8*curveNodes*2*mostDraws) + 4*min(keptScores, mostDraws*used))
+		c.Memory += int64(min(mostAtOnce, runtime.GOMAXPROCS(0))*(2*bytesPerMember*largest+8*curveNodes*2*mostDraws) + 4*min(keptScores, mostDraws*used))
 	}
 	c.Answer += solveSeconds * float64(regionSolves(p, regions)+drawSolves(p))
 	return c

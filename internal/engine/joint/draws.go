@@ -12,12 +12,10 @@ import (
 
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/spec"
-	"bandratio/internal/parallel"
 )
 
 // draws adds those that the problem asks for. Draw k depends on the seed, but not on their number.
 func (j *Posterior) draws(ctx context.Context, progress func(float64)) error {
-	const binsPerTask = 8192 // about a quarter of a millisecond
 	asked, n := j.problem.Draws, j.result.Bins
 	if asked == nil {
 		return nil
@@ -29,21 +27,22 @@ func (j *Posterior) draws(ctx context.Context, progress func(float64)) error {
 	if j.calibration != nil {
 		out.Quantity = make([]float64, len(out.Ratio))
 	}
-	for k := range asked.N {
+	err := inTurn(ctx, asked.N, progress, func(k int) error {
 		row := out.Ratio[k*n:][:n]
 		if err := j.scores.Draw(ctx, row, userDraws.random(out.Seed, k)); err != nil {
 			return err
 		}
 		errors := drawErrors(userCalibration.random(out.Seed, k))
-		parallel.Ranges(n, binsPerTask, func(lo, hi int) {
-			for i := lo; i < hi; i++ {
-				ratio, quantity := j.drawn(i, row[i], errors)
-				if row[i] = ratio; out.Quantity != nil {
-					out.Quantity[k*n+i] = quantity
-				}
+		for i, score := range row {
+			ratio, quantity := j.drawn(i, score, errors)
+			if row[i] = ratio; out.Quantity != nil {
+				out.Quantity[k*n+i] = quantity
 			}
-		})
-		progress(float64(k+1) / float64(asked.N))
+		}
+		return nil
+	})
+	if err != nil {
+		return err
 	}
 	j.result.Draws = out
 	return j.checkSkew(ctx)

@@ -8,6 +8,7 @@ import (
 	"encoding/binary"
 	"math"
 	"math/rand/v2"
+	"sync"
 
 	"bandratio/internal/engine/dist"
 	"bandratio/internal/engine/gauss"
@@ -69,6 +70,32 @@ func (j *Posterior) tabulate(ctx context.Context, bins []int) error {
 		}
 		return nil
 	})
+}
+
+// mostAtOnce bounds the memory of solves, whatever the number of cores.
+const mostAtOnce = 4
+
+// inTurn does n tasks, a few at a time, each of which may solve with the posterior.
+func inTurn(ctx context.Context, n int, progress func(float64), task func(k int) error) error {
+	const chunk = 1024 // tasks, so that a million small ones need little memory
+	var lock sync.Mutex
+	slots, done := make(chan struct{}, mostAtOnce), 0
+	for first := 0; first < n; first += chunk {
+		err := parallel.Try(ctx, min(chunk, n-first), func(k int) error {
+			slots <- struct{}{}
+			defer func() { <-slots }()
+			err := task(first + k)
+			lock.Lock()
+			defer lock.Unlock()
+			done++
+			progress(float64(done) / float64(n))
+			return err
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
 }
 
 // A stream is what a sequence of random numbers is for. Only those of the user's draws depend on the seed.

@@ -5,11 +5,9 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"sync/atomic"
 
 	"bandratio/internal/engine/region"
 	"bandratio/internal/engine/spec"
-	"bandratio/internal/parallel"
 )
 
 // question is a region's mean, or its difference from another's, on one scale.
@@ -34,9 +32,7 @@ func (j *Posterior) regions(ctx context.Context, regions []region.Weighted, prog
 	regions = j.withLaws(regions)
 	scales, questions := j.scales(), j.startResults(regions)
 	field := newField(j.scores, used, j.result.Bins)
-	var done atomic.Int64
-	err := parallel.Try(ctx, len(questions), func(i int) (err error) {
-		defer func() { progress(float64(done.Add(1)) / float64(len(questions))) }()
+	err := inTurn(ctx, len(questions), progress, func(i int) (err error) {
 		q := &questions[i]
 		s := sum{Posterior: j, scale: scales[q.scale], bins: regions[q.region].Bins, weights: regions[q.region].Weights}
 		if q.versus >= 0 {

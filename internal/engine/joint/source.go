@@ -61,18 +61,25 @@ type part struct {
 	bins []int
 }
 
+// draw keeps the draws in batches that double, as the sums ask for them.
 func (p part) draw(ctx context.Context, k int, dst []float64) error {
 	p.Lock()
 	defer p.Unlock()
-	for len(p.draws) <= k {
-		all, kept := make([]float64, len(p.place)), make([]float32, len(p.kept))
-		if err := p.scores.Draw(ctx, all, regionDraws.random(0, len(p.draws))); err != nil {
+	if first := len(p.draws); k >= first {
+		batch := make([][]float32, max(first, fewestDraws))
+		err := inTurn(ctx, len(batch), func(float64) {}, func(k int) error {
+			all := make([]float64, len(p.place))
+			err := p.scores.Draw(ctx, all, regionDraws.random(0, first+k))
+			batch[k] = make([]float32, len(p.kept))
+			for i, bin := range p.kept {
+				batch[k][i] = float32(all[bin])
+			}
+			return err
+		})
+		if err != nil {
 			return err
 		}
-		for i, bin := range p.kept {
-			kept[i] = float32(all[bin])
-		}
-		p.draws = append(p.draws, kept)
+		p.draws = append(p.draws, batch...)
 	}
 	for i, bin := range p.bins {
 		dst[i] = float64(p.draws[k][p.place[bin]])
@@ -81,8 +88,6 @@ func (p part) draw(ctx context.Context, k int, dst []float64) error {
 }
 
 func (p part) mul(ctx context.Context, x []float64) error {
-	p.Lock()
-	defer p.Unlock()
 	all := make([]float64, len(p.place))
 	for i, bin := range p.bins {
 		all[bin] = x[i]

@@ -10,7 +10,7 @@ import (
 )
 
 // The vectors below span all of the solver's points. Their solves take the W that was last factored, which differs from
-// the mode's by the search's tolerance, so that no call changes the factor and none depends on those before it.
+// the mode's by the search's tolerance, so that no call changes the factor. They are safe for concurrent use.
 
 // Draw turns a draw from N(0, K) into one of the posterior's error, by perturbing the prior's mean and the data and
 // solving again (Papandreou and Yuille 2010). A solve that errs by the share accuracy adds about its square to a variance.

@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
+	"slices"
+	"sync"
 
 	"bandratio/internal/engine/gauss"
 	"bandratio/internal/engine/kernel"
@@ -12,7 +14,7 @@ import (
 )
 
 // A solve's error is unrelated to its answer, so these change an sd by under half their squares.
-const drawAccuracy, productAccuracy = 0.1, 0.05
+const drawAccuracy, productAccuracy = 0.15, 0.1
 
 // deviation is the field less its posterior mean at the reported points, as a gauss.Source.
 type deviation struct {
@@ -22,17 +24,15 @@ type deviation struct {
 	solver    solver.Solver
 	posterior *laplace.Posterior
 
-	sampler solver.Sampler  // once it is needed
-	product solver.Operator // likewise
+	sampling     sync.Once
+	sampler      solver.Sampler
+	samplerError error
+	product      func() solver.Operator // with k
 }
 
 func (d *deviation) Draw(ctx context.Context, dst []float64, random *rand.Rand) (err error) {
-	if d.sampler == nil {
-		sampler, err := solver.NewSampler(ctx, d.k, d.solver)
-		if err != nil {
-			return err
-		}
-		d.sampler = sampler
+	if d.sampling.Do(func() { d.sampler, d.samplerError = solver.NewSampler(ctx, d.k, d.solver) }); d.samplerError != nil {
+		return d.samplerError
 	}
 	all := make([]float64, d.k.Len())
 	if err = d.sampler.Draw(ctx, all, random); err == nil && d.posterior != nil {
@@ -50,12 +50,9 @@ func (d *deviation) Mul(ctx context.Context, x []float64) (err error) {
 	if d.posterior != nil {
 		err = d.posterior.Mul(ctx, all, productAccuracy)
 	} else {
-		if d.product == nil {
-			d.product = solver.NewProduct(d.k)
-		}
 		given := all
 		all = make([]float64, len(all))
-		err = d.product.Mul(ctx, all, given)
+		err = d.product().Mul(ctx, all, given)
 	}
 	copy(x, kernel.Gather(all, d.reported))
 	return err
@@ -65,7 +62,8 @@ func (d *deviation) Mul(ctx context.Context, x []float64) (err error) {
 // moves of shared measurements. What a guide's error adds is taken to be correlated as the deviation is.
 func (s *setup) errors(fit *Fit, d *deviation, variance []float64, moves [][]float64) gauss.Sum {
 	d.k, d.reported = s.system.K, s.reported()
-	own := gauss.Term{Source: d, Factor: append([]float64(nil), fit.Reported.Variance...)}
+	d.product = sync.OnceValue(func() solver.Operator { return solver.NewProduct(d.k) })
+	own := gauss.Term{Source: d, Factor: slices.Clone(fit.Reported.Variance)}
 	sum := gauss.Sum{Terms: []gauss.Term{own}}
 	for _, move := range moves {
 		shared := gauss.Term{Source: gauss.Common{}, Factor: kernel.Gather(move, d.reported)}

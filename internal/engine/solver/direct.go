@@ -3,6 +3,7 @@ package solver
 import (
 	"context"
 	"math"
+	"sync"
 
 	"bandratio/internal/engine/blas"
 	"bandratio/internal/engine/kernel"
@@ -19,8 +20,8 @@ type direct struct {
 	// pairs and extraPairs count the entries of strips and extra.
 	pairs, extraPairs float64
 	store             float64 // the most entries to keep between products
-	// among is the product among the predicted points, once it is needed.
-	among Operator
+	// among returns the product among the predicted points.
+	among func() Operator
 }
 
 // strip is the rows [lo, hi) of K over some spans of columns, the first of which is [lo, hi) itself.
@@ -48,6 +49,7 @@ func newDirect(k kernel.Covariance, observed int, store float64) *direct {
 		}
 	}
 	d.k = k.Select(d.order)
+	d.among = sync.OnceValue(func() Operator { return NewProduct(d.k.Select(kernel.Range(observed, d.k.Len()))) })
 	return d
 }
 
@@ -180,11 +182,8 @@ func (d *direct) Mul(ctx context.Context, dst, x []float64) error {
 		blas.Axpy(sums[0], 1, sum)
 	}
 	if len(x) > d.observed {
-		if d.among == nil {
-			d.among = NewProduct(d.k.Select(kernel.Range(d.observed, len(x))))
-		}
 		further := make([]float64, len(x)-d.observed)
-		err = d.among.Mul(ctx, further, in[d.observed:])
+		err = d.among().Mul(ctx, further, in[d.observed:])
 		blas.Axpy(sums[0][d.observed:], 1, further)
 	}
 	scatter(dst, sums[0], d.order[:len(dst)])

@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/dsp/fourier"
 
@@ -20,10 +21,18 @@ type lattice struct {
 	size  [latticeAxes]int // with padding, so that the convolution does not wrap round
 	node  []int            // each point's position among the count nodes
 
+	prepared sync.Once
 	spectrum []float64
-	field    []float64
-	waves    []complex128
-	plans    [latticeParts]transforms
+	lock     sync.Mutex
+	idle     []*convolver
+}
+
+// convolver holds the buffers of one product at a time.
+type convolver struct {
+	*lattice
+	field []float64
+	waves []complex128
+	plans [latticeParts]transforms
 }
 
 // latticeParts is the number of pieces in which the rows are transformed. Each has its own plans and buffers.
@@ -112,9 +121,24 @@ func fastLength(n int) int {
 func (l *lattice) cells() int { return l.size[0] * l.size[1] * l.size[2] }
 func (l *lattice) half() int  { return l.size[0]/2 + 1 }
 
-func (l *lattice) prepare() {
-	l.waves = make([]complex128, l.half()*l.size[1]*l.size[2])
-	l.field = make([]float64, l.count[0]*l.count[1]*l.count[2])
+// borrow returns an idle convolver, or a new one.
+func (l *lattice) borrow() (c *convolver) {
+	l.lock.Lock()
+	defer l.lock.Unlock()
+	if last := len(l.idle) - 1; last >= 0 {
+		c, l.idle = l.idle[last], l.idle[:last]
+		return c
+	}
+	return &convolver{lattice: l, waves: make([]complex128, l.half()*l.size[1]*l.size[2]), field: make([]float64, l.count[0]*l.count[1]*l.count[2])}
+}
+
+func (l *convolver) release() {
+	l.lock.Lock()
+	defer l.lock.Unlock()
+	l.idle = append(l.idle, l)
+}
+
+func (l *convolver) prepare() {
 	offset := func(i, a int) float64 { return float64(min(i, l.size[a]-i)) * l.step[a] }
 	l.eachRow(l.size, func(t *transforms, row []float64, waves []complex128, y, z int) {
 		across := math.Hypot(offset(y, 1), offset(z, 2))
@@ -133,7 +157,7 @@ func (l *lattice) prepare() {
 }
 
 // eachRow calls work with a buffer and the waves of each row (y, z) below limit.
-func (l *lattice) eachRow(limit [latticeAxes]int, work func(t *transforms, row []float64, waves []complex128, y, z int)) {
+func (l *convolver) eachRow(limit [latticeAxes]int, work func(t *transforms, row []float64, waves []complex128, y, z int)) {
 	rows := limit[1] * limit[2]
 	parallel.Each(min(latticeParts, rows), func(part int) {
 		t, row := &l.plans[part], make([]float64, l.size[0])
@@ -148,7 +172,7 @@ func (l *lattice) eachRow(limit [latticeAxes]int, work func(t *transforms, row [
 }
 
 // across transforms the waves along the second or third axis.
-func (l *lattice) across(axis int, transform func(t *fourier.CmplxFFT, dst, src []complex128) []complex128) {
+func (l *convolver) across(axis int, transform func(t *fourier.CmplxFFT, dst, src []complex128) []complex128) {
 	n, stride := l.size[axis], l.half()
 	if n == 1 {
 		return
@@ -175,9 +199,14 @@ func (l *lattice) across(axis int, transform func(t *fourier.CmplxFFT, dst, src 
 }
 
 func (l *lattice) Mul(ctx context.Context, dst, x []float64) error {
-	if l.spectrum == nil {
-		l.prepare()
-	}
+	c := l.borrow()
+	defer c.release()
+	l.prepared.Do(c.prepare)
+	c.convolve(dst, x)
+	return ctx.Err()
+}
+
+func (l *convolver) convolve(dst, x []float64) {
 	fieldRow := func(y, z int) []float64 { return l.field[(z*l.count[1]+y)*l.count[0]:][:l.count[0]] }
 	clear(l.field)
 	clear(l.waves)
@@ -201,5 +230,4 @@ func (l *lattice) Mul(ctx context.Context, dst, x []float64) error {
 	for i := range dst {
 		dst[i] = l.field[l.node[i]]
 	}
-	return ctx.Err()
 }

@@ -27,7 +27,7 @@ type Operator interface {
 	Mul(ctx context.Context, dst, x []float64) error
 }
 
-// Solver works on one System.
+// Solver works on one System. Once it has made a product and a factor, Mul and Solve are safe for concurrent use.
 type Solver interface {
 	Operator
 	// Factor prepares B for root = W^½, which is positive and must not change afterwards. A solver may keep a

@@ -53,6 +53,7 @@ func (f *Field) priceJoint(e *Estimate, seconds, points float64) {
 	const (
 		solvesPerFit, secondsPerPoint = 40, 2e-7 // as measured
 		samplerSeconds                = 1e-5     // for each point
+		solveBytes                    = 800      // for each point, with four solves at once
 		averagedBytes                 = 3e8      // the most that priors take which are quick enough to be averaged by default
 	)
 	priors := float64(1 + len(f.others))
@@ -63,5 +64,6 @@ func (f *Field) priceJoint(e *Estimate, seconds, points float64) {
 	if e.FitBytes = priors * one; f.adaptive && f.others == nil {
 		e.FitBytes = one + min((mostAveraged-1)*one, averagedBytes)
 	}
+	e.FitBytes += solveBytes * points
 	e.Seconds, e.SolveSeconds = e.Seconds+priors*samplerSeconds*points, priors*(seconds/solvesPerFit+secondsPerPoint*points)
 }
