@@ -81,9 +81,9 @@ func TestACalibrationComesAsAPartOrInJSON(t *testing.T) {
 	s.post(fitsPath+"?calibration=curve.csv", statesTable).is(http.StatusBadRequest, "calibration=@FILE")
 }
 
-// fitsImage is an image of float64 values, in rows of a width.
-func fitsImage(width int, values ...float64) string {
-	const block = 2880
+// fitsImage is an image of float64 values, in rows of three.
+func fitsImage(values ...float64) string {
+	const width, block = 3, 2880
 	var header strings.Builder
 	fmt.Fprintf(&header, "%-8s= %20s%50s", "SIMPLE", "T", "")
 	for i, key := range []string{"BITPIX", "NAXIS", "NAXIS1", "NAXIS2"} {
@@ -98,8 +98,8 @@ func fitsImage(width int, values ...float64) string {
 
 // offDisk has the ratios 9, 1, 3 and 9, 2, 0.5, and no position in its first column.
 var offDisk = []string{
-	"numerator", fitsImage(3, 8999, 999, 2999, 8999, 1999, 499), "denominator", fitsImage(3, 1000, 1000, 1000, 1000, 1000, 1000),
-	"region", fitsImage(3, 2, 2, 1, 1, 2, 0), "lon", fitsImage(3, math.NaN(), 10, 20, math.NaN(), 10, 20), "lat", fitsImage(3, 0, 0, 0, 5, 5, 5),
+	"numerator", fitsImage(8999, 999, 2999, 8999, 1999, 499), "denominator", fitsImage(1000, 1000, 1000, 1000, 1000, 1000),
+	"region", fitsImage(2, 2, 1, 1, 2, 0), "lon", fitsImage(math.NaN(), 10, 20, math.NaN(), 10, 20), "lat", fitsImage(0, 0, 0, 5, 5, 5),
 }
 
 func TestALabelImageMakesRegions(t *testing.T) {
