@@ -8,25 +8,22 @@ import (
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/fault"
 	"bandratio/internal/format"
+	"bandratio/internal/request"
 )
 
-// The parameter that picks one of a result's tables, and their names.
-const (
-	tableParameter = "table"
-
-	binsTable, regionsTable, drawsTable = "bins", "regions", "draws"
-)
+// The names of a result's tables.
+const binsTable, regionsTable, drawsTable = "bins", "regions", "draws"
 
 // CheckTable refuses a Table that this encoder cannot write, whatever the result.
 func (e Encoder) CheckTable(p Presentation) error {
 	switch names := []string{binsTable, regionsTable, drawsTable}; {
 	case p.Table == "":
 	case !slices.Contains(names, p.Table):
-		return fault.BadParameter(tableParameter, fmt.Sprintf("is %q; give %s", fault.Clip(p.Table), fault.List(names, "or")))
+		return fault.BadParameter(request.TableParameter, fmt.Sprintf("is %q; give %s", fault.Clip(p.Table), fault.List(names, "or")))
 	case !e.OneTable:
-		return fault.BadParameter(tableParameter, "applies to a format that holds one table; add format=csv or format=parquet, or leave it out")
+		return fault.BadParameter(request.TableParameter, "applies to a format that holds one table; add format=csv or format=parquet, or leave it out")
 	case p.WithCounts && p.Table != binsTable:
-		return fault.BadParameter(tableParameter, "is "+p.Table+", and carry adds to the table of bins; leave one of them out")
+		return fault.BadParameter(request.TableParameter, "is "+p.Table+", and carry adds to the table of bins; leave one of them out")
 	}
 	return nil
 }
@@ -38,7 +35,7 @@ func (p Presentation) CheckProblem(problem *spec.Problem) error {
 
 func (p Presentation) checkHas(regions, draws bool) error {
 	if p.Table == regionsTable && !regions || p.Table == drawsTable && !draws {
-		return fault.BadParameter(tableParameter, "is "+p.Table+", and this fit has none; send a fit that asks for "+p.Table+", or leave this out")
+		return fault.BadParameter(request.TableParameter, "is "+p.Table+", and this fit has none; send a fit that asks for "+p.Table+", or leave this out")
 	}
 	return nil
 }

@@ -34,25 +34,35 @@ var (
 		{name: "curve", query: "x=time&model=pointwise&include=intensities",
 			body: "time,hard,soft,exposure (s)\n2024-01-01T00:00:00Z,5,6,60\n2024-01-01T00:01:00.5Z,7,8,60\n2024-01-01T01:00:00Z,9,3,30\n"},
 		{name: "grid", body: `{"model": "pointwise", "numerator": {"counts": [1, NaN, 3, 4, 5, 6]}, "denominator": {"counts": [9, 8, 7, 6, 5, 4]},
-			"locations": {"grid": {"shape": [3, 2], "origin": [10, -1], "step": [0.5, -2]}}, "quantity": {"m": 2, "z0": 0}}`},
+			"locations": {"grid": {"shape": [3, 2], "origin": [10, -1], "step": [0.5, -2]}}, "quantity": {"m": 2, "z0": 0}, "draws": {"n": 1}}`},
 		{name: "patched", body: `{"model": "conditional", "numerator": {"counts": [1, 2, 3, 4, 5, 6]}, "denominator": {"counts": [9, 8, 7, 6, 5, 4]},
 			"locations": {"grid": {"shape": [3, 2]}}, "predict_at": {"grid": {"shape": [5, 4], "step": 0.5}}, "tune": false, "kernel": {"scale": 3}, "patches": [` +
 			strings.Repeat(`{"centre": [0.123456789012345, 1.123456789012345], "width": [0.7123456789012345, 0.9], "sd": 0.1},`, 5) +
 			`{"centre": [1, 1], "width": [1, 1], "sd": 0.2}]}`},
 		{name: "cube", body: `{"model": "pointwise", "counts": [1, 2, 3, 4, 5, 6], "locations": {"grid": {"shape": [3, 1, 2]}}}`},
+		{name: "joint", body: `{"model": "conditional", "numerator": {"counts": [10, 20, 30, 90]}, "denominator": {"counts": [40, 30, 20, 20]},
+			"locations": {"x": [1, 2, 3, 5]}, "tune": false, "kernel": {"scale": 2}, "include": ["hardness"], "interval": "simultaneous",
+			"quantity": {"table": {"ratio": [0.01, 1, 2], "value": [100, 500, 700]}}, "exceeds": {"ratio": 1, "quantity": 400},
+			"draws": {"n": 3, "seed": 9007199254740991},
+			"regions": [{"name": "=η \"a\", b", "box": {"min": 0, "max": 2}}, {"name": "007", "bins": [2], "versus": "=η \"a\", b"}]}`},
 	}
 	fileCases = []outputCase{
-		{name: "image", body: "image.in", query: "numerator=HARD&denominator=SOFT&model=pointwise&carry=counts"},
+		{name: "image", body: "image.in", query: "numerator=HARD&denominator=SOFT&model=pointwise&carry=counts&draws=2&" + circleAt("3,3", 2)},
 		{name: "slice", body: "image.in", query: "numerator=HARD[1:5,2:8:2]&denominator=SOFT[1:5,2:8:2]&model=pointwise&carry=counts"},
 		{name: "finer", body: "image.in", query: "numerator=HARD[1:,2:]&denominator=SOFT[1:,2:]&predict_shape=3,2&predict_origin=3,2&predict_step=0.5,2&" + fixedPrior + "3"},
-		{name: "events", body: "events.in", query: eventQuery + "&window_polygon=3990,3890,4420,3890,3990,4110"},
+		{name: "events", body: "events.in", query: eventQuery + "&window_polygon=3990,3890,4420,3890,3990,4110&draws=2&" + circleAt("4100,3950", 40)},
 		{name: "places", body: "events.in", query: eventQuery, predictAt: "x,y\n4050,3950\n4120.5,3910\n"},
 		{name: "turned", body: "events.in", query: strings.Replace(eventQuery, "x=X&y=Y", "x=Y&y=X", 1), predictAt: "Y,X\n3950,4050\n3910,4120.5\n"},
-		{name: "disk", body: "disk.in", query: "lon=GRID_LON&lat=GRID_LAT&m=0.001&z0=0.1&truth_quantity=known&model=pointwise&carry=counts"},
+		{name: "disk", body: "disk.in", query: "lon=GRID_LON&lat=GRID_LAT&m=0.001&z0=0.1&truth_quantity=known&model=pointwise&carry=counts&draws=3&region=side&exceeds_ratio=1"},
+		{name: "clash", body: "clash.in", query: "model=pointwise&draws=2&region=regions"},
 		{name: "transposed", body: "transposed.in", query: "model=pointwise"},
 		{name: "profiles", body: "profiles.in", query: "model=pointwise"},
 	}
 )
+
+func circleAt(centre string, radius int) string {
+	return "regions=" + url.QueryEscape(fmt.Sprintf(`[{"name": "spot", "circle": {"centre": [%s], "radius": %d}}]`, centre, radius))
+}
 
 func (c outputCase) input(t *testing.T) request.Input {
 	parameters, queryErr := url.ParseQuery(c.query)
@@ -88,15 +98,15 @@ func (c outputCase) fit(t *testing.T) report.Result {
 	return result
 }
 
-func (c outputCase) encode(t *testing.T, encoder report.Encoder, result report.Result) []byte {
+func (c outputCase) encode(t *testing.T, encoder report.Encoder, result report.Result, table string) []byte {
 	var out bytes.Buffer
-	if err := encoder.Encode(&out, result, report.Presentation{WithCounts: strings.Contains(c.query, "carry=")}); err != nil {
+	if err := encoder.Encode(&out, result, report.Presentation{WithCounts: strings.Contains(c.query, "carry=") && table == "", Table: table}); err != nil {
 		t.Fatal(c.name, " as ", encoder.Name, ": ", err)
 	}
 	return out.Bytes()
 }
 
-// files gives the result as JSON and in each format of table, by extension. A stored result must give the same bytes.
+// files gives the result in each format, by an ending such as .csv or .draws.csv; pictures only if it has regions. A stored result must give the same bytes.
 func (c outputCase) files(t *testing.T) map[string][]byte {
 	result := c.fit(t)
 	var kept bytes.Buffer
@@ -111,12 +121,15 @@ func (c outputCase) files(t *testing.T) map[string][]byte {
 	}
 	files := map[string][]byte{}
 	for _, encoder := range Encoders {
-		if encoder.Picture {
-			continue
-		}
-		data := c.encode(t, encoder, result)
-		if files[encoder.Extensions[0]] = data; !bytes.Equal(data, c.encode(t, encoder, restored)) {
-			t.Errorf("%s: the stored result gives another %s", c.name, encoder.Name)
+		hasRegions, hasDraws := result.Document.Regions != nil, result.Document.Draws != nil
+		for table, wanted := range map[string]bool{"": hasRegions || !encoder.Picture, "regions": hasRegions && encoder.OneTable, "draws": hasDraws && encoder.OneTable} {
+			if !wanted {
+				continue
+			}
+			ending, data := strings.TrimSuffix("."+table, ".")+encoder.Extensions[0], c.encode(t, encoder, result, table)
+			if files[ending] = data; !bytes.Equal(data, c.encode(t, encoder, restored, table)) {
+				t.Errorf("%s: the stored result gives another %s", c.name, ending)
+			}
 		}
 	}
 	return files
@@ -157,17 +170,19 @@ func TestJudgesAcceptOurFilesAndFindTheResultThere(t *testing.T) {
 func TestEveryFormatReadsBackAsTheCSV(t *testing.T) {
 	for _, c := range textCases {
 		files := c.files(t)
-		csv, err := formats.Read(format.InMemory(files[".csv"]), format.Options{})
-		if err != nil {
-			t.Fatal(err)
-		}
-		for _, extension := range []string{".fits", ".nc", ".parquet"} {
+		for extension, asCSV := range map[string]string{
+			".fits": ".csv", ".nc": ".csv", ".parquet": ".csv", ".regions.parquet": ".regions.csv", ".draws.parquet": ".draws.csv",
+		} {
+			if files[asCSV] == nil {
+				continue
+			}
+			csv, csvErr := formats.Read(format.InMemory(files[asCSV]), format.Options{})
 			read, err := formats.Read(format.InMemory(files[extension]), format.Options{})
-			if err != nil {
+			if err := cmp.Or(csvErr, err); err != nil {
 				t.Fatal(c.name, extension, ": ", err)
 			}
 			for i, column := range csv.Arrays {
-				if subject, _, _ := strings.Cut(column.Name, "_"); !strings.Contains(column.Name, "_") || subject == "input" {
+				if subject, _, isResult := strings.Cut(column.Name, "_"); !isResult && asCSV != ".draws.csv" || subject == "input" {
 					continue
 				}
 				j, _ := read.Find(column.Name)
@@ -212,7 +227,7 @@ func TestFirstEditionResultsGiveTheSameArrayFiles(t *testing.T) {
 		document.Reading = nil
 		first := report.Result{Document: &document, Basis: func() *report.Basis { return report.FirstEditionBasis(fit, document.Bins) }}
 		for _, encoder := range Encoders {
-			if encoder.Binary && !encoder.Picture && !bytes.Equal(c.encode(t, encoder, first), c.encode(t, encoder, result)) {
+			if encoder.Binary && !encoder.Picture && !bytes.Equal(c.encode(t, encoder, first, ""), c.encode(t, encoder, result, "")) {
 				t.Errorf("%s: the %s differs", c.name, encoder.Name)
 			}
 		}

@@ -4,6 +4,7 @@
 `outputs.py check` compares each NAME.fits and NAME.nc there with NAME.json, and with the file that was fitted.
 """
 
+import csv
 import json
 import sys
 import warnings
@@ -59,6 +60,9 @@ def write_scans() -> None:
         "seen": (scan, np.arange(12).reshape(3, 4), {"units": "minutes since 2020-05-01"}), "side": (scan, np.array([list("wwée")] * 3, object)),
     }).to_netcdf("disk.in")
     xr.Dataset({"hard": (("x", "y"), counts()), "soft": (("x", "y"), counts())}).to_netcdf("transposed.in")
+    ours = ("draw", "region")
+    xr.Dataset({"hard": (ours, counts()), "soft": (ours, counts()), "regions": (ours, [[1, 1, 2, 2]] * 3), "ratio_draws": (ours, np.full((3, 4), 7.0))},
+               {"region": [10.0, 20, 30, 40]}).to_netcdf("clash.in")
     profile = ("time", "range")
     xr.Dataset({"hard": (profile, counts()), "soft": (profile, counts())}, {
         "time": ("time", [0, 30, 90], {"units": "minutes since 2016-01-31 06:00"}), "range": ("range", [75.0, 150, 225, 300], {"units": "m"}),
@@ -67,11 +71,29 @@ def write_scans() -> None:
 
 def columns(result: dict) -> Iterator[tuple[str, np.ndarray]]:
     """The result's columns under the names that the CSV has."""
-    subjects = {name: result.get(name, {}) for name in ("ratio", "quantity", "hardness", "intensity")} | result.get("intensities", {})
+    subjects = {name: result.get(name, {}) for name in ("ratio", "quantity", "hardness", "intensity", "exceeds")} | result.get("intensities", {})
     for subject, parts in subjects.items():
         for part, values in (parts | parts.get("posterior", {})).items():
             if part != "posterior":
                 yield f"{subject}_{part}", np.array(values, float)
+    yield from ((name, np.array(result[name], float)) for name in ("below_table", "above_table") if name in result)
+
+
+def flatten(node: dict, prefix: str = "") -> dict[str, str | float | None]:
+    """A region's values under the names that its table has."""
+    flat: dict[str, str | float | None] = {}
+    for key, value in node.items():
+        flat |= flatten(value, f"{prefix}{key}_") if isinstance(value, dict) else {prefix + key: value}
+    return flat
+
+
+def read_csv(path: str) -> dict[str, list[str]]:
+    with open(path, newline="", encoding="utf-8") as file:
+        return {column[0]: list(column[1:]) for column in zip(*csv.reader(file), strict=True)}
+
+
+def numbers(cells: list[str]) -> list[float]:
+    return [float(cell or "nan") for cell in cells]
 
 
 def unescape(text: str) -> str:
@@ -94,6 +116,40 @@ class Case:
                 assert json.loads(text) == self.result.get(part), (name, part, text)
         assert self.header["VERSION"] == self.data.version == self.result["version"]
         assert json.loads(self.header["REQUEST"]) == json.loads(self.data.request)
+        assert self.header.get("BIN_LEVE") == self.data.attrs.get("bin_level") == self.result.get("bin_level")
+        assert self.header.get("SEED") == self.data.attrs.get("seed") == self.result.get("draws", {}).get("seed")
+        self.name = name
+        if "regions" in self.result:
+            self.has_regions()
+
+    def has_regions(self) -> None:
+        regions, table, text = [flatten(r) for r in self.result["regions"]], self.hdus["REGIONS"].data, read_csv(self.name + ".regions.csv")
+        assert list(text) == table.names and set(text) == set().union(*regions)
+        for key in text:
+            variable = self.data["region" if key == "name" else "region_" + key]
+            assert variable.dims == ("region",)
+            if key in ("name", "versus"):
+                want = [r.get(key, "") for r in regions]
+                assert [unescape(cell) for cell in table[key]] == list(variable.values) == want
+                assert text[key] == ["'" * cell.startswith("=") + cell for cell in want]
+                continue
+            for got in (table[key], variable, numbers(text[key])):
+                assert_array_equal(got, np.array([r.get(key) for r in regions], float))
+        assert table["bins"].dtype.kind == self.data.region_bins.dtype.kind == "i"
+
+    def has_draws(self, where: tuple = (...,)) -> None:
+        """`where` picks the pixels that the JSON has."""
+        draws, text, bins = self.result["draws"], read_csv(self.name + ".draws.csv"), self.result["bins"]
+        assert [(int(k), int(i)) for k, i in zip(text["draw"], text["bin"])] == list(np.ndindex(draws["n"], bins))
+        for axis in {"x", "y", "lon", "lat"} & set(text):
+            assert text[axis] == read_csv(self.name + ".csv")[axis] * draws["n"]
+        for subject in {"ratio", "quantity"} & set(self.result):
+            want, variable, median = np.array(draws[subject], float), self.data[subject + "_draws"], self.data[subject + "_median"]
+            assert want.shape == (draws["n"], bins) and variable.dims == ("draw", *median.dims) and set(variable.coords) == set(median.coords)
+            assert_array_equal(numbers(text[subject]), want.ravel())
+            for stack in (self.hdus[subject.upper() + "_DRAWS"].data, variable.values):
+                assert stack.shape == (draws["n"], *median.shape) and np.isfinite(stack).sum() == np.isfinite(want).sum()
+                assert_array_equal([image[where].ravel() for image in stack], want)
 
     def is_list(self, dimension: str) -> Table:
         table = Table(self.hdus["RESULT"].data)
@@ -145,11 +201,19 @@ def check_lists() -> None:
     assert_array_equal(case.data.x, np.array(["2024-01-01T00:00", "2024-01-01T00:01:00.5", "2024-01-01T01:00"], "M8[ns]"))
     assert case.data.numerator_map.units == case.hdus[1].columns["numerator_map"].unit == "count/s"
 
+    case = Case("joint")
+    assert {"exceeds_ratio", "exceeds_quantity", "below_table", "above_table"} < set(case.is_list("x").columns)
+    case.has_draws()
+    assert case.header["SEED"] == 2**53 - 1 and 0.95 < case.data.bin_level < 1
+    assert case.data.region_difference_ratio_mean.sel(region="007") == case.result["regions"][1]["difference"]["ratio"]["mean"]
+
 
 def check_grids() -> None:
     case = Case("grid")
     case.is_image("QUANTITY_MEDIAN", y=2, x=3)
     assert_allclose(WCS(case.header).all_pix2world([[0, 0], [2, 1]], 0), [[10, -1], [11, -3]])
+    case.has_draws()
+    assert_allclose(WCS(case.hdus["QUANTITY_DRAWS"].header).all_pix2world([[2, 1, 0]], 0), [[11, -3, 0]])
     assert list(case.data.x) == [10, 10.5, 11] and list(case.data.y) == [-1, -3]
     body = json.loads(case.header["REQUEST"])["body"]
     assert body["quantity"] == {"m": 2, "z0": 0} and body["numerator"]["counts"][1] is None
@@ -166,6 +230,8 @@ def check_images() -> None:
     case.is_image("RATIO_MEDIAN", y=6, x=8)
     every = pixels(range(1, 9), range(1, 7))
     case.keeps_places(source, every, every)
+    case.has_draws()
+    case.keeps_places(source, every, every, [WCS(case.hdus["RATIO_DRAWS"].header, naxis=2)])
     assert_array_equal(case.hdus["NUMERATOR_COUNTS"].data, fits.getdata("image.in", "HARD"))
 
     case = Case("slice")
@@ -186,6 +252,10 @@ def check_events() -> None:
     case.keeps_places(source, places, found)
     case.is_image("RATIO_MEDIAN", (found[:, 1] - 1, found[:, 0] - 1), y=len(set(places[:, 1])), x=len(set(places[:, 0])))
     assert np.isfinite(case.hdus[0].data).sum() == len(places) < 0.7 * case.hdus[0].data.size
+    case.has_draws((found[:, 1] - 1, found[:, 0] - 1))
+    stack = WCS(case.hdus["RATIO_DRAWS"].header)
+    case.keeps_places(source, places, found, [stack.celestial])
+    assert stack.all_pix2world([[0, 0, 1]], 0)[0, 2] == 1
 
     for case in (Case("places"), Case("turned")):
         table = case.is_list("bin")
@@ -207,6 +277,15 @@ def check_scans() -> None:
     assert [unescape(side) for side in case.hdus["TEXT"].data["side"]] == list("wwée") * 3
     assert_array_equal(case.data.numerator_counts, source.hard.where(np.isfinite(source.GRID_LON)))
     assert case.data.quantity_median.units == case.header["BUNIT"] == "K" and case.data.zenith.units == "degree"
+    case.has_draws()
+    assert (np.isnan(case.data.ratio_draws) == np.isnan(source.GRID_LON)).all() and case.data.region_quantity_mean.units == "K"
+
+    case = Case("clash")
+    case.is_image("RATIO_MEDIAN", input_draw=3, input_region=4)
+    case.has_draws()
+    assert list(case.data.input_region) == [10, 20, 30, 40] and list(case.data.region) == ["1", "2"]
+    assert (case.data.input_ratio_draws == 7).all() and (case.hdus["INPUT_RATIO_DRAWS"].data == 7).all()
+    assert_array_equal(case.hdus["INPUT_REGIONS"].data, case.data.regions)
 
     Case("transposed").is_image("RATIO_MEDIAN", x=3, y=4)
 
