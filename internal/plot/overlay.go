@@ -75,7 +75,7 @@ func measure(line []vg.Point) (length vg.Length, bounds vg.Rectangle) {
 
 func areaOf(r vg.Rectangle) vg.Length { return r.Size().X * r.Size().Y }
 
-// nameRegions puts a name just inside the top of its region, clear of any smaller one. If it would hide the region, it goes beside it.
+// nameRegions puts a name just inside the top of its region, clear of any smaller one. A small region has its name beside it.
 func (c *chart) nameRegions(regions []outlined) (tags []tag) {
 	for k, region := range regions {
 		name := newTag(c.Regions[k].Name)
@@ -93,15 +93,21 @@ func (c *chart) nameRegions(regions []outlined) (tags []tag) {
 					return areaOf(other.bounds) < areaOf(region.bounds) && overlap(other.bounds, t.area) && slices.ContainsFunc(corners, other.holds)
 				})
 		}
+		isClear := func(t tag) bool {
+			const small = 0.05 // of the map
+			return areaOf(region.bounds) < small*c.size.X*c.size.Y && isFree(t) &&
+				!slices.ContainsFunc(regions, func(other outlined) bool { return other.holds(centreOf(t.area)) })
+		}
 		const roomy = 4 // times the name's own area, in a region that it does not hide
 		var inside []tag
+		beside := name.beside(region.bounds, c.size)
 		if areaOf(region.bounds) > roomy*areaOf(name.area) {
 			inside = name.across(region.bounds)
 		}
 		for _, try := range []struct {
 			places []tag
 			suits  func(tag) bool
-		}{{inside, isWithin}, {inside, isOver}, {name.beside(region.bounds, c.size), isFree}} {
+		}{{beside, isClear}, {inside, isWithin}, {inside, isOver}, {beside, isFree}} {
 			if i := slices.IndexFunc(try.places, try.suits); i >= 0 {
 				tags = append(tags, try.places[i])
 				break

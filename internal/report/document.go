@@ -229,7 +229,7 @@ func newDiagnosticsDoc(g spec.Diagnostics) diagnosticsDoc {
 // columns returns the part of the engine's result that CSV and pictures show.
 func (d *Document) columns() *spec.Result {
 	r := &spec.Result{
-		Model: d.Model, Bins: d.Bins, Level: d.Level, Interval: d.Interval, Locations: d.Locations.locations(),
+		Model: d.Model, Bins: d.Bins, Level: d.Level, Interval: d.Interval, BinLevel: d.BinLevel, Locations: d.Locations.locations(),
 		Ratio: d.Ratio.summary(), Quantity: d.Quantity.summary(), Hardness: d.Hardness.summary(), LogRatio: d.LogRatio.summary(),
 		Intensity: (*spec.Intensity)(d.Intensity), RatioScores: d.Scores.Ratio.scores(), QuantityScores: d.Scores.Quantity.scores(),
 		SourceFraction: d.SourceFraction, SourceSignificance: d.SourceSignificance, BelowTable: d.BelowTable, AboveTable: d.AboveTable,

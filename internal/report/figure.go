@@ -73,8 +73,12 @@ func noteBeyondTable(figure *plot.Figure, result *spec.Result) {
 	}
 	e, beyond := &figure.Estimates[1], false // the quantity follows the ratio
 	lower, upper := slices.Clone(e.Lower), slices.Clone(e.Upper)
+	tail := (1 - cmp.Or(result.BinLevel, result.Level)) / 2
 	for i, median := range e.Value {
 		lower[i], upper[i] = openEnds(median, lower[i], upper[i])
+		if math.IsNaN(lower[i]) && min(result.BelowTable[i], result.AboveTable[i]) > tail { // it passes both ends
+			lower[i], upper[i] = math.Inf(-1), math.Inf(1)
+		}
 		beyond = beyond || !math.IsNaN(result.Ratio.Median[i]) && math.IsNaN(median+e.Lower[i]+e.Upper[i])
 	}
 	switch {
