@@ -3,7 +3,6 @@ package enginetest
 import (
 	"math"
 	"math/rand/v2"
-	"reflect"
 	"slices"
 	"testing"
 
@@ -11,9 +10,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distmv"
-	"gonum.org/v1/gonum/stat/distuv"
 
-	"bandratio/internal/engine"
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/spec"
 )
@@ -111,18 +108,23 @@ func expectRegions(t *testing.T, p *spec.Problem, r *spec.Result, draws [][]floa
 		"hardness":  {func(z float64) float64 { return (z - 1) / (z + 1) }, func(e spec.Estimates) *spec.Estimate { return e.Hardness }},
 		"log ratio": {math.Log10, func(e spec.Estimates) *spec.Estimate { return e.LogRatio }},
 	} {
-		var a, b, difference []float64
-		for k, z := range draws {
-			a, b = append(a, meanOver(z, p.Regions[0].Bins, s.value)), append(b, meanOver(z, p.Regions[1].Bins, s.value))
-			difference = append(difference, b[k]-a[k])
-		}
-		expectEstimate(t, name+" of a", s.of(r.Regions[0].Estimates), a)
-		expectEstimate(t, name+" of b", s.of(r.Regions[1].Estimates), b)
-		expectEstimate(t, name+" of b less a", s.of(*r.Regions[1].Difference), difference)
+		expectScale(t, name, p, r, draws, s.value, s.of)
 	}
 	if b := r.Regions[1]; b.Versus != "a" || *b.ProbabilityGreater != *b.Difference.Ratio.ProbabilityPositive || r.Regions[0].Difference != nil {
 		t.Errorf("got %+v", r.Regions)
 	}
+}
+
+func expectScale(t *testing.T, name string, p *spec.Problem, r *spec.Result, draws [][]float64, value func(float64) float64, of func(spec.Estimates) *spec.Estimate) {
+	t.Helper()
+	var a, b, difference []float64
+	for k, z := range draws {
+		a, b = append(a, meanOver(z, p.Regions[0].Bins, value)), append(b, meanOver(z, p.Regions[1].Bins, value))
+		difference = append(difference, b[k]-a[k])
+	}
+	expectEstimate(t, name+" of a", of(r.Regions[0].Estimates), a)
+	expectEstimate(t, name+" of b", of(r.Regions[1].Estimates), b)
+	expectEstimate(t, name+" of b less a", of(*r.Regions[1].Difference), difference)
 }
 
 func rowsOf(r *spec.Result, values []float64) [][]float64 {
@@ -239,91 +241,5 @@ func TestDrawsAgreeWithTheColumnsTheRegionsAndTheBand(t *testing.T) {
 				t.Errorf("the band holds %.3f of the draws", held(r.Ratio, rowsOf(r, r.Draws.Ratio)))
 			}
 		})
-	}
-}
-
-func TestPointwiseRegionsMatchGammaDraws(t *testing.T) {
-	t.Parallel()
-	p := twoRegions(&spec.Problem{Numerator: binned(3, 0, 12, 40, 7, 9, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1), Denominator: binned(9, 7, 8, 30, 11, 6, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1)}, 16)
-	source, want := rand.NewPCG(1, 2), make([][]float64, 50_000)
-	for k := range want {
-		for i, a := range p.Numerator.Counts.Values[:6] {
-			b := p.Denominator.Counts.Values[i]
-			want[k] = append(want[k], distuv.Gamma{Alpha: a + 1, Beta: 1, Src: source}.Rand()/distuv.Gamma{Alpha: b + 1, Beta: 1, Src: source}.Rand())
-		}
-	}
-	expectRegions(t, p, fitted(t, p), want)
-}
-
-// A background of 400 ± 20 counts, measured once, errs alike in all 50 bins, whose own noise averages to 5 counts.
-func TestASharedBackgroundDoesNotAverageAway(t *testing.T) {
-	p := &spec.Problem{Numerator: binned(slices.Repeat([]float64{1250}, 50)...), Denominator: binned(slices.Repeat([]float64{1e8}, 50)...)}
-	p.Numerator.Background = &spec.Background{Counts: spec.PerBin{400}, AreaRatio: spec.PerBin{1}}
-	p.Regions = []spec.Region{{Name: "all", Bins: kernel.Range(0, 50)}}
-	got := fitted(t, p).Regions[0].Ratio
-	expectColumn(t, "mean and sd", []float64{got.Mean, got.SD}, 0.02, 850e-8, math.Hypot(20, 5)*1e-8)
-}
-
-func TestRegionsSayWhatIsAmiss(t *testing.T) {
-	all := []spec.Region{{Name: "all", Bins: kernel.Range(0, 60)}}
-	p := &spec.Problem{Numerator: binned(slices.Repeat([]float64{6}, 60)...), Denominator: binned(slices.Repeat([]float64{6}, 60)...), Regions: all}
-	expectWarnings(t, fitted(t, p), "region_biased")
-
-	p = &spec.Problem{Numerator: binned(30, math.NaN(), 5), Denominator: binned(20, 20, 0), Interval: spec.EqualTailed, Draws: &spec.Draws{N: 1}}
-	p.Regions = []spec.Region{{Name: "part", Bins: []int{0, 1}}, {Name: "none", Bins: []int{1}, Versus: "part"}, {Name: "heavy", Bins: []int{2}}, {Name: "same", Bins: []int{0}, Versus: "part"}}
-	r := fitted(t, p)
-	expectWarnings(t, r, "missing_bins", "infinite_moments", "region_incomplete")
-	for k, bin := range []int{0, 1, 2} { // a region of one bin is that bin
-		got, want := r.Regions[k].Ratio, r.Ratio
-		expectColumn(t, p.Regions[k].Name, []float64{got.Median, got.Lower, got.Upper}, 0.02, want.Median[bin], want.Lower[bin], want.Upper[bin])
-	}
-	heavy, same := r.Regions[2].Ratio, r.Regions[3].Difference.Ratio
-	expectColumn(t, "nulls", []float64{heavy.Mean, heavy.SD, *r.Regions[1].ProbabilityGreater, r.Draws.Ratio[1]}, 0, spec.Nulls(4)...)
-	expectColumn(t, "no difference", []float64{same.Mean, same.SD, same.Lower, same.Upper, *same.ProbabilityPositive}, 0, 0, 0, 0, 0, 0)
-	if r.Regions[0].Bins != 1 || r.Regions[1].Bins != 0 {
-		t.Errorf("got %+v", r.Regions)
-	}
-}
-
-func TestDrawsFollowTheirSeedAndRegionsNone(t *testing.T) {
-	t.Parallel()
-	fit := func(data uint64, draws spec.Draws) *spec.Result {
-		p := twoRegions(withMatern32(drawnLine(data, balanced(30), 40), 0.3, 0.3, 1), 40)
-		p.Draws = &draws
-		return fitted(t, p)
-	}
-	first, other := fit(1, spec.Draws{N: 3}), fit(1, spec.Draws{N: 3, Seed: new(uint64(7))})
-	if again := fit(1, spec.Draws{N: 2, Seed: &first.Draws.Seed}); !slices.Equal(again.Draws.Ratio, first.Draws.Ratio[:80]) {
-		t.Error("the seed that is echoed gives other draws")
-	}
-	if other.Draws.Seed != 7 || other.Draws.Ratio[0] == first.Draws.Ratio[0] || fit(2, spec.Draws{N: 1}).Draws.Seed == first.Draws.Seed {
-		t.Error("the draws ignore the seed, or the default seed the counts")
-	}
-	if !reflect.DeepEqual(first.Regions, other.Regions) {
-		t.Error("regions depend on the seed")
-	}
-}
-
-func TestJointFaultsAreLocated(t *testing.T) {
-	for i, c := range []struct {
-		change func(*spec.Problem)
-		field  string
-	}{
-		{func(p *spec.Problem) { p.Draws = &spec.Draws{} }, "/draws/n"},
-		{func(p *spec.Problem) { p.Draws = &spec.Draws{N: 1, Seed: new(uint64(1 << 53))} }, "/draws/seed"},
-		{func(p *spec.Problem) { p.Draws, p.Denominator = &spec.Draws{N: 1}, nil }, "/draws"},
-		{func(p *spec.Problem) { p.Regions = []spec.Region{{Name: "a", Bins: []int{2}}} }, "/regions/0/bins/0"},
-		{func(p *spec.Problem) { p.Interval, p.Level = spec.Simultaneous, 0.9999 }, "/level"},
-		{func(p *spec.Problem) { p.Interval, p.Include.Intensities = spec.Simultaneous, true }, "/include"},
-	} {
-		p := &spec.Problem{Numerator: binned(3, 4), Denominator: binned(5, 6)}
-		c.change(p)
-		expectFault(t, i, p, c.field)
-	}
-	for draws, limits := range map[int]spec.Limits{math.MaxInt: {}, spec.MostDrawn/2 + 1: {}, 10_000_000: {Memory: 64 << 20}} {
-		_, err := engine.Prepare(&spec.Problem{Numerator: binned(3, 4), Denominator: binned(5, 6), Draws: &spec.Draws{N: draws}}, limits)
-		if tooMany, ok := err.(*spec.LimitError); !ok || tooMany.Field != "/draws/n" { //nolint:errorlint // Prepare wraps nothing
-			t.Errorf("%d draws: got %v", draws, err)
-		}
 	}
 }

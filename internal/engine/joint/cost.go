@@ -79,6 +79,9 @@ func Cost(p *spec.Problem, regions []region.Weighted, outputs int, solveSeconds 
 	}
 	if regions != nil {
 		const valuesPerMember = 2 * typicalDraws * curveNodes / nodesPerScore
+		if p.Quantity.Uncertain() {
+			scales += errorsPerDraw - 1
+		}
 		used := min(members, outputs)
 		c.Answer += tableSeconds*float64(used) + scales*(valueSeconds*valuesPerMember*float64(members)+sumSeconds*float64(len(regions)))
 		c.Memory += int64(min(mostAtOnce, runtime.GOMAXPROCS(0))*(2*bytesPerMember*largest+8*curveNodes*2*mostDraws) + 4*min(keptScores, mostDraws*used))

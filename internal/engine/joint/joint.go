@@ -105,7 +105,6 @@ const (
 	userDraws stream = iota
 	userCalibration
 	regionDraws
-	regionCalibration
 	bandDraws
 	bandDirections
 )

@@ -69,13 +69,31 @@ func (s *sum) aim(ctx context.Context) (skew float64, err error) {
 	return skew, nil
 }
 
+func (s *sum) uncertain() bool {
+	return s.columns == s.result.Quantity && s.problem.Quantity.Uncertain()
+}
+
+// errorsPerDraw is the number of an uncertain calibration's errors that are tried with each draw of the scores, which costs far more.
+const errorsPerDraw = 8
+
+func (s *sum) reuse() int {
+	if s.uncertain() {
+		return errorsPerDraw
+	}
+	return 1
+}
+
 // extend adds the curves of the next draw and of its mirror image.
 func (s *sum) extend(ctx context.Context) error {
 	k, n, rest := len(s.curves)/2, len(s.bins), make([]float64, len(s.rho))
-	if err := s.source.draw(ctx, k, rest[:n]); err != nil {
+	if err := s.source.draw(ctx, k/s.reuse(), rest[:n]); err != nil {
 		return err
 	}
-	copy(rest[n:], new(drawErrors(regionCalibration.random(0, k)))[:])
+	// The calibration's errors fill their plane evenly, in steps of 1/g and 1/g² for the root g of g³ = g + 1.
+	for c, step := range []float64{0.7548776662466927, 0.5698402909980532} {
+		_, share := math.Modf(0.5 + step*float64(k+1))
+		rest[n+c] = distuv.UnitNormal.Quantile(share)
+	}
 	floats.AddScaled(rest, -floats.Dot(s.direction, rest), s.rho)
 	for range 2 {
 		c := s.trace(rest)
@@ -106,7 +124,7 @@ func (s *sum) trace(rest []float64) (c curve) {
 func (s *sum) moments() (mean, sd float64) {
 	for i, bin := range s.bins {
 		own := s.columns.Mean[bin]
-		if math.IsNaN(own) && s.problem.Quantity != nil && s.problem.Quantity.Table != nil && s.columns == s.result.Quantity {
+		if math.IsNaN(own) && s.columns == s.result.Quantity && s.problem.Quantity.Table != nil {
 			mean, sd = mean+s.weights[i]*s.heldMean(bin), math.NaN()
 			continue
 		}
@@ -126,23 +144,27 @@ func (s *sum) heldMean(bin int) (mean float64) {
 const (
 	// The noise is judged from the scatter of this many groups of draws, and the draws are doubled until it is small enough.
 	groups, fewestDraws = 4, 8
-	enoughNoise         = 0.02 // sd
+	// enoughNoise is in sd. Fewer than trustedDraws understate it, and must show less.
+	enoughNoise, trustedDraws = 0.02, 64
 )
 
 // solve summarizes the sum.
 func (s *sum) solve(ctx context.Context) (o outcome, err error) {
-	const mostValues = 1e9 // worked out for one sum, which takes some tens of seconds
+	const (
+		mostValues = 1e9 // worked out for one sum, which takes some tens of seconds
+		mostHeavy  = 512 // draws where the sd is infinite; no affordable number would settle such tails
+	)
 	if o.skew, err = s.aim(ctx); err != nil {
 		return o, err
 	}
 	mean, apart := s.moments()
-	centre := mean
+	centre, most := mean, min(s.source.most(), mostDraws/s.reuse())
 	if math.IsInf(apart, 0) { // a sample's mean then says little
-		centre = math.NaN()
+		centre, most = math.NaN(), min(most, mostHeavy/s.reuse())
 	}
 	s.stride = nodesPerScore
 	for draws := fewestDraws; ; draws *= 2 {
-		for len(s.curves) < 2*draws {
+		for len(s.curves) < 2*draws*s.reuse() {
 			if err := s.extend(ctx); err != nil {
 				return o, err
 			}
@@ -153,11 +175,12 @@ func (s *sum) solve(ctx context.Context) (o outcome, err error) {
 			o.SD, o.spread = apart, (o.Upper-o.Lower)/2/distuv.UnitNormal.Quantile((1+s.level())/2)
 		}
 		o.noise = s.noise(centre) / max(o.spread, math.SmallestNonzeroFloat64)
-		if !(o.noise > enoughNoise) || 2*draws > s.source.most() || 2*float64(len(s.curves))*float64(len(s.bins)*curveNodes/s.stride) > mostValues {
+		nextValues := 2 * float64(len(s.curves)) * float64(len(s.bins)*curveNodes/s.stride)
+		if !(o.noise > enoughNoise*math.Sqrt(min(1, float64(draws)/trustedDraws))) || 2*draws > most || nextValues > mostValues {
 			break
 		}
 	}
-	if o.Mean = mean; s.scores.Independent() && !math.IsNaN(apart) && !(s.columns == s.result.Quantity && s.problem.Quantity.Uncertain()) {
+	if o.Mean = mean; s.scores.Independent() && !math.IsNaN(apart) && !s.uncertain() {
 		o.SD = apart
 	}
 	return o, nil

@@ -314,7 +314,8 @@ func (s *search) finish(best trial) Result {
 		)
 		scale := s.diameter * best.shape.Stretch * math.Exp(best.at[length])
 		r.TooShort = best.shape.At(s.sample.cellSpacing/scale) < looseNeighbours && s.Data.Bins() >= fewestBins
-		r.TooLong = !r.TooShort && best.at[length] > mostPoint[length]-nearEnd
+		// Beside a guide, a long scale says that brightness explains the field, and not that it is plain.
+		r.TooLong = !r.TooShort && best.at[length] > mostPoint[length]-nearEnd && r.Prior.GuideScale == 0
 		r.Scatter = best.shape.Roughness(s.sample.binSpacing/scale) / kernel.WhiteRoughness / r.Prior.Precision
 	}
 	return r

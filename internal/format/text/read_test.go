@@ -250,8 +250,13 @@ func TestDescribe(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	const want = "&{ [] 3 utf-8 semicolon comma 2 [{t  time 0 [2024-01-01 2024-01-02 2024-01-03]} {band  text 0 [hard soft]} {n  number 1 [0,5 2]}]}"
-	if got := fmt.Sprint(table.Describe()); got != want {
+	const want = "3 utf-8 semicolon comma 2; t time 0 [2024-01-01 2024-01-02 2024-01-03]; band text 0 [hard soft]; n number 1 [0,5 2]"
+	d := table.Describe()
+	got := fmt.Sprintf("%d %s %s %s %d", d.Rows, d.Encoding, d.Delimiter, d.Decimal, d.Header)
+	for _, a := range d.Arrays {
+		got += fmt.Sprintf("; %s%s %v %d %v", a.Name, a.Unit, a.Type, a.Missing, a.Values)
+	}
+	if got != want {
 		t.Errorf("got %s", got)
 	}
 }

@@ -38,6 +38,9 @@ func (p *plan) planMixtures() (err error) {
 	if p.problem.Quantity != nil || p.problem.Truth != nil || p.problem.Include.Intensities {
 		seconds *= 2 // each of these surveys the mixture again
 	}
+	if p.problem.Quantity.Uncertain() {
+		seconds *= 3 // for the quadrature over the calibration's errors
+	}
 	p.cost.Seconds += seconds / float64(min(p.Outputs(), spec.CostCores))
 	p.cost.Memory += int64(peak) * int64(min(p.Outputs(), runtime.GOMAXPROCS(0)))
 	return nil
