@@ -14,6 +14,8 @@ import (
 const (
 	tangent = "CTYPE1='RA---TAN'|CTYPE2='DEC--TAN'|CRVAL1=149.1|CRVAL2=69.7|CRPIX1=40.5|CRPIX2=25|CDELT1=-0.002|CDELT2=0.003"
 	sip     = "CTYPE1='RA---TAN-SIP'|CTYPE2='DEC--TAN-SIP'|A_ORDER=3|B_ORDER=2|A_2_0=2E-4|A_1_2=-1E-6|B_0_2=1E-4|B_1_1=3E-4|" + tangent
+	tpv     = "CTYPE1='RA---TPV'|CTYPE2='DEC--TPV'|"
+	bent    = "PV1_1=1|PV2_1=1|PV1_4=0.1|PV2_7=0.2|"
 )
 
 func wcsOf(t *testing.T, cards string) *format.WCS {
@@ -57,7 +59,8 @@ func TestPixelsKeepTheirPlaceInAstropy(t *testing.T) {
 	for _, cards := range []string{
 		tangent, sip, "CROTA2=33|" + tangent, "PC1_1=0.8|PC1_2=0.5|PC2_1=-0.6|" + tangent, "CD1_1=1E-3|CD1_2=2E-3|CD2_1=3E-3|" + tangent,
 		"LONPOLE=150|" + tangent, "RADECSYS='FK4'|EQUINOX=1950|" + tangent, "CTYPE1='DEC--TAN'|CTYPE2='RA---TAN'|CRVAL1=-20|CROTA1=20|" + tangent,
-		"CTYPE1='GLON-ZPN'|CTYPE2='GLAT-ZPN'|PV2_1=1|PV2_3=300|" + tangent, "CTYPE1='RA---TPV'|CTYPE2='DEC--TPV'|PV1_1=1|PV2_1=1|PV1_4=0.1|CD1_1=-0.002|CD2_2=0.003|" + tangent,
+		"CTYPE1='GLON-ZPN'|CTYPE2='GLAT-ZPN'|PV2_1=1|PV2_3=300|" + tangent, tpv + bent + "CD1_1=-0.002|CD2_2=0.003|" + tangent,
+		tpv + bent + "PC1_1=-0.002|PC2_2=0.003|CDELT1=1|CDELT2=1|" + tangent, tpv + "PV1_1=1.01|PV2_1=1|PV1_4=0|" + tangent,
 	} {
 		w := wcsOf(t, cards)
 		cases = append(cases, skyCase{cards, pixel, pixel, w}, skyCase{cards, pixel, []float64{7, 91}, w.Swapped()},
@@ -83,6 +86,19 @@ func TestPixelsKeepTheirPlaceInAstropy(t *testing.T) {
 		if !(degrees < 1e-8) {
 			t.Errorf("case %d, %s: %g degrees apart", i, cases[i].Cards, degrees)
 		}
+	}
+}
+
+// WCSLIB would apply the polynomial to pixels if the matrix were written as CDELT.
+func TestSCAMPsPolynomialIsWrittenAsTPVWithAMatrix(t *testing.T) {
+	const matrix = "CD1_1=-0.002|CD2_2=0.003|"
+	got, _ := json.Marshal(wcsOf(t, bent+matrix+tangent).Keywords())
+	want, _ := json.Marshal(wcsOf(t, tpv+bent+matrix+tangent).Keywords())
+	if string(got) != string(want) || strings.Contains(string(got), "CDELT") {
+		t.Errorf("got %s, want %s", got, want)
+	}
+	if w := wcsOf(t, "PV1_3=170|"+tangent); w.Axes[0].Type != "RA---TAN" {
+		t.Errorf("the standard's own parameter made the type %s", w.Axes[0].Type)
 	}
 }
 
@@ -148,6 +164,7 @@ func TestDroppingAnAxis(t *testing.T) {
 func TestAWCSThatCannotBeCarriedIsNamed(t *testing.T) {
 	for cards, want := range map[string]string{
 		"CPDIS1='Lookup'": "CPDIS1", "CTYPE1='RA---TNX'": "RA---TNX", "CDELT1=0": "no size", "CRPIX1='centre'": "not a number", "CTYPE2='FREQ'": "no partner",
+		"CTYPE1='RA---TPU'": "RA---TPU", tpv + bent: "CD matrix", bent: "CD matrix", bent + "PC1_1=1|CD1_1=1|CD2_2=1": "CD matrix", bent + "A_ORDER=2": "both",
 	} {
 		contents, _ := mustOpen(t, fitsfile.File(fitsfile.Image(cards+"|"+tangent, 1, 0)), format.Options{})
 		if contents.Arrays[0].WCS != nil || len(contents.Notes) != 1 || !strings.Contains(contents.Notes[0], want) {

@@ -75,7 +75,7 @@ func parseWCS(keys header, axes int) (w *format.WCS, problem string) {
 	for n := 1; n <= axes; n++ {
 		axis := format.WorldAxis{Type: keys[numbered("CTYPE", n)], Unit: keys[numbered("CUNIT", n)],
 			Pixel: k.real(numbered("CRPIX", n), 0), Value: k.real(numbered("CRVAL", n), 0)}
-		if slices.ContainsFunc([]string{"-TAB", "-TNX", "-ZPX"}, func(code string) bool { return strings.HasSuffix(axis.Type, code) }) {
+		if slices.ContainsFunc([]string{"-TAB", "-TNX", "-ZPX", "-TPU"}, func(code string) bool { return strings.HasSuffix(axis.Type, code) }) {
 			return nil, "the type " + fault.Clip(axis.Type) + " is not supported"
 		}
 		if (axis.IsLongitude() || axis.IsLatitude()) && strings.Contains(axis.Type, "-") {
@@ -83,7 +83,9 @@ func parseWCS(keys header, axes int) (w *format.WCS, problem string) {
 		}
 		w.Axes = append(w.Axes, axis)
 	}
-	w.Matrix, w.Cards = k.matrix(w.Axes), k.cards()
+	var fromCD bool
+	w.Matrix, fromCD = k.matrix(w.Axes)
+	w.Cards = k.cards()
 	switch {
 	case k.err != nil || slices.ContainsFunc(w.Matrix, func(x float64) bool { return math.IsInf(x, 0) || math.IsNaN(x) }):
 		return nil, "one of their keywords is not a number"
@@ -93,11 +95,49 @@ func parseWCS(keys header, axes int) (w *format.WCS, problem string) {
 	if _, err := w.PixelsOf(w); err != nil {
 		return nil, "they give a pixel no size"
 	}
+	if problem := k.checkPolynomial(w, fromCD); problem != "" {
+		return nil, problem
+	}
 	return w, ""
 }
 
+// firstPolynomialTerm is the least m of PVi_m that the standard gives no meaning on a TAN axis. It shows SCAMP's polynomial.
+const firstPolynomialTerm = 5
+
+// checkPolynomial gives the name TPV to the distortion that older versions of SCAMP wrote as TAN, so that it is written
+// as one. It refuses what programs read in different ways: the TPV convention applies the polynomial to degrees, and
+// WCSLIB applies it before CDELTi, which is the same only in the form CDi_j or where CDELTi is 1.
+func (k *keywords) checkPolynomial(w *format.WCS, fromCD bool) (problem string) {
+	var sky []int
+	highest, bends := 0, false
+	for i, axis := range w.Axes {
+		if !strings.HasSuffix(axis.Type, "-TAN") && !strings.HasSuffix(axis.Type, "-TPV") {
+			continue
+		}
+		sky = append(sky, i)
+		for m := range mostParameters {
+			if key := fmt.Sprintf("PV%d_%d", i+1, m); k.has(key) {
+				highest, bends = max(highest, m), bends || m != 1 && k.real(key, 0) != 0
+			}
+		}
+	}
+	for _, i := range sky {
+		stem, isTAN := strings.CutSuffix(w.Axes[i].Type, "TAN")
+		switch {
+		case isTAN && highest < firstPolynomialTerm:
+		case isTAN && k.has("A_ORDER"):
+			return "they have both a SIP and a PV distortion, and CTYPE names neither"
+		case bends && !fromCD && k.real(numbered("CDELT", i+1), 1) != 1:
+			return "programs disagree on what a TPV distortion means with CDELT in place of a CD matrix"
+		case isTAN:
+			w.Axes[i].Type = stem + "TPV"
+		}
+	}
+	return ""
+}
+
 // matrix is CDi_j from whichever form the header has. As in WCSLIB, PCi_j comes first, then CDi_j, then CROTAi.
-func (k *keywords) matrix(axes []format.WorldAxis) []float64 {
+func (k *keywords) matrix(axes []format.WorldAxis) (matrix []float64, fromCD bool) {
 	n := len(axes)
 	entries := func(pattern string, diagonal float64) (matrix []float64, found bool) {
 		for i := range n * n {
@@ -119,7 +159,7 @@ func (k *keywords) matrix(axes []format.WorldAxis) []float64 {
 				cd[i*n+i] = k.real(numbered("CDELT", i+1), 1)
 			}
 		}
-		return cd
+		return cd, true
 	}
 	delta := func(i int) float64 { return k.real(numbered("CDELT", i+1), 1) }
 	for i := range matrix {
@@ -135,7 +175,7 @@ func (k *keywords) matrix(axes []format.WorldAxis) []float64 {
 			matrix[lat*n+lon], matrix[lat*n+lat] = delta(lon)*sin, delta(lat)*cos
 		}
 	}
-	return matrix
+	return matrix, false
 }
 
 func (k *keywords) cards() (cards []format.Card) {
