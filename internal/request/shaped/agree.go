@@ -41,10 +41,7 @@ func (f Frame) worldDiffers(c column, theirs, own []int) string {
 	if a, b := f.lead.world(theirs, true), c.world(own, true); a != nil && b != nil {
 		return a.Differs(b, f.lead.sizes(theirs))
 	}
-	all := make([]int, len(c.picks)) // a row of a sky image is judged by the image
-	for axis := range all {
-		all[axis] = axis
-	}
+	all := c.axesWhere(func(int) bool { return true }) // a row of a sky image is judged by the image
 	if a, b := f.lead.world(all, true), c.world(all, true); a != nil && b != nil && slices.Equal(c.all().Count, f.lead.all().Count) {
 		return a.Differs(b, c.all().Count)
 	}

@@ -17,8 +17,9 @@ type Cut struct {
 	Array int
 	Name  string // with the slice
 
-	picks  []pick // by axis
-	sliced bool
+	picks     []pick // by axis
+	sliced    bool
+	bracketed bool // the request gives a slice, though it may take all
 }
 
 // Heading is that of the whole array.
@@ -33,9 +34,11 @@ func (c Cut) OwnName() string {
 }
 
 // axes lists those that count.
-func (c Cut) axes() (axes []int) {
-	for axis, p := range c.picks {
-		if p.size != 1 {
+func (c Cut) axes() []int { return c.axesWhere(func(axis int) bool { return c.picks[axis].size != 1 }) }
+
+func (c Cut) axesWhere(holds func(axis int) bool) (axes []int) {
+	for axis := range c.picks {
+		if holds(axis) {
 			axes = append(axes, axis)
 		}
 	}

@@ -63,7 +63,7 @@ func (f *File) Resolve(text string, likely ...string) (Cut, error) {
 	if err != nil {
 		return Cut{}, InPart(f.Part, &format.Error{Detail: fmt.Sprintf("%s %v", fault.Clip(c.Name+"["+slice+"]"), err)})
 	}
-	if !slices.Equal(picks, c.picks) {
+	if c.bracketed = slice != ellipsis; !slices.Equal(picks, c.picks) {
 		c.picks, c.sliced, c.Name = picks, true, c.Name+"["+slice+"]"
 	}
 	return c, nil

@@ -1,7 +1,9 @@
 package shaped
 
 import (
+	"path"
 	"slices"
+	"strings"
 )
 
 // Frame is the axes of the counts. Each entry on them is a bin, but that a cube is summed along one.
@@ -10,6 +12,7 @@ type Frame struct {
 	axes     []int  // of the bins
 	spectral int    // the axis that is summed, or none
 	agreed   []bool // by axis: all the counts are sliced alike on it, so that other arrays can follow
+	opposed  []bool // by axis: one array of counts is reversed on it, and another is not
 }
 
 // none is the number of an axis that is not there.
@@ -18,17 +21,19 @@ const none = -1
 // NewFrame takes the bins from one or more arrays of counts.
 func NewFrame(counts ...Cut) Frame {
 	lead := counts[0]
-	f := Frame{lead: lead, axes: lead.axes(), spectral: none, agreed: slices.Repeat([]bool{true}, len(lead.picks))}
+	f := Frame{lead: lead, axes: lead.axes(), spectral: none, agreed: slices.Repeat([]bool{true}, len(lead.picks)), opposed: make([]bool, len(lead.picks))}
 	for _, other := range counts[1:] {
 		// Arrays of one shape have all their axes in common, and others only those of the bins.
 		all, otherAll := lead.File.Whole(lead.Array), other.File.Whole(other.Array)
-		axes, theirs := all.axes(), otherAll.axes()
-		if !slices.Equal(all.sizes(axes), otherAll.sizes(theirs)) {
-			axes, theirs = f.axes, other.axes()
+		bins, _ := f.match(other, lead, Use{Named: true})
+		along, _ := f.match(otherAll, all, Use{Named: true})
+		if along == nil || all.Rank() != otherAll.Rank() {
+			along = bins
 		}
 		for axis, p := range lead.picks {
-			i := slices.Index(axes, axis)
-			f.agreed[axis] = f.agreed[axis] && i >= 0 && len(theirs) == len(axes) && other.picks[theirs[i]] == p && otherAll.picks[theirs[i]] == all.picks[axis]
+			shared := along != nil && along[axis] != none
+			f.agreed[axis] = f.agreed[axis] && shared && other.picks[along[axis]] == p && otherAll.picks[along[axis]] == all.picks[axis]
+			f.opposed[axis] = f.opposed[axis] || bins != nil && bins[axis] != none && other.picks[bins[axis]].step < 0 != (p.step < 0)
 		}
 	}
 	return f
@@ -70,7 +75,7 @@ func (f Frame) conform(c Cut, use Use) column {
 	}
 	if f.lead.sliced && !c.sliced && !use.Counts {
 		along, _ := f.match(c, f.lead.File.Whole(f.lead.Array), use)
-		if followed, ok := f.follow(c, along); ok {
+		if followed, ok := f.follow(c, along, use); ok {
 			return followed
 		}
 	}
@@ -81,6 +86,9 @@ func (f Frame) conform(c Cut, use Use) column {
 		advice = "counts must agree in shape, so slice them alike"
 	case ambiguous:
 		advice = "it could lie along more than one of those axes, so name the dimensions in the file, or give it the whole shape"
+	case along != nil && !c.bracketed && !use.Counts && use.Axis == 0 && slices.ContainsFunc(f.axes, func(axis int) bool { return f.opposed[axis] && along[axis] != none }):
+		return column{Cut: c, misfit: c.refuse("lies along an axis on which only some of the counts are reversed; say which way it runs with a slice, " +
+			"as in NAME[::-1], or NAME[:] to take it as it is")}
 	case along != nil:
 		return column{Cut: c, along: along}
 	case !use.Named:
@@ -89,14 +97,14 @@ func (f Frame) conform(c Cut, use Use) column {
 	return column{Cut: c, misfit: c.refuse("has the shape %s, and %s has %s; %s", c.describe(c.axes()), f.lead.clipped(), f.lead.describe(f.lead.axes()), advice)}
 }
 
-// follow slices a Cut as the counts are, if they agree on all its axes.
-func (f Frame) follow(c Cut, along []int) (column, bool) {
+// follow slices a Cut as the counts are, if they agree on all its axes. A coordinate runs the way of the first counts.
+func (f Frame) follow(c Cut, along []int, use Use) (column, bool) {
 	c.picks = slices.Clone(c.picks)
 	for axis, own := range along {
 		if own == none {
 			continue
 		}
-		if !f.agreed[axis] {
+		if !f.agreed[axis] && (!f.opposed[axis] || use.Axis == 0) {
 			return column{}, false
 		}
 		if c.picks[own] = f.lead.picks[axis]; c.picks[own].size == 1 {
@@ -112,11 +120,14 @@ func (f Frame) match(c, target Cut, use Use) (along []int, ambiguous bool) {
 	along = slices.Repeat([]int{none}, len(target.picks))
 	var own []int // that no name matches
 	for _, axis := range c.axes() {
-		name, namesakes := c.axisName(axis), []int{}
-		for theirs := range target.picks {
-			if name != "" && target.axisName(theirs) == name && (name != rowsName || c.File == target.File) {
-				namesakes = append(namesakes, theirs)
-			}
+		name := c.axisName(axis)
+		namesakes := target.axesWhere(func(theirs int) bool {
+			return name != "" && target.axisName(theirs) == name && (name != rowsName || c.File == target.File)
+		})
+		if namesakes == nil && use.Named && name != "" && name != rowsName { // each group and each file has dimensions of its own
+			namesakes = target.axesWhere(func(theirs int) bool {
+				return plainName(target.axisName(theirs)) == plainName(name) && target.picks[theirs].size == c.picks[axis].size
+			})
 		}
 		switch {
 		case len(namesakes) != 1 || along[namesakes[0]] != none:
@@ -151,6 +162,11 @@ func (f Frame) match(c, target Cut, use Use) (along []int, ambiguous bool) {
 	}
 	return along, false
 }
+
+// plainName is a dimension's name without its groups, in one spelling.
+func plainName(name string) string { return shortAngles.Replace(strings.ToLower(path.Base(name))) }
+
+var shortAngles = strings.NewReplacer("longitude", "lon", "latitude", "lat")
 
 // pairInOrder gives each of own a later one of free than the one before it has. It returns nil if there is no way, or
 // more than one, which is so if the earliest way is not also the latest.
