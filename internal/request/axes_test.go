@@ -23,3 +23,42 @@ func TestCountsThatRunInOppositeDirections(t *testing.T) {
 		{files, "numerator=hard&denominator=soft[::-1]&denominator_exposure=e", "only some of the counts are reversed"},
 	})
 }
+
+func TestAWholeSliceTakesAnArrayAsItIs(t *testing.T) {
+	expectArrays(t, []arrayCase{{cubeOf(), "1:counts=n[:,::-1]&energy=e[:]&energy_range=1,3", "a.Counts=[12 120] Grid.Shape=[2]"}})
+}
+
+func TestAPackedImageIsNumberedAsAPlainOne(t *testing.T) {
+	packed := images(declare("PRIMARY(2,2)"), declare("ERR(2,2)"))
+	packed.format = "fits+gzip"
+	expectArrays(t, []arrayCase{{alone(packed), "1:", "a.Counts=[0 1 2 3] Grid.Shape=[2 2] Grid.Origin=[1 1]"}})
+}
+
+func TestTheSpectralAxisIsNotGuessed(t *testing.T) {
+	const ranges, sums = "1:counts=n&energy_range=1,3", "a.Counts=[1 5] "
+	beside := func(axis string) parts {
+		return alone(netCDF(declare("n("+axis+"=2,wavelength=2)"), declare(axis+"("+axis+"=2)", 1, 2), declare("wavelength(wavelength=2)", 1, 2)))
+	}
+	perPixel := alone(netCDF(declare("n(channel=2,k=2)"), declare("w(channel=2,k=2)", 1, 2, 1.1, 2.1), declare("u(channel=2)", 7, 9)))
+	expectArrays(t, []arrayCase{
+		{beside("aspect"), ranges, sums + "X=[1 2]"},
+		{beside("species"), ranges, sums + "X=[1 2]"},
+		{beside("generation"), ranges, sums + "X=[1 2]"},
+		{beside("channel"), ranges + "&energy=wavelength", sums + "X=[1 2]"},
+		{perPixel, ranges + "&energy=w&x=u", sums + "X=[7 9]"},
+	})
+	expectRefusals(t, []arrayCase{{beside("channel"), ranges, "several axes that may be the spectrum (channel, wavelength)"}})
+}
+
+func TestTwoScansMustLookAtTheSamePlaces(t *testing.T) {
+	first := netCDF(declare("n(r=2,c=2)"), declare("lon(r=2,c=2)", -10, 0, -9, 1), declare("lat(r=2,c=2)", 5, 5, 7, 7))
+	with := func(lon ...float64) parts {
+		second := netCDF(declare("n(c=2,r=2)"), declare("E(c=2,r=2)", lon...).in("degrees_east"), declare("latitude(c=2,r=2)", 5, 7, 5, 7))
+		return parts{"numerator": first, "denominator": second}
+	}
+	expectArrays(t, []arrayCase{
+		{with(350, 351.2, nan, 1), "", "a.Counts=[0 1 2 3] b.Counts=[0 2 1 3] Lon=[-10 0 -9 1] Lat=[5 5 7 7]"},
+		{with(-10, -9, 0, 2), "numerator=[0]&denominator=[:,0]", "a.Counts=[0 1] b.Counts=[0 2] Lon=[-10 0] Lat=[5 5]"},
+	})
+	expectRefusals(t, []arrayCase{{with(-10, -9, 0, 2), "", "its coordinate E is 2 in bin 3, where that of n in the part numerator is 1"}})
+}

@@ -23,7 +23,8 @@ type File struct {
 func (f *File) IsTable() bool { return f.Store == nil || f.Tabular }
 
 // holdsImages reports a FITS file's images, whose pixels are numbered from 1 and of which the first is the default.
-func (f *File) holdsImages() bool { return f.Format == "fits" && !f.IsTable() }
+// A packed file's format is named as in fits+gzip.
+func (f *File) holdsImages() bool { return strings.HasPrefix(f.Format, "fits") && !f.IsTable() }
 
 // Whole is all of an array.
 func (f *File) Whole(array int) Cut {
@@ -70,7 +71,7 @@ func (f *File) Resolve(text string, likely ...string) (Cut, error) {
 }
 
 // Default returns the array that a file stands for, or −1: its only one, the first with a likely name, its first FITS
-// image, or the only one that is neither a coordinate nor a single number.
+// image, or the only one that is neither a coordinate, such as a longitude, nor a single number.
 func (f *File) Default(likely ...string) int {
 	for _, name := range likely {
 		if array, _ := f.Find(name); array >= 0 {
@@ -80,17 +81,19 @@ func (f *File) Default(likely ...string) int {
 	if len(f.Arrays) == 1 || len(f.Arrays) > 1 && f.holdsImages() {
 		return 0
 	}
-	found := -1
+	var data []int
 	for array, a := range f.Arrays {
-		if len(a.Shape) == 0 || IsCoordinate(a) {
-			continue
+		if len(a.Shape) > 0 && !IsCoordinate(a) {
+			data = append(data, array)
 		}
-		if found >= 0 {
-			return -1
-		}
-		found = array
 	}
-	return found
+	if len(data) > 1 {
+		data = slices.DeleteFunc(data, func(array int) bool { return !f.IsTable() && isAngle(f.Arrays[array]) })
+	}
+	if len(data) != 1 {
+		return -1
+	}
+	return data[0]
 }
 
 // IsCoordinate reports an array that has one axis, and that axis's name.

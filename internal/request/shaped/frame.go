@@ -73,7 +73,7 @@ func (f Frame) conform(c Cut, use Use) column {
 		}
 		return own
 	}
-	if f.lead.sliced && !c.sliced && !use.Counts {
+	if f.lead.sliced && !c.sliced && !c.bracketed && !use.Counts {
 		along, _ := f.match(c, f.lead.File.Whole(f.lead.Array), use)
 		if followed, ok := f.follow(c, along, use); ok {
 			return followed
@@ -163,7 +163,7 @@ func (f Frame) match(c, target Cut, use Use) (along []int, ambiguous bool) {
 	return along, false
 }
 
-// plainName is a dimension's name without its groups, in one spelling.
+// plainName is the name of a dimension or an array without its groups, in one spelling.
 func plainName(name string) string { return shortAngles.Replace(strings.ToLower(path.Base(name))) }
 
 var shortAngles = strings.NewReplacer("longitude", "lon", "latitude", "lat")

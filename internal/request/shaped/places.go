@@ -20,6 +20,11 @@ var (
 	northward = regexp.MustCompile(`(?i)^degrees?_?(n|north)$`)
 )
 
+// isAngle reports a longitude or a latitude, by its name or its unit.
+func isAngle(a format.Array) bool {
+	return plainName(a.Name) == "lon" || plainName(a.Name) == "lat" || eastward.MatchString(a.Unit) || northward.MatchString(a.Unit)
+}
+
 // unasked returns the column of an array of the counts' file, if it is free and changes from bin to bin, or else −1.
 func (v *View) unasked(array int, use Use, free Free) int {
 	file := v.lead.File

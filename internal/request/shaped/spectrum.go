@@ -8,10 +8,12 @@ import (
 	"strings"
 
 	"bandratio/internal/fault"
+	"bandratio/internal/format"
 )
 
 // spectralName finds the name of a spectral axis, among them those of FITS (Greisen et al. 2006, A&A 446, 747, table 1).
-var spectralName = regexp.MustCompile(`(?i)ener|wave|lambda|freq|spec|chan|band|^(awav|wavn|vrad|vopt|zopt|velo|beta|pi|pha|wl|e)(-|$)`)
+// It passes over such words as general, aspect, species and change.
+var spectralName = regexp.MustCompile(`(?i)(^|[^g])ener|wave|lambda|freq|spec($|[^it]|tr)|chan($|[^g])|band|^(awav|wavn|vrad|vopt|zopt|velo|beta|pi|pha|wl|e)(-|$)`)
 
 // Energies returns what a cube's own file gives as the energy along one of its axes: a coordinate variable or an axis
 // of its WCS, with this name or, if name is empty, with a spectral one. The Cut has no File if there is none.
@@ -21,32 +23,53 @@ func (f Frame) Energies(name string) (energies Cut, axis int, err error) {
 		short, _, _ := strings.Cut(own, "-")
 		return name == "" && spectralName.MatchString(own) || name != "" && (strings.EqualFold(own, name) || strings.EqualFold(short, name))
 	}
-	w, rank := f.lead.Heading().WCS, len(f.lead.picks)
+	var axes []int
+	var names []string
 	for _, axis := range f.axes {
 		if c, ok := f.lead.coordinate(axis); ok && matches(c.Name) {
-			return c, axis, nil
+			axes, names, energies = append(axes, axis), append(names, c.Name), c
+		} else if world, ok := f.worldAxis(axis); ok && matches(world.Type) {
+			axes, names = append(axes, axis), append(names, world.Type)
 		}
-		if w == nil || f.lead.File.IsTable() || len(w.Axes) != rank || !matches(w.Axes[rank-1-axis].Type) {
-			continue
-		}
-		world, length := w.Axes[rank-1-axis], f.lead.Heading().Shape[axis]
-		if err := f.lead.admit(length); err != nil {
-			return Cut{}, none, err
-		}
-		values, ok := w.Along(rank-1-axis, length)
-		if !ok {
-			return Cut{}, none, f.lead.refuse("its axis %s is neither linear nor logarithmic, or changes across the image; "+
-				"send the energies as the part energy", fault.Clip(world.Type))
-		}
-		for i, value := range values { // so that 0.5 + 15 × 0.1 lies in a range that starts at 2
-			const digits = 12
-			values[i], _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', digits, 64), 64)
-		}
-		c := computed(world.Type, world.Unit, values)
-		c.picks[0], c.sliced = f.lead.picks[axis], true
-		return c, axis, nil
 	}
-	return Cut{}, none, nil
+	switch {
+	case axes == nil:
+		return Cut{}, none, nil
+	case len(axes) > 1:
+		return Cut{}, none, f.lead.refuse("has several axes that may be the spectrum (%s); name one in energy, or in band", format.ListNames(names))
+	case energies.File == nil:
+		energies, err = f.worldEnergies(axes[0])
+	}
+	return energies, axes[0], err
+}
+
+// worldAxis is the axis of an image's WCS that has this number in the array.
+func (f Frame) worldAxis(axis int) (world format.WorldAxis, ok bool) {
+	w, rank := f.lead.Heading().WCS, len(f.lead.picks)
+	if w == nil || f.lead.File.IsTable() || len(w.Axes) != rank {
+		return world, false
+	}
+	return w.Axes[rank-1-axis], true
+}
+
+func (f Frame) worldEnergies(axis int) (Cut, error) {
+	a := f.lead.Heading()
+	if err := f.lead.admit(a.Shape[axis]); err != nil {
+		return Cut{}, err
+	}
+	world, _ := f.worldAxis(axis)
+	values, ok := a.WCS.Along(len(a.Shape)-1-axis, a.Shape[axis])
+	if !ok {
+		return Cut{}, f.lead.refuse("its axis %s is neither linear nor logarithmic, or changes across the image; "+
+			"send the energies as the part energy", fault.Clip(world.Type))
+	}
+	for i, value := range values { // so that 0.5 + 15 × 0.1 lies in a range that starts at 2
+		const digits = 12
+		values[i], _ = strconv.ParseFloat(strconv.FormatFloat(value, 'g', digits, 64), 64)
+	}
+	c := computed(world.Type, world.Unit, values)
+	c.picks[0], c.sliced = f.lead.picks[axis], true
+	return c, nil
 }
 
 // Spectrum is the energy, or the band, of each entry of a cube.
@@ -88,7 +111,7 @@ func (f Frame) Spectrum(energies Cut, places []Cut) (Spectrum, error) {
 	unplaced := func(axis int) bool {
 		return !slices.ContainsFunc(places, func(place Cut) bool { return f.conform(place, Use{Named: true}).has(axis) })
 	}
-	for _, sign := range []func(axis int) bool{f.isSpectral, unplaced} {
+	for _, sign := range []func(axis int) bool{unplaced, f.isSpectral} {
 		if likely := slices.DeleteFunc(slices.Clone(axes), func(axis int) bool { return !sign(axis) }); len(likely) > 0 {
 			axes = likely
 		}
@@ -102,10 +125,10 @@ func (f Frame) isSpectral(axis int) bool {
 	if f.lead.File.IsTable() {
 		return axis > 0
 	}
-	if w, rank := f.lead.Heading().WCS, len(f.lead.picks); w != nil && len(w.Axes) == rank {
-		return spectralName.MatchString(w.Axes[rank-1-axis].Type)
+	if world, ok := f.worldAxis(axis); ok {
+		return spectralName.MatchString(world.Type)
 	}
-	return spectralName.MatchString(f.lead.axisName(axis))
+	return spectralName.MatchString(plainName(f.lead.axisName(axis)))
 }
 
 // steepest returns the one of these axes of the frame along which the energies change most, on the lines through their
