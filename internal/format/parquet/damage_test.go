@@ -2,6 +2,7 @@ package parquet
 
 import (
 	"bytes"
+	"encoding/base64"
 	"encoding/binary"
 	"errors"
 	"math"
@@ -143,7 +144,7 @@ func repeatedText(t testing.TB) []byte {
 }
 
 func seeds(t testing.TB) [][]byte {
-	all := [][]byte{fixture(t, "duckdb-types"), fixture(t, "arrow-v2"), fixture(t, "astropy-like")}
+	all := [][]byte{fixture(t, "duckdb-types"), fixture(t, "arrow-v2"), fixture(t, "pandas"), fixture(t, "astropy"), fixture(t, "astropy-quantity")}
 	for i, codec := range slices.Concat(everyCodec[:1], everyCodec) {
 		all = append(all, withoutChecksums(t, sampleFile(t, 40, parquet.Compression(codec), parquet.DataPageVersion(1+i%2))))
 	}
@@ -187,6 +188,24 @@ func TestMutatedFilesAreReadOrRefused(t *testing.T) {
 	}
 	if refused < 1000 {
 		t.Errorf("only %d files were refused", refused)
+	}
+}
+
+func TestADamagedArrowSchemaGivesAllItsLeavesOrNone(t *testing.T) {
+	s := &store{file: format.InMemory(fixture(t, "arrow-v2"))}
+	must(t, s.readFooter())
+	message, err := base64.StdEncoding.DecodeString(s.note(arrowKey))
+	must(t, err)
+	const leaves = 6
+	for at := range message {
+		for _, changed := range [][]byte{message[:at], slices.Concat(message[:at], []byte{0}, message[at+1:]), slices.Concat(message[:at], []byte{0xff}, message[at+1:])} {
+			if units := arrowDurations(base64.StdEncoding.EncodeToString(changed), leaves); units != nil && len(units) != leaves {
+				t.Fatalf("byte %d gave %v", at, units)
+			}
+		}
+	}
+	if units := arrowDurations(s.note(arrowKey), leaves+1); units != nil {
+		t.Errorf("the schema of another table gave %v", units)
 	}
 }
 

@@ -9,13 +9,9 @@ import (
 	"encoding/binary"
 	"fmt"
 	"math"
-	"regexp"
-	"slices"
-	"strings"
-
-	"github.com/go-json-experiment/json"
 
 	"bandratio/internal/format"
+	"bandratio/internal/format/astropy"
 )
 
 // Opener is the format.Opener of Parquet.
@@ -61,7 +57,8 @@ func (Opener) Open(file format.File, options format.Options) (format.Contents, f
 		}
 		contents.Arrays = append(contents.Arrays, c.Array)
 	}
-	return contents, s, nil
+	contents, joined := astropy.JoinTimes(contents, s)
+	return contents, joined, nil
 }
 
 func (s *store) readFooter() error {
@@ -123,40 +120,4 @@ func (s *store) checkGroups(columns int) error {
 		return &format.Error{Detail: "the Parquet file has no rows of data; check the selection that it was saved from"}
 	}
 	return nil
-}
-
-// astropyKey is the metadata in which astropy describes its columns, as in the header of an ECSV file.
-const astropyKey = "table_meta_yaml"
-
-var astropyUnit = regexp.MustCompile(`(?m)^- (?:\{name: '?([^,'\n]+)'?, unit: '?([^,'}\n]+)|name: '?([^'\n]+)'?\n  unit: '?([^'\n]+))`)
-
-// withNotes applies the file's metadata: the units that this program and astropy write, and astropy's masks,
-// each of which is a column NAME.mask that is true where NAME is missing.
-func (s *store) withNotes(columns []*column) []*column {
-	units, named := map[string]string{}, map[string]*column{}
-	for _, c := range columns {
-		named[c.Name] = c
-	}
-	masks := map[*column]bool{}
-	for _, note := range s.footer.Notes {
-		switch note.Key {
-		case unitsKey:
-			_ = json.Unmarshal([]byte(note.Value), &units) // another program may use this key for something else
-		case astropyKey:
-			for _, match := range astropyUnit.FindAllStringSubmatch(note.Value, -1) {
-				if c := named[match[1]+match[3]]; c != nil {
-					c.Unit = match[2] + match[4]
-				}
-			}
-			for _, c := range columns {
-				if mask := named[c.Name+".mask"]; mask != nil && mask.Storage == "bool" && !strings.HasSuffix(c.Name, ".mask") {
-					c.mask, masks[mask] = mask, true
-				}
-			}
-		}
-	}
-	for _, c := range columns {
-		c.Unit = cmp.Or(c.Unit, units[c.Name])
-	}
-	return slices.DeleteFunc(columns, func(c *column) bool { return masks[c] })
 }

@@ -64,7 +64,7 @@ func checkFile(t *testing.T, data []byte, want ...string) {
 	}
 }
 
-// The values are those in testdata/write.mjs.
+// The values are those in testdata/fixtures.py.
 func TestTypesThatOtherProgramsWrite(t *testing.T) {
 	checkFile(t, fixture(t, "duckdb-types"),
 		"u8 [3] number uint8: [255 NaN 0]",
@@ -102,8 +102,37 @@ func TestTypesThatOtherProgramsWrite(t *testing.T) {
 		"word [4] text str: band|bandratio||ban",
 		"n [4] number int32: [2.147483647e+09 -2.147483648e+09 NaN 5]",
 		"ok [4] number bool: [1 0 NaN 1]",
+		"pair [4 2] number float64 s: [0.001 0.002 0.003 0.004 0.005 0.006 0.007 NaN]",
+		"live [4] number float64 s: [1 2 NaN -4]",
 	)
-	checkFile(t, fixture(t, "astropy-like"), "hard [3] number int32: [31 NaN 0]", "rate [3] number float64 ct / s: [1.5 2.5 3.5]")
+	checkFile(t, fixture(t, "pandas"),
+		"hard [3] number int16: [3 NaN 5]",
+		"kind [3] text str: star||AGN",
+		"micro [3] number float64 s: [1.5 NaN 60]",
+		"nano [3] number float64 s: [1.5 NaN 60]",
+		"when [3] time float64: [1.7040672e+09 1.7040708e+09 1.7040744e+09]",
+		"x [3] number int64: 30|20|10",
+	)
+	checkFile(t, fixture(t, "astropy"),
+		"hard [3] number int32 ct: [31 NaN 0]",
+		"rate [3] number float64 ct / s: [1.5 2.5 3.5]",
+		"bands [3 2] number int16: [1 NaN 3 4 NaN 6]",
+		"name [3] text str: |b|c",
+	)
+	checkFile(t, fixture(t, "astropy-quantity"),
+		"time [3] number float64 d: [60310.25 60310.75 60311]", "soft [3] number float64 ct: [4 NaN 6]", "id [3] number int64: 7|8|9")
+}
+
+func TestAnIndexLeftOverFromAnotherTableIsIgnored(t *testing.T) {
+	for index, want := range map[string][]string{
+		`"start": 5, "stop": 8, "step": 2`: {"x [2] number int64: 5|7"},
+		`"start": 5, "stop": 7, "step": 2`: nil, `"start": 5, "stop": 10, "step": 2`: nil, `"start": 5, "stop": 5, "step": 0`: nil,
+	} {
+		var out bytes.Buffer
+		note := parquet.KeyValueMetadata(pandasKey, `{"index_columns": [{"kind": "range", "name": "x", `+index+`}]}`)
+		must(t, parquet.Write(&out, []struct{ N int32 }{{1}, {2}}, note))
+		checkFile(t, out.Bytes(), append([]string{"N [2] number int32: [1 2]"}, want...)...)
+	}
 }
 
 // sample has a column in each encoding.

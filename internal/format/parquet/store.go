@@ -74,6 +74,9 @@ func (s *store) walk(c *column, first, end int, visit visitor) error {
 	if c.refusal != nil {
 		return c.refusal
 	}
+	if c.series != nil {
+		return c.series.walk(first, end, visit)
+	}
 	start := 0
 	for group := range s.footer.Groups {
 		rows := int(s.footer.Groups[group].Rows)

@@ -143,10 +143,7 @@ func secondsOf(unit spec.TimeUnit) func([]byte) float64 {
 	if unit.Value == nil {
 		return nil
 	}
-	perSecond := int64(time.Second / unit.Value.Duration())
-	return func(v []byte) float64 {
-		return float64(signed(v)/perSecond) + float64(signed(v)%perSecond)/float64(perSecond)
-	}
+	return secondsIn(unit.Value.Duration())
 }
 
 // halfFloat reads IEEE 754's binary16: a sign, 5 bits of exponent and 10 of fraction.
