@@ -22,23 +22,24 @@ const (
 	deflateFilter  = 1
 	shuffleFilter  = 2
 	fletcherFilter = 3
+	scaleFilter    = 6
 	lzfFilter      = 32000
 	zstdFilter     = 32015
 )
 
 // otherFilters names the best known of the rest, for a refusal.
-var otherFilters = map[int]string{4: "szip", 5: "nbit", 6: "scaleoffset", 305: "LZO", 307: "bzip2", 32001: "Blosc",
+var otherFilters = map[int]string{4: "szip", 5: "nbit", scaleFilter: "scaleoffset on floats", 305: "LZO", 307: "bzip2", 32001: "Blosc",
 	32004: "LZ4", 32008: "bitshuffle", 32013: "ZFP", 32017: "SZ", 32026: "Blosc2"}
 
 type filter struct {
-	id    int
-	name  string
-	width int // its first parameter, which for shuffle is the size of an element
+	id         int
+	name       string
+	parameters []uint32 // at least one; shuffle's is the size of an element
 }
 
 // filters reads a filter pipeline message (IV.A.2.l).
 func (c *cursor) filters() (filters []filter) {
-	const mostFilters, firstNamed = 32, 256
+	const mostFilters, mostParameters, firstNamed = 32, 20, 256
 	version, count := c.number(1), c.number(1)
 	c.require((version == 1 || version == 2) && count <= mostFilters, "a list of filters is of an unknown version or too long")
 	if version == 1 {
@@ -55,8 +56,10 @@ func (c *cursor) filters() (filters []filter) {
 		if version == 1 {
 			parameters = roundUp(parameters, 2)
 		}
-		if values := c.over(c.bytes(4 * parameters)); parameters > 0 {
-			f.width = values.number(4)
+		f.parameters = make([]uint32, max(1, min(parameters, mostParameters)))
+		values := c.over(c.bytes(4 * parameters))
+		for i := range min(parameters, mostParameters) {
+			f.parameters[i] = uint32(values.raw(4))
 		}
 		filters = append(filters, f)
 	}
@@ -65,7 +68,7 @@ func (c *cursor) filters() (filters []filter) {
 
 // refusal is empty for a filter that can be undone.
 func (f filter) refusal() string {
-	if slices.Contains([]int{deflateFilter, shuffleFilter, fletcherFilter, lzfFilter, zstdFilter}, f.id) {
+	if slices.Contains([]int{deflateFilter, shuffleFilter, fletcherFilter, lzfFilter, zstdFilter}, f.id) || f.id == scaleFilter && scalesIntegers(f.parameters) {
 		return ""
 	}
 	return fmt.Sprintf("it is stored with the filter %s (number %d), which is not supported; "+
@@ -87,6 +90,7 @@ type workspace struct {
 // The most bytes that one byte of a stream can stand for. A chunk that claims more is refused before memory is taken.
 var mostExpansion = map[int]int{
 	deflateFilter: 1032,    // 258 bytes in two bits
+	scaleFilter:   64,      // eight bytes in a bit
 	lzfFilter:     88,      // 264 bytes in three
 	zstdFilter:    1 << 15, // a block of 128 KiB in four
 }
@@ -120,7 +124,9 @@ func (w *workspace) unpack(data []byte, filters []filter, mask uint32, size int,
 		case zstdFilter:
 			data, err = w.unZstd(room(limit), data)
 		case shuffleFilter:
-			data = unshuffle(room(len(data)), data, f.width)
+			data = unshuffle(room(len(data)), data, int(f.parameters[0]))
+		case scaleFilter:
+			data, err = unscale(room(limit), data, f.parameters)
 		case fletcherFilter:
 			data, err = checkFletcher(data, unchecked)
 		}

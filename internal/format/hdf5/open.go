@@ -6,6 +6,7 @@ import (
 	"fmt"
 
 	"bandratio/internal/format"
+	"bandratio/internal/format/astropy"
 )
 
 // Opener is the format.Opener of HDF5 and NetCDF-4.
@@ -58,7 +59,8 @@ func open(s source, options format.Options) (format.Contents, format.Store, erro
 	if r.err != nil {
 		return format.Contents{}, nil, r.err
 	}
-	return contents, store, nil
+	contents, joined := astropy.JoinTimes(contents, store)
+	return contents, joined, nil
 }
 
 // superblock learns the sizes of fields, and returns the address of the root group (II.A).

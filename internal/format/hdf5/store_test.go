@@ -80,7 +80,8 @@ func TestTablesOfPandasAndAstropyHaveTheirColumns(t *testing.T) {
 	file.holds(map[string]string{
 		"fixed/a": "[1 2 3]", "fixed/λ": "[4 5 6]", "fixed/when": times,
 		"blocks/table/a": "[1 2 3]", "blocks/table/λ": "[4 5 6]", "blocks/table/when": times, "blocks/table/s": "[u v w]",
-		"columns/table/a": "[1 2 3]", "astropy/n": "[1 NaN 3]", "astropy/e": "[1.5 2 3]",
+		"columns/table/a": "[1 2 3]", "astropy/n": "[1 NaN 3]", "astropy/e": "[1.5 2 3]", "astropy/t": "[60310.25 60310.75 60311]",
+		"fixed_spans/live": "[1.5 NaN 60]", "spans/table/live": "[1.5 NaN 60]",
 	})
 	for name, want := range map[string]string{"fixed/λ": "[4 5 6]", "astropy/n": "[1  3]"} {
 		if texts, err := file.Texts(file.index(name)); fmt.Sprint(texts) != want {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"bandratio/internal/format"
+	"bandratio/internal/format/astropy"
 	"bandratio/internal/format/cf"
 )
 
@@ -75,16 +76,9 @@ func (t *tables) labels(name string) []string {
 	return texts
 }
 
-// astropyUnit matches the start of a column's line of YAML, in either of its styles.
-var astropyUnit = regexp.MustCompile(`(?m)^- \{?name: '?([^,'\n]+)'?,?\s+unit: '?([^,'}\n]+)`)
-
 // astropyUnits reads what Table.write keeps when it is given serialize_meta=True.
 func (t *tables) astropyUnits(table string) map[string]string {
-	units := map[string]string{}
-	for _, match := range astropyUnit.FindAllStringSubmatch(strings.Join(t.labels(table+".__table_column_meta__"), "\n"), -1) {
-		units[match[1]] = match[2]
-	}
-	return units
+	return astropy.Units(strings.Join(t.labels(table+".__table_column_meta__"), "\n"))
 }
 
 var (
@@ -92,7 +86,7 @@ var (
 	pickledName = regexp.MustCompile(`(?m)^a?V(.*)$`)
 	// pickledLetter is how that writes a backslash, or a letter beyond Latin-1.
 	pickledLetter = regexp.MustCompile(`\\u[0-9a-f]{4}`)
-	numpyTime     = regexp.MustCompile(`^datetime64(?:\[(s|ms|us|ns)\b.*)?$`)
+	numpyTime     = regexp.MustCompile(`^(datetime|timedelta)64(?:\[(s|ms|us|ns)\b.*)?$`)
 )
 
 // pandasColumns splits a block, in which DataFrame.to_hdf keeps all the columns of one type. Any other array stays whole.
@@ -100,9 +94,11 @@ func (t *tables) pandasColumns(a listed) []listed {
 	group, name := path.Split(a.Name)
 	kind := cmp.Or(a.Text("value_type"), a.Text(name+"_dtype"), a.Text(name+"_kind"), a.Text("kind"))
 	if unit := numpyTime.FindStringSubmatch(kind); unit != nil && a.rules != nil {
-		since := cf.Attribute{Name: "units", Text: cmp.Or(unit[1], "ns") + " since 1970-01-01"}
+		since := cf.Attribute{Name: "units", Text: cmp.Or(unit[2], "ns") + " since 1970-01-01"}
 		a.rules, _ = cf.Variable{Type: a.leaf.number, Attributes: cf.Attributes{since}}.Rules() // a unit cannot be at fault
-		a.rules.Describe(&a.Array)
+		if a.rules.Describe(&a.Array); unit[1] == "timedelta" {                                 // as many seconds as a time so long after 1970 has
+			a.Declared, a.Storage, a.Unit = format.Number, "float64", "s"
+		}
 	}
 	if a.Text(name+"_meta") == "category" {
 		a.refusal = "it holds the codes of a pandas category, not its values; save it after astype(str) or astype(float)"

@@ -12,6 +12,7 @@ import netCDF4
 import numpy as np
 import pandas
 from astropy.table import MaskedColumn, Table
+from astropy.time import Time
 from expect import expect
 
 GRID = np.arange(35, dtype="i4").reshape(7, 5)
@@ -76,7 +77,7 @@ with fixture("odd.h5") as path, h5py.File(path, "w") as file:
     layout = h5py.VirtualLayout((2,), "i8")
     layout[:] = h5py.VirtualSource(file["sound"])
     file.create_virtual_dataset("virtual", layout)
-    file.create_dataset("scaled", data=GRID, scaleoffset=0)
+    file.create_dataset("scaled", data=GRID / 2, scaleoffset=0)
     file.create_dataset("plugin", (3,), "i4", compression=32001, allow_unknown_filter=True)
     file.create_dataset("ragged", (2,), h5py.vlen_dtype("i4"))
     file["reference"] = file["sound"].ref
@@ -108,9 +109,12 @@ with fixture("tables.h5") as path:
     frame.to_hdf(path, key="fixed", mode="w")
     frame.assign(s=["u", "v", "w"]).to_hdf(path, key="blocks", format="table", complevel=1, complib="zlib", index=False)
     frame[["a"]].assign(c=pandas.Categorical([7, 8, 7])).to_hdf(path, key="columns", format="table", data_columns=["a"], complevel=1, complib="zlib", index=False)
+    spans = pandas.DataFrame({"live": pandas.to_timedelta([1.5, None, 60], "s")})
+    spans.to_hdf(path, key="fixed_spans")
+    spans.to_hdf(path, key="spans", format="table", complevel=1, complib="zlib", index=False)
     with h5py.File(path, "a") as file:
         file.create_group("columns/_i_table").attrs["CLASS"] = "TINDEX"  # a real index is too large to keep here
         file["columns/_i_table/sorted"] = [1]
-    Table({"n": MaskedColumn([1, 2, 3], mask=[0, 1, 0], unit="ct"), "e": [1.5, 2, 3]}, units={"e": "keV"}).write(
+    Table({"n": MaskedColumn([1, 2, 3], mask=[0, 1, 0], unit="ct"), "e": [1.5, 2, 3], "t": Time([60310.25, 60310.75, 60311], format="mjd")}, units={"e": "keV"}).write(
         str(path), format="hdf5", path="astropy", append=True, serialize_meta=True
     )

@@ -1,5 +1,6 @@
 """Writes files with h5py over its common options, and says what it reads from them."""
 
+import ctypes
 from pathlib import Path
 
 import h5py
@@ -100,6 +101,17 @@ def layouts(file: h5py.File) -> None:
     low_level(file, "reordered", counts(900, dtype="f8"), twice)
 
 
+def scaled(file: h5py.File) -> None:
+    """Has integers under the filter scaleoffset, in every width from one bit to all."""
+    for code in (code for code in TYPES if "f" not in code):
+        limits = np.iinfo(code)
+        rows = [[3] * 5, [0] * 5, [0, 1, 9, 100, 9], [limits.min + 1, limits.min + 9] + [limits.min + 2] * 3, [limits.max, limits.min, 0, 1, 2], [limits.max // 3, 1, 2, 9, 4]]
+        for name, options in {"plain": {}, "filled": {"fillvalue": 9}, "gzip": {"compression": "gzip", "shuffle": True}, "all": {"scaleoffset": limits.bits}}.items():
+            file.create_dataset(f"{name}/{code}", data=np.array(rows, code), chunks=(1, 5), **{"scaleoffset": 0} | options)
+    file.create_dataset("counts", data=counts(50, 70), chunks=(16, 32), scaleoffset=5, compression="lzf")
+    file.create_dataset("zeros", data=np.zeros(9000, "i8"), chunks=(9000,), scaleoffset=0)
+
+
 def indexes(file: h5py.File) -> None:
     """Has enough chunks for deep trees, secondary blocks and pages."""
     for name in ("none", "gzip"):
@@ -133,7 +145,7 @@ def groups(file: h5py.File) -> None:
 
 
 for libver in ("earliest", "latest"):
-    for write in (types, tables, layouts, indexes, groups):
+    for write in (types, tables, layouts, scaled, indexes, groups):
         path = Path(f"{write.__name__}_{libver}.h5")
         with h5py.File(path, "w", libver=libver) as file:
             write(file)
@@ -157,3 +169,13 @@ for version in (h5py.h5f.LIBVER_EARLIEST, h5py.h5f.LIBVER_LATEST):
     with h5py.File(h5py.h5f.create(f"narrow_{version}.h5".encode(), fcpl=creation, fapl=access)) as file:
         tables(file)
     expect(Path(f"narrow_{version}.h5"))
+
+# Only another width of the chunks' B-trees gives a superblock of version 1, and h5py has no call for that.
+creation = h5py.h5p.create(h5py.h5p.FILE_CREATE)
+access = h5py.h5p.create(h5py.h5p.FILE_ACCESS)
+access.set_libver_bounds(h5py.h5f.LIBVER_EARLIEST, h5py.h5f.LIBVER_LATEST)
+ctypes.CDLL(h5py.h5p.__file__).H5Pset_istore_k(ctypes.c_int64(creation.id), 3)
+with h5py.File(h5py.h5f.create(b"superblock_1.h5", fcpl=creation, fapl=access)) as file:
+    tables(file)
+assert Path("superblock_1.h5").read_bytes()[8] == 1
+expect(Path("superblock_1.h5"))
