@@ -1,7 +1,8 @@
-// Package astropy undoes the way in which astropy keeps a table in a format that has only plain columns, such as Parquet or HDF5.
+// Package astropy undoes the way in which astropy keeps a table in a format that has only plain columns, such as FITS, Parquet or HDF5.
 package astropy
 
 import (
+	"math"
 	"regexp"
 	"slices"
 	"strings"
@@ -21,58 +22,102 @@ func Units(yaml string) map[string]string {
 	return units
 }
 
-// A Time is saved as two columns, whose sum is the Julian date. The first alone is rounded to whole days.
-const daysSuffix, fractionSuffix = ".jd1", ".jd2"
+const (
+	// A masked column NAME has a second, NAME.mask, which is true where it is missing.
+	maskSuffix = ".mask"
+	// A Time is two columns, whose sum is the Julian date. The first alone is rounded to whole days.
+	daysSuffix, fractionSuffix = ".jd1", ".jd2"
+	// mjdZero is the Julian date from which modified ones count. They keep a microsecond in a float64.
+	mjdZero = 2400000.5
+)
 
-// mjdZero is the Julian date from which modified ones count. They keep a microsecond in a float64.
-const mjdZero = 2400000.5
-
-// JoinTimes makes each pair of such columns one, of modified Julian dates in the Time's own scale.
-func JoinTimes(contents format.Contents, store format.Store) (format.Contents, format.Store) {
-	named := map[string]int{}
-	for i, a := range contents.Arrays {
-		if a.Storage == "float64" && strings.HasSuffix(a.Name, fractionSuffix) {
+// Restore joins the columns that astropy made of one. Masks are applied, and a Time becomes modified Julian dates
+// in its own scale. inTable reports an array that may be a column of such a table.
+func Restore(contents format.Contents, store format.Store, inTable func(array int) bool) (format.Contents, format.Store) {
+	arrays, named := slices.Clone(contents.Arrays), map[string]int{}
+	for i, a := range arrays {
+		if inTable(i) {
 			named[a.Name] = i
 		}
 	}
-	arrays, fractions, hidden := slices.Clone(contents.Arrays), map[int]int{}, map[int]bool{}
+	r, hidden := restored{inner: store, masks: map[int]int{}, fractions: map[int]int{}}, map[int]bool{}
+	pair := func(partners map[int]int, array int, name, storage string) bool {
+		partner, found := named[name]
+		if found = found && inTable(array) && arrays[partner].Storage == storage && slices.Equal(arrays[partner].Shape, arrays[array].Shape); found {
+			partners[array], hidden[partner] = partner, true
+		}
+		return found
+	}
 	for i, a := range arrays {
-		name, isDays := strings.CutSuffix(a.Name, daysSuffix)
-		if fraction, found := named[name+fractionSuffix]; isDays && found && a.Storage == "float64" && slices.Equal(a.Shape, arrays[fraction].Shape) {
-			arrays[i].Name, arrays[i].Unit, fractions[i], hidden[fraction] = name, "d", fraction, true
+		pair(r.masks, i, a.Name+maskSuffix, "bool")
+		if name, isDays := strings.CutSuffix(a.Name, daysSuffix); isDays && a.Storage == "float64" && pair(r.fractions, i, name+fractionSuffix, "float64") {
+			arrays[i].Name, arrays[i].Unit = name, "d"
 		}
 	}
-	if len(fractions) == 0 {
+	if len(hidden) == 0 {
 		return contents, store
 	}
-	j := joined{inner: store, fractions: fractions}
-	contents.Arrays = nil
+	r.arrays, contents.Arrays = arrays, nil
 	for i, a := range arrays {
 		if !hidden[i] {
-			contents.Arrays, j.kept = append(contents.Arrays, a), append(j.kept, i)
+			contents.Arrays, r.kept = append(contents.Arrays, a), append(r.kept, i)
 		}
 	}
-	return contents, j
+	return contents, r
 }
 
-// joined is a Store without the fractions of days, which it adds to the days.
-type joined struct {
-	inner     format.Store
-	kept      []int       // the inner index of each array
-	fractions map[int]int // by the days, both as inner indices
+// restored is a Store without the masks and the fractions of days. Its maps and arrays have the inner Store's indices.
+type restored struct {
+	inner            format.Store
+	arrays           []format.Array
+	kept             []int // the inner index of each array
+	masks, fractions map[int]int
 }
 
-func (j joined) Texts(array int) ([]string, error) { return j.inner.Texts(j.kept[array]) }
+// partner reads a box of the array that goes with another. It is empty if there is none.
+func (r restored) partner(partners map[int]int, array int, box format.Box) ([]float64, error) {
+	partner, found := partners[array]
+	if !found {
+		return nil, nil
+	}
+	values := make([]float64, box.Len())
+	return values, r.inner.Read(partner, box, values)
+}
 
-func (j joined) Read(array int, box format.Box, values []float64) error {
-	fraction, isTime := j.fractions[j.kept[array]]
-	if err := j.inner.Read(j.kept[array], box, values); err != nil || !isTime {
+// Read implements format.Store.
+func (r restored) Read(array int, box format.Box, values []float64) error {
+	array = r.kept[array]
+	if err := r.inner.Read(array, box, values); err != nil {
 		return err
 	}
-	rest := make([]float64, len(values))
-	err := j.inner.Read(fraction, box, rest)
-	for i := range values {
-		values[i] = values[i] - mjdZero + rest[i]
+	fractions, err := r.partner(r.fractions, array, box)
+	if err != nil {
+		return err
+	}
+	for i, fraction := range fractions {
+		values[i] = values[i] - mjdZero + fraction
+	}
+	mask, err := r.partner(r.masks, array, box)
+	for i, masked := range mask {
+		if masked > 0 {
+			values[i] = math.NaN()
+		}
 	}
 	return err
+}
+
+// Texts implements format.Store.
+func (r restored) Texts(array int) ([]string, error) {
+	array = r.kept[array]
+	texts, err := r.inner.Texts(array)
+	if err != nil {
+		return nil, err
+	}
+	mask, err := r.partner(r.masks, array, format.Whole(r.arrays[array].Shape))
+	for i, masked := range mask {
+		if masked > 0 {
+			texts[i] = ""
+		}
+	}
+	return texts, err
 }

@@ -7,6 +7,7 @@ import (
 
 	"bandratio/internal/fault"
 	"bandratio/internal/format"
+	"bandratio/internal/format/astropy"
 )
 
 // Opener is the format.Opener of FITS.
@@ -39,7 +40,14 @@ func (Opener) Open(file format.File, options format.Options) (format.Contents, f
 	if err != nil {
 		return format.Contents{}, nil, err
 	}
-	return l.Contents, l.store, nil
+	contents, restored := astropy.Restore(l.Contents, l.store, func(int) bool { return l.Tabular })
+	return contents, outlined{restored, l.store}, nil
+}
+
+// outlined is a Store that also lists the file's HDUs.
+type outlined struct {
+	format.Store
+	format.Outliner
 }
 
 // listing gathers the arrays of a file.

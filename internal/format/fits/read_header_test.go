@@ -210,3 +210,17 @@ func TestABoxIsReadAloneAndInBlocks(t *testing.T) {
 		t.Errorf("%d of %d bytes were held at once: %v", disk.largest, len(file), err)
 	}
 }
+
+func TestAstropysMaskColumnIsApplied(t *testing.T) {
+	const table = "XTENSION='BINTABLE'|BITPIX=8|NAXIS=2|NAXIS1=3|NAXIS2=2|PCOUNT=0|GCOUNT=1|TFIELDS=3|" +
+		"TTYPE1='hard'|TFORM1='B'|TTYPE2='hard.mask'|TFORM2='L'|TTYPE3='soft'|TFORM3='B'"
+	contents, store := mustOpen(t, fitsfile.File(fitsfile.HDU(table, []byte{31, 'F', 4, 99, 'T', 5})), format.Options{})
+	var got []string
+	for i, a := range contents.Arrays {
+		values := make([]float64, a.Len())
+		got = append(got, fmt.Sprint(a.Name, store.Read(i, format.Whole(a.Shape), values), values))
+	}
+	if want := "[hard<nil> [31 NaN] soft<nil> [4 5]]"; fmt.Sprint(got) != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}

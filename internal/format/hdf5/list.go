@@ -32,7 +32,6 @@ type variable struct {
 	netCDF  bool      // so what was never written is missing
 	rules   *cf.Rules // nil unless the entries are numbers
 	column  *int      // if it is only one column of those entries
-	mask    *variable // that is true where it is missing, or nil
 }
 
 // fullShape has the axes of the dataset, and then those within an element.

@@ -59,8 +59,11 @@ func open(s source, options format.Options) (format.Contents, format.Store, erro
 	if r.err != nil {
 		return format.Contents{}, nil, r.err
 	}
-	contents, joined := astropy.JoinTimes(contents, store)
-	return contents, joined, nil
+	contents, restored := astropy.Restore(contents, store, func(array int) bool {
+		v := store.variables[array]
+		return v.dataset != nil && v.kind.class == compoundClass
+	})
+	return contents, restored, nil
 }
 
 // superblock learns the sizes of fields, and returns the address of the root group (II.A).

@@ -53,36 +53,11 @@ func (s *store) reserve(options format.Options) error {
 
 // Read implements format.Store.
 func (s *store) Read(array int, box format.Box, values []float64) error {
-	v := s.variables[array]
-	if err := s.numbers(v, box, values); err != nil {
-		return err
-	}
-	return s.masked(v, box, func(place int) { values[place] = math.NaN() })
+	return s.numbers(s.variables[array], box, values)
 }
 
 // Texts implements format.Store.
-func (s *store) Texts(array int) ([]string, error) {
-	v := s.variables[array]
-	texts, err := s.texts(v)
-	if err != nil {
-		return nil, err
-	}
-	return texts, s.masked(v, format.Whole(v.fullShape()), func(place int) { texts[place] = "" })
-}
-
-// masked passes blank the place of each entry of a box that the variable's mask hides.
-func (s *store) masked(v *variable, box format.Box, blank func(place int)) error {
-	if v.mask == nil {
-		return nil
-	}
-	return v.blame(s.scan(v.mask, box, func(run cf.Run) {
-		for i := range run.Count {
-			if stored, place := run.Entry(i); stored[0] != 0 {
-				blank(place)
-			}
-		}
-	}, func(cf.Run) {}))
-}
+func (s *store) Texts(array int) ([]string, error) { return s.texts(s.variables[array]) }
 
 func (s *store) numbers(v *variable, box format.Box, values []float64) error {
 	if v.refusal == "" && v.rules == nil {

@@ -94,6 +94,11 @@ func TestTablesOfPandasAndAstropyHaveTheirColumns(t *testing.T) {
 	if when := file.Arrays[file.index("fixed/when")]; when.Declared != format.Time || !slices.Equal(when.Shape, []int{3}) {
 		t.Errorf("%+v is not a column of times", when)
 	}
+	for name, want := range map[string]string{"fixed_spans/live": "[fixed_spans/axis1]", "spans/table/live": "[spans/table/index]", "fixed/a": "[]"} {
+		if got := fmt.Sprint(file.Arrays[file.index(name)].Dims); got != want {
+			t.Errorf("%s lies along %s", name, got)
+		}
+	}
 	for _, a := range file.Arrays {
 		if slices.Contains([]string{"astropy/n.mask", "astropy.__table_column_meta__", "fixed/block0_items", "columns/_i_table/sorted"}, a.Name) {
 			t.Errorf("%s is listed", a.Name)

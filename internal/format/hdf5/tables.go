@@ -13,7 +13,7 @@ import (
 	"bandratio/internal/format/cf"
 )
 
-// pandas and astropy keep the names, units and masks of a table's columns beside its values.
+// pandas and astropy keep the names and units of a table's columns beside its values.
 
 // listed is an array with its variable.
 type listed struct {
@@ -39,7 +39,7 @@ func (r *reader) labelTables(all []listed, s *store) []listed {
 	for _, a := range all {
 		switch {
 		case a.dataset == nil || a.netCDF || r.err != nil:
-		case a.Text("CLASS") == "TABLE" || a.Text("CLASS") == "ARRAY" || a.Text("CLASS") == "CARRAY": // as PyTables marks them
+		case a.isPyTables():
 			labelled = append(labelled, t.pandasColumns(a)...)
 			continue
 		case a.kind.class == compoundClass:
@@ -48,13 +48,32 @@ func (r *reader) labelTables(all []listed, s *store) []listed {
 				units[a.dataset] = t.astropyUnits(strings.TrimSuffix(table, "/"))
 			}
 			a.Unit = cmp.Or(units[a.dataset][column], a.Unit)
-			if mask := t.byName[a.Name+".mask"]; mask.Storage == "bool" && mask.dataset == a.dataset && slices.Equal(mask.Shape, a.Shape) {
-				a.mask, t.hidden[mask.Name] = mask.variable, true
-			}
 		}
 		labelled = append(labelled, a)
 	}
+	alongTimes(labelled)
 	return slices.DeleteFunc(labelled, func(a listed) bool { return t.hidden[a.Name] })
+}
+
+// isPyTables reports an array that PyTables has marked as its own.
+func (a listed) isPyTables() bool {
+	return a.dataset != nil && slices.Contains([]string{"TABLE", "ARRAY", "CARRAY"}, a.Text("CLASS"))
+}
+
+// alongTimes makes a pandas index of times the coordinate of its frame's columns, which would otherwise be taken as evenly spaced.
+func alongTimes(arrays []listed) {
+	indices := map[string]listed{} // by group
+	for _, a := range arrays {
+		if group, name := path.Split(a.Name); (name == "axis1" || name == "index") && a.Declared == format.Time && a.isPyTables() && len(a.Shape) == 1 {
+			indices[group] = a
+		}
+	}
+	for i, a := range arrays {
+		group, name := path.Split(a.Name)
+		if index, found := indices[group]; found && name != "axis0" && slices.Equal(a.Shape, index.Shape) { // axis0 has the columns' names
+			arrays[i].Dims = []string{index.Name}
+		}
+	}
 }
 
 // mostLabelBytes bounds an array that is read to label others.

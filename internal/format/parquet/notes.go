@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"encoding/binary"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/go-json-experiment/json"
@@ -28,8 +27,7 @@ func (s *store) note(key string) string {
 	return ""
 }
 
-// withNotes applies the file's metadata: Arrow's durations, the units that this program and astropy write, pandas's index,
-// and astropy's masks, each of which is a column NAME.mask that is true where NAME is missing.
+// withNotes applies the file's metadata: Arrow's durations, the units that this program and astropy write, and pandas's index.
 func (s *store) withNotes(columns []*column) []*column {
 	for i, unit := range arrowDurations(s.note(arrowKey), len(columns)) {
 		if c := columns[i]; unit != 0 && c.physical == spec.Int64 && c.Declared == format.Number {
@@ -38,20 +36,14 @@ func (s *store) withNotes(columns []*column) []*column {
 	}
 	var own map[string]string
 	_ = json.Unmarshal([]byte(s.note(unitsKey)), &own) // another program may use this key for something else
-	yaml := s.note(astropyKey)
-	units, named, masks := astropy.Units(yaml), map[string]*column{}, map[*column]bool{}
+	units := astropy.Units(s.note(astropyKey))
 	for _, c := range columns {
-		c.Unit, named[c.Name] = cmp.Or(units[c.Name], c.Unit, own[c.Name]), c
+		c.Unit = cmp.Or(units[c.Name], c.Unit, own[c.Name])
 	}
-	for _, c := range columns {
-		if mask := named[c.Name+".mask"]; yaml != "" && mask != nil && mask.Storage == "bool" && !strings.HasSuffix(c.Name, ".mask") {
-			c.mask, masks[mask] = mask, true
-		}
-	}
-	if index := s.rangeIndex(); index != nil && named[index.Name] == nil {
+	if index := s.rangeIndex(); index != nil && !slices.ContainsFunc(columns, func(c *column) bool { return c.Name == index.Name }) {
 		columns = append(columns, index)
 	}
-	return slices.DeleteFunc(columns, func(c *column) bool { return masks[c] })
+	return columns
 }
 
 // series is the integers from Start, Step apart, that come before Stop.

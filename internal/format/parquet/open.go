@@ -57,8 +57,9 @@ func (Opener) Open(file format.File, options format.Options) (format.Contents, f
 		}
 		contents.Arrays = append(contents.Arrays, c.Array)
 	}
-	contents, joined := astropy.JoinTimes(contents, s)
-	return contents, joined, nil
+	byAstropy := s.note(astropyKey) != ""
+	contents, restored := astropy.Restore(contents, s, func(int) bool { return byAstropy })
+	return contents, restored, nil
 }
 
 func (s *store) readFooter() error {

@@ -23,7 +23,6 @@ type column struct {
 	number func(value []byte) float64 // nil for text
 	text   func(value []byte) string  // nil unless it is text or a wide integer
 
-	mask    *column // is true where this is missing; may be nil
 	series  *series // gives its values, if no page does
 	refusal error   // why it cannot be read
 }

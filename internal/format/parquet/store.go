@@ -154,34 +154,11 @@ func (s *store) Read(array int, box format.Box, values []float64) error {
 	for i := range values {
 		values[i] = math.NaN()
 	}
-	set := func(number func([]byte) float64) visitor {
-		return func(row, place int, value []byte) error {
-			if place -= from; place >= 0 && place < count {
-				values[(row-first)*count+place] = number(value)
-			}
-			return nil
+	return s.walk(c, first, first+box.Count[0], func(row, place int, value []byte) error {
+		if place -= from; place >= 0 && place < count {
+			values[(row-first)*count+place] = c.number(value)
 		}
-	}
-	if err := s.walk(c, first, first+box.Count[0], set(c.number)); err != nil {
-		return err
-	}
-	return s.walkMask(c, first, first+box.Count[0], set(func([]byte) float64 { return math.NaN() }))
-}
-
-// walkMask visits the entries that astropy has masked.
-func (s *store) walkMask(c *column, first, end int, visit visitor) error {
-	if c.mask == nil {
 		return nil
-	}
-	mask := *c.mask
-	if mask.length = c.length; (mask.listLevel > 0) != (c.listLevel > 0) {
-		return c.damaged("its mask has another shape")
-	}
-	return s.walk(&mask, first, end, func(row, place int, value []byte) error {
-		if value[0] == 0 {
-			return nil
-		}
-		return visit(row, place, value)
 	})
 }
 
@@ -229,8 +206,5 @@ func (s *store) Texts(array int) (texts []string, err error) {
 		return nil, err
 	}
 	fill(c.Len())
-	return texts, s.walkMask(c, 0, c.Shape[0], func(row, place int, _ []byte) error {
-		texts[row*c.length+place] = ""
-		return nil
-	})
+	return texts, nil
 }

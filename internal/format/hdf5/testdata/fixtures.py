@@ -109,7 +109,7 @@ with fixture("tables.h5") as path:
     frame.to_hdf(path, key="fixed", mode="w")
     frame.assign(s=["u", "v", "w"]).to_hdf(path, key="blocks", format="table", complevel=1, complib="zlib", index=False)
     frame[["a"]].assign(c=pandas.Categorical([7, 8, 7])).to_hdf(path, key="columns", format="table", data_columns=["a"], complevel=1, complib="zlib", index=False)
-    spans = pandas.DataFrame({"live": pandas.to_timedelta([1.5, None, 60], "s")})
+    spans = pandas.DataFrame({"live": pandas.to_timedelta([1.5, None, 60], "s")}, pandas.to_datetime([0, 1, 9], unit="s"))
     spans.to_hdf(path, key="fixed_spans")
     spans.to_hdf(path, key="spans", format="table", complevel=1, complib="zlib", index=False)
     with h5py.File(path, "a") as file:
