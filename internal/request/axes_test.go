@@ -58,6 +58,8 @@ func TestTwoScansMustLookAtTheSamePlaces(t *testing.T) {
 	}
 	expectArrays(t, []arrayCase{
 		{with(350, 351.2, nan, 1), "", "a.Counts=[0 1 2 3] b.Counts=[0 2 1 3] Lon=[-10 0 -9 1] Lat=[5 5 7 7]"},
+		{parts{"counts": first, "exposure": with(-10, -9, 0, 1)["denominator"]}, "1:counts=n[::-1]",
+			"a.Counts=[2 3 0 1] a.Exposure=[1 3 0 2] Lon=[-9 1 -10 0] Lat=[7 7 5 5]"},
 		{with(-10, -9, 0, 2), "numerator=[0]&denominator=[:,0]", "a.Counts=[0 1] b.Counts=[0 2] Lon=[-10 0] Lat=[5 5]"},
 	})
 	expectRefusals(t, []arrayCase{{with(-10, -9, 0, 2), "", "its coordinate E is 2 in bin 3, where that of n in the part numerator is 1"}})

@@ -52,6 +52,7 @@ func (f Frame) checkSphere(c column) error {
 	if c.File == f.lead.File || c.File.IsTable() || f.lead.File.IsTable() || isAngle(c.Heading()) {
 		return nil
 	}
+	c.sliced = true // also if it only follows the counts, so that its own coordinates follow it
 	theirs, mine := f.sphere(), NewFrame(c.Cut).sphere()
 	for i := range min(len(theirs), len(mine)) {
 		own := column{Cut: mine[i].Cut, along: slices.Clone(c.along)}

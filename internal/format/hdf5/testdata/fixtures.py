@@ -40,6 +40,7 @@ with fixture("old.h5", judged=True) as path, h5py.File(path, "w") as file:
 with fixture("latest.h5", judged=True) as path, h5py.File(path, "w", libver="latest", userblock_size=512) as file:
     file.create_dataset("single", data=GRID, chunks=(7, 5), compression="lzf")
     file.create_dataset("fixed", data=GRID + 1000, chunks=(4, 3), fletcher32=True)
+    file.create_dataset("scaled", data=(GRID - 3).astype(">i2"), chunks=(4, 3), scaleoffset=0, fillvalue=9)
     file.create_dataset("extensible", (300,), "u1", chunks=(1,), maxshape=(None,), fillvalue=9)[::37] = 1
     file.create_dataset("tree", data=np.arange(100, dtype="u1").reshape(10, 10), chunks=(1, 1), maxshape=(None, None))
     file["type"] = np.dtype(">u2")
