@@ -64,3 +64,11 @@ func TestTwoScansMustLookAtTheSamePlaces(t *testing.T) {
 	})
 	expectRefusals(t, []arrayCase{{with(-10, -9, 0, 2), "", "its coordinate E is 2 in bin 3, where that of n in the part numerator is 1"}})
 }
+
+func TestExposuresInDifferentUnitsAreWarnedOf(t *testing.T) {
+	const read = "a.Counts=[0 1] a.Exposure=[1 2] b.Counts=[0 1] b.Exposure=[60 120] Grid.Shape=[2]"
+	in := func(unit string) parts {
+		return pair("(2)", declare("hard_exposure(2)", 1, 2).in(unit), declare("soft_exposure(2)", 60, 120).in("seconds"))
+	}
+	expectArrays(t, []arrayCase{{in("minutes"), "", read + " table_assumption"}, {in("s"), "", read}, {in(""), "", read}})
+}

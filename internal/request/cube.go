@@ -139,7 +139,9 @@ func (b *builder) scanEnergies() {
 				widths.add(width)
 			}
 		}
-		if widths.most < 1 {
+		if widths.most < 1 && c.bands.Lost > 0 {
+			b.refuse(parameter, "no spectrum is whole in this range, since entries of %s are missing there; choose a range without them", name)
+		} else if widths.most < 1 {
 			b.refuse(parameter, "no energy lies in this range: %s runs %v, and ranges are in the array's own unit", name, extent{c.bands.Least, c.bands.Most})
 		}
 		// Where a grid of energies shifts, each range gains or loses one entry at most.

@@ -165,6 +165,7 @@ func (b *builder) checkHalves() {
 	if len(b.channels) == 1 || b.err != nil || b.firstEdition {
 		return
 	}
+	b.checkExposureUnits()
 	for _, name := range []string{"exposure", "background", "expected_background"} {
 		for i, c := range b.channels {
 			other := b.channels[1-i]

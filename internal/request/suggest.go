@@ -3,6 +3,7 @@ package request
 import (
 	"cmp"
 	"fmt"
+	"path"
 	"slices"
 	"strings"
 
@@ -38,7 +39,7 @@ func (a *adviser) suggest() []*suggestion {
 	lead := slices.MaxFunc(counts, func(c, d *candidate) int {
 		return cmp.Compare(format.Array{Shape: c.Shape}.Len(), format.Array{Shape: d.Shape}.Len())
 	})
-	alike := slices.DeleteFunc(counts, func(c *candidate) bool { return !slices.Equal(c.Shape, lead.Shape) })
+	alike := slices.DeleteFunc(counts, func(c *candidate) bool { return !c.hasAxesOf(lead) })
 	var found []*suggestion
 	if len(alike) > 1 {
 		found = append(found, a.forPair(alike))
@@ -178,14 +179,21 @@ func (a *adviser) energiesOf(counts *candidate) (name, span string, axis int) {
 			return world.Type, span, last - i
 		}
 	}
-	for _, c := range a.all(func(c *candidate) bool { return c.isSpectral() && a.together(c, counts) }) {
-		axis = slices.Index(counts.Shape, c.Shape[0])
-		if len(c.Dimensions) == 1 && counts.Dimensions != nil {
-			axis = slices.Index(counts.Dimensions, c.Dimensions[0])
+	spectral := a.all(func(c *candidate) bool { return c.isSpectral() && a.together(c, counts) })
+	if physical := slices.DeleteFunc(slices.Clone(spectral), func(c *candidate) bool { return c.named(vocabulary{"chan*"}) }); len(physical) > 0 && !a.isTable {
+		spectral = physical
+	}
+	for _, c := range spectral {
+		if !a.isTable && c.Dimensions != nil && !slices.ContainsFunc(c.Dimensions, func(d string) bool { return d == "" || !slices.Contains(counts.Dimensions, d) }) {
+			own := slices.IndexFunc(c.Dimensions, func(d string) bool { return slices.ContainsFunc(nameParts(path.Base(d)), spectralWords.has) })
+			if own < 0 {
+				own = len(c.Dimensions) - 1
+			}
+			return c.Name, c.span(), slices.Index(counts.Dimensions, c.Dimensions[own])
 		}
-		if slices.Equal(c.Shape, counts.Shape) {
+		if axis = slices.Index(counts.Shape, c.Shape[0]); slices.Equal(c.Shape, counts.Shape) {
 			return c.Name, c.span(), last
-		} else if len(c.Shape) == 1 && axis >= 0 && !a.isTable {
+		} else if len(c.Shape) == 1 && axis >= 0 && !a.isTable && (c.Dimensions == nil || counts.Dimensions == nil) {
 			return c.Name, c.span(), axis
 		}
 	}
@@ -197,12 +205,17 @@ const mostBands = 8
 
 // forBands suggests two entries of a vector column, or two planes of a cube.
 func (a *adviser) forBands(counts *candidate) *suggestion {
-	axis := slices.Index(counts.Shape, slices.Min(counts.Shape))
+	axis := -1
+	for i, size := range counts.Shape {
+		if !counts.isPlace(i) && (axis < 0 || size < counts.Shape[axis]) {
+			axis = i
+		}
+	}
 	if a.isTable {
 		axis = 1
 	}
 	bins := len(counts.Shape) - 1
-	if bins == 0 || a.isTable && bins > 1 || counts.Shape[axis] < 2 || !a.isTable && bins == 1 && counts.Shape[axis] > mostBands {
+	if bins == 0 || axis < 0 || a.isTable && bins > 1 || counts.Shape[axis] < 2 || !a.isTable && bins == 1 && counts.Shape[axis] > mostBands {
 		return nil
 	}
 	n, before := counts.Shape[axis], strings.Repeat(":,", axis)

@@ -83,6 +83,23 @@ func (c *candidate) named(words vocabulary) bool { return slices.ContainsFunc(c.
 
 func (c *candidate) clipped() string { return fault.Clip(c.Name) }
 
+// hasAxesOf reports an array of another's shape, or of its named dimensions in any order.
+func (c *candidate) hasAxesOf(other *candidate) bool {
+	sorted := func(c *candidate) []string { return slices.Sorted(slices.Values(c.Dimensions)) }
+	return slices.Equal(c.Shape, other.Shape) || c.Dimensions != nil && !slices.Contains(c.Dimensions, "") && slices.Equal(sorted(c), sorted(other))
+}
+
+// isPlace reports an axis that its name or its WCS shows to be one of space or time, and so not of bands.
+func (c *candidate) isPlace(axis int) bool {
+	if len(c.WCS) == len(c.Shape) {
+		world := c.WCS[len(c.Shape)-1-axis]
+		return world.IsLongitude() || world.IsLatitude()
+	}
+	return axis < len(c.Dimensions) && slices.ContainsFunc(nameParts(path.Base(c.Dimensions[axis])), func(word string) bool {
+		return vocabulary{"x", "y", "time", "height", "altitude"}.has(word) || longitudeWords.has(word) || latitudeWords.has(word)
+	})
+}
+
 // span says what a user must know of an array to choose a range of it.
 func (c *candidate) span() string {
 	text := c.clipped()

@@ -122,6 +122,9 @@ func TestInstrumentFilesAreDescribedAsTheirLibrariesSeeThem(t *testing.T) {
 		"stack.fits":    {"fits?numerator=PRIMARY[I]&denominator=PRIMARY[J]"},
 		"cube.fits":     {"fits?counts=PRIMARY&energy=ENER&" + blankRanges},
 		"scan.nc":       {"fits?counts=RAW_COUNT&energy=WAVELENGTH&" + blankRanges + "&expected_background=BACKGROUND_COUNTS&lon=GRID_LON&lat=GRID_LAT"},
+		"transposed.nc": {"fits?numerator=hard&denominator=soft"},
+		"times.nc":      {"fits?numerator=counts[:,:,:,2]&denominator=counts[:,:,:,1]"},
+		"slit.nc":       {"fits?counts=counts&energy=wavelength&" + blankRanges},
 		"lidar.h5":      {"fits?numerator=raw/nitrogen_counts&denominator=raw/water_counts"},
 	} {
 		t.Run(name, func(t *testing.T) {

@@ -52,6 +52,24 @@ with netCDF4.Dataset("scan.nc", "w") as file:
         values[0, 0] = np.nan
         file.createVariable(name, "f8", axes[:values.ndim], zlib=True, fill_value=-999)[:] = np.ma.masked_invalid(values)
 
+
+def labelled(name: str, variables: dict[str, tuple[tuple[str, ...], np.ndarray]]) -> None:
+    files[name] = {key: values for key, (_, values) in variables.items()}
+    with netCDF4.Dataset(name, "w") as file:
+        for key, (dimensions, values) in variables.items():
+            for dimension, size in zip(dimensions, values.shape):
+                if dimension not in file.dimensions:
+                    file.createDimension(dimension, size)
+            file.createVariable(key, values.dtype, dimensions)[:] = values
+
+
+energies = 0.3 + 0.2 * np.arange(20)
+labelled("transposed.nc", {"hard": (("y", "x"), counts(4, 5)), "soft": (("x", "y"), counts(5, 4))})
+labelled("times.nc", {"counts": (("time", "y", "x", "band"), counts(2, 4, 5, 3))})
+labelled("slit.nc", {
+    "counts": (("y", "x", "channel"), counts(4, 5, 20)), "channel": (("channel",), np.arange(20.0)),
+    "wavelength": (("x", "channel"), energies + rng.uniform(0, 0.01, (5, 1)))})
+
 files["lidar.h5"] = {"raw/water_counts": counts(30), "raw/nitrogen_counts": counts(30), "raw/shots": counts(2)}
 with h5py.File("lidar.h5", "w") as hdf:
     for name, values in files["lidar.h5"].items():
