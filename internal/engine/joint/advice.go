@@ -83,7 +83,7 @@ func (j *Posterior) checkPriors(regions []region.Weighted, questions []question)
 
 // checkRegionSkew says whether the skew matters in any region. It is then added in all, so that their differences still add up.
 func (j *Posterior) checkRegionSkew(regions []region.Weighted, questions []question) bool {
-	names := where(regions, questions, func(q question) bool { return math.Abs(q.skew) > harmlessSkew*q.spread })
+	names := where(regions, questions, func(q question) bool { return math.Abs(q.skew.shift) > harmlessSkew*q.spread })
 	j.warnOf(names, "region_skewed", "The counts are few, so each bin's posterior is a little skewed, and that adds up over %s. Every region has been corrected for it, "+
 		"and so differs from a mean of the bins' columns or draws. Quote the regions.")
 	return len(names) > 0

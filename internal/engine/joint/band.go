@@ -44,24 +44,25 @@ func (j *Posterior) Band(ctx context.Context, progress func(float64)) (ratio, qu
 		}
 		return err
 	})
-	if ratio == 0 && err == nil {
-		ratio, err = binLevel(ctx, sample, j.level())
+	bias := make([]float64, n)
+	if copy(bias, j.scores.Bias); ratio == 0 && err == nil {
+		ratio, err = binLevel(ctx, sample, bias, j.level())
 	}
 	if err != nil || !uncertain {
 		return ratio, ratio, err
 	}
-	if err := j.calibrate(ctx, sample); err != nil {
+	if err := j.calibrate(ctx, sample, bias); err != nil {
 		return 0, 0, err
 	}
-	quantity, err = binLevel(ctx, sample, j.level())
+	quantity, err = binLevel(ctx, sample, bias, j.level())
 	return ratio, quantity, err
 }
 
 // sidak is the level of each of some unrelated bins. It is enough for any normal ones (Šidák 1967).
 func sidak(level float64, bins int) float64 { return math.Pow(level, 1/float64(max(bins, 1))) }
 
-// calibrate turns a sample of scores into one of the quantity's errors, to first order.
-func (j *Posterior) calibrate(ctx context.Context, sample []float32) error {
+// calibrate turns a sample of scores, and their bias, into those of the quantity's errors, to first order.
+func (j *Posterior) calibrate(ctx context.Context, sample []float32, bias []float64) error {
 	if err := j.tabulate(ctx, kernel.Range(0, j.result.Bins)); err != nil {
 		return err
 	}
@@ -74,8 +75,9 @@ func (j *Posterior) calibrate(ctx context.Context, sample []float32) error {
 		if logZ == nil {
 			continue
 		}
-		own, shared := j.slopes(quantity, i)
+		own, shared := j.slopes(quantity, i, 0)
 		sd, row := math.Hypot(own, math.Hypot(shared[0], shared[1])), sample[i*bandSample:][:bandSample]
+		bias[i] *= own / sd
 		for k, e := range errors {
 			row[k] = float32((own*float64(row[k]) + shared[0]*e[0] + shared[1]*e[1]) / sd)
 		}
@@ -85,7 +87,8 @@ func (j *Posterior) calibrate(ctx context.Context, sample []float32) error {
 
 // binLevel simulates curves as random mixtures of a few draws. A bin's value is the cosine of the angle between its draws and the
 // mixture's weights. That has a known law, a beta in its square, and is related from bin to bin as the scores are (Taylor and Worsley 2007).
-func binLevel(ctx context.Context, sample []float32, level float64) (float64, error) {
+// Its sd is 1/√bandSample, in which unit the bias is added.
+func binLevel(ctx context.Context, sample []float32, bias []float64, level float64) (float64, error) {
 	const panel, parts = 512, 8 // bins and directions in one product; a fixed number of parts bounds the memory
 	weights, random := blas.NewMatrix(directions(level), bandSample), bandDirections.random(0, 0)
 	for r := range weights.Rows {
@@ -95,15 +98,15 @@ func binLevel(ctx context.Context, sample []float32, level float64) (float64, er
 		toUnit(weights.Row(r))
 	}
 	largest, bins := make([]float64, weights.Rows), 0
-	unit := blas.NewMatrix(panel, bandSample)
+	unit, offsets := blas.NewMatrix(panel, bandSample), make([]float64, panel)
 	var products [parts]blas.Matrix
-	for chunk := range slices.Chunk(sample, panel*bandSample) {
+	for first := 0; first < len(bias); first += panel {
 		rows := 0
-		for draws := range slices.Chunk(chunk, bandSample) {
-			for k, score := range draws {
+		for i := first; i < min(first+panel, len(bias)); i++ {
+			for k, score := range sample[i*bandSample:][:bandSample] {
 				unit.Row(rows)[k] = float64(score)
 			}
-			if toUnit(unit.Row(rows)) {
+			if offsets[rows] = bias[i] / math.Sqrt(bandSample); toUnit(unit.Row(rows)) {
 				rows++
 			}
 		}
@@ -116,7 +119,7 @@ func binLevel(ctx context.Context, sample []float32, level float64) (float64, er
 				cosines.Reshape(min(panel, weights.Rows-lo), rows)
 				cosines.Mul(1, blas.N, weights.View(lo, 0, cosines.Rows, bandSample), blas.T, unit.View(0, 0, rows, bandSample), 0)
 				for r := range cosines.Rows {
-					largest[lo+r] = largestSize(cosines.Row(r), largest[lo+r])
+					largest[lo+r] = largestSize(cosines.Row(r), offsets, largest[lo+r])
 				}
 			}
 			return nil
@@ -128,7 +131,7 @@ func binLevel(ctx context.Context, sample []float32, level float64) (float64, er
 	slices.Sort(largest)
 	cosine := largest[int(level*float64(len(largest)))]
 	outside := mathext.RegIncBeta((bandSample-1)/2.0, 0.5, max(0, 1-cosine*cosine))
-	return min(max(1-outside, level), sidak(level, bins)), nil // the truth lies between these bounds
+	return min(max(1-outside, level), sidak(level, bins)), nil // the bounds for bins that move as one, and for unrelated ones
 }
 
 // toUnit scales x to a length of 1, unless it has none.
@@ -138,10 +141,10 @@ func toUnit(x []float64) bool {
 	return length > 0
 }
 
-func largestSize(x []float64, largest float64) float64 {
-	for _, v := range x {
-		if math.Abs(v) > largest {
-			largest = math.Abs(v)
+func largestSize(x, offsets []float64, largest float64) float64 {
+	for i, v := range x {
+		if size := math.Abs(v + offsets[i]); size > largest {
+			largest = size
 		}
 	}
 	return largest

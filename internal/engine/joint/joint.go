@@ -157,12 +157,12 @@ func (j *Posterior) scales() (list []scale) {
 	return list
 }
 
-// slopes returns how a scale changes in a bin for one sd of its score, and of each of the calibration's errors.
-func (j *Posterior) slopes(s scale, bin int) (own float64, shared calibrationErrors) {
+// slopes returns how a scale changes in a bin about a score, for one sd of that and of each of the calibration's errors.
+func (j *Posterior) slopes(s scale, bin int, score float64) (own float64, shared calibrationErrors) {
 	logZ, none := j.logZ[bin], calibrationErrors{}
-	own = (s.value(bin, logZ.At(1), none) - s.value(bin, logZ.At(-1), none)) / 2
+	own = (s.value(bin, logZ.At(score+1), none) - s.value(bin, logZ.At(score-1), none)) / 2
 	if j.problem.Quantity.Uncertain() {
-		for c, median := 0, logZ.At(0); c < len(shared); c++ {
+		for c, median := 0, logZ.At(score); c < len(shared); c++ {
 			up, down := none, none
 			up[c], down[c] = 1, -1
 			shared[c] = (s.value(bin, median, up) - s.value(bin, median, down)) / 2

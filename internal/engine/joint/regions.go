@@ -42,7 +42,7 @@ func (j *Posterior) regions(ctx context.Context, regions []region.Weighted, prog
 			return nil
 		}
 		if q.outcome, err = s.solve(ctx); err == nil {
-			q.positive, q.law = [2]float64{1 - q.law.below(0), 1 - q.law.below(-q.skew)}, mixture{}
+			q.positive, q.law = [2]float64{1 - q.law.below(0), 1 - q.law.below(q.skew.undo(q.Estimate))}, mixture{}
 		}
 		return err
 	})
@@ -146,14 +146,12 @@ func (j *Posterior) outsideTable(r region.Weighted) *float64 {
 func (j *Posterior) record(scales []scale, questions []question, skewed bool) {
 	for _, q := range questions {
 		e, positive, r := q.Estimate, q.positive[0], &j.result.Regions[q.region]
-		shift := 0.0
-		switch {
+		switch null := math.NaN(); {
 		case !q.asked:
-			shift, e.SD, positive = math.NaN(), math.NaN(), math.NaN()
+			e, positive = spec.Estimate{Mean: null, SD: null, Median: null, Lower: null, Upper: null}, null
 		case skewed:
-			shift, positive = q.skew, q.positive[1]
+			e, positive = q.skew.apply(e), q.positive[1]
 		}
-		e.Mean, e.Median, e.Lower, e.Upper = e.Mean+shift, e.Median+shift, e.Lower+shift, e.Upper+shift
 		if q.versus < 0 {
 			*scales[q.scale].of(&r.Estimates) = &e
 			continue

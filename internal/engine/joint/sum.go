@@ -34,31 +34,30 @@ type sum struct {
 type outcome struct {
 	spec.Estimate
 	law mixture
-	// skew is what the posterior's skew would add, spread an sd that is finite, and noise the standard error of the estimate over that.
-	skew, spread, noise float64
+	// spread is an sd that is finite, and noise the standard error of the estimate over that.
+	spread, noise float64
+	skew          skew
 }
 
-// aim sets the direction, and returns the skew.
-func (s *sum) aim(ctx context.Context) (skew float64, err error) {
+// aim sets the direction.
+func (s *sum) aim(ctx context.Context) error {
 	n := len(s.bins)
 	s.direction = make([]float64, n+len(calibrationErrors{}))
 	for i, bin := range s.bins {
-		own, shared := s.slopes(s.scale, bin)
+		own, shared := s.slopes(s.scale, bin, 0)
 		s.direction[i] = s.weights[i] * own
-		if floats.AddScaled(s.direction[n:], s.weights[i], shared[:]); s.scores.Bias != nil {
-			skew += s.direction[i] * s.scores.Bias[bin]
-		}
+		floats.AddScaled(s.direction[n:], s.weights[i], shared[:])
 	}
 	s.rho = make([]float64, len(s.direction))
 	size := floats.Norm(s.direction, math.Inf(1))
 	if !(size > 0 && isFinite(size)) { // S is then found by draws alone
 		clear(s.direction)
-		return 0, nil
+		return nil
 	}
 	floats.Scale(1/size, s.direction)
 	copy(s.rho, s.direction)
 	if err := s.source.mul(ctx, s.rho[:n]); err != nil {
-		return 0, err
+		return err
 	}
 	perSD := 0.0
 	if variance := floats.Dot(s.direction, s.rho); variance > 0 {
@@ -66,7 +65,7 @@ func (s *sum) aim(ctx context.Context) (skew float64, err error) {
 	}
 	floats.Scale(perSD, s.direction)
 	floats.Scale(perSD, s.rho)
-	return skew, nil
+	return nil
 }
 
 func (s *sum) uncertain() bool {
@@ -154,9 +153,10 @@ func (s *sum) solve(ctx context.Context) (o outcome, err error) {
 		mostValues = 1e9 // worked out for one sum, which takes some tens of seconds
 		mostHeavy  = 512 // draws where the sd is infinite; no affordable number would settle such tails
 	)
-	if o.skew, err = s.aim(ctx); err != nil {
+	if err := s.aim(ctx); err != nil {
 		return o, err
 	}
+	o.skew = s.skewed()
 	mean, apart := s.moments()
 	centre, most := mean, min(s.source.most(), mostDraws/s.reuse())
 	if math.IsInf(apart, 0) { // a sample's mean then says little
