@@ -105,9 +105,17 @@ func BenchmarkJointCoverage(b *testing.B) {
 }
 
 // BenchmarkJointCost fits a 256×256 image alone and with each joint question, and reports what each adds as a share of the fit's time.
-// The ten regions are strips that cover the image, of which nine are compared with the first.
+// The ten regions are strips that cover the image. They are timed by themselves, and with nine compared with the first.
 func BenchmarkJointCost(b *testing.B) {
 	const side, strips, draws = 256, 10, 100
+	regions := func(versus string) func(*spec.Problem) {
+		return func(p *spec.Problem) {
+			for k := range strips {
+				p.Regions = append(p.Regions, spec.Region{Name: fmt.Sprint(k), Bins: kernel.Range(k*side*side/strips, (k+1)*side*side/strips), Versus: versus})
+			}
+			p.Regions[0].Versus = ""
+		}
+	}
 	for _, c := range []struct {
 		name  string
 		build func() *spec.Problem
@@ -128,15 +136,12 @@ func BenchmarkJointCost(b *testing.B) {
 			}
 			for b.Loop() {
 				_, alone := timed(func(*spec.Problem) {})
-				_, withRegions := timed(func(p *spec.Problem) {
-					for k := range strips {
-						p.Regions = append(p.Regions, spec.Region{Name: fmt.Sprint(k), Bins: kernel.Range(k*side*side/strips, (k+1)*side*side/strips), Versus: "0"})
-					}
-					p.Regions[0].Versus = ""
-				})
+				_, withRegions := timed(regions(""))
+				_, withVersus := timed(regions("0"))
 				r, withDraws := timed(func(p *spec.Problem) { p.Draws, p.Include.LogRatio = &spec.Draws{N: draws}, true })
 				b.ReportMetric(alone, "s-alone")
 				b.ReportMetric(withRegions/alone-1, "regions-add")
+				b.ReportMetric(withVersus/alone-1, "versus-add")
 				b.ReportMetric(withDraws/alone-1, "draws-add")
 				b.ReportMetric(drawWidth(r), "draws-width")
 			}

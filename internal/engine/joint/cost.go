@@ -19,7 +19,7 @@ func scaleCount(p *spec.Problem) int {
 	return count
 }
 
-// typicalDraws is what the regions of a smooth fit take.
+// typicalDraws is what the regions of a smooth fit take, if they take any.
 const typicalDraws = 2 * fewestDraws
 
 func regionSolves(p *spec.Problem, regions []region.Weighted) (solves int) {
@@ -28,7 +28,7 @@ func regionSolves(p *spec.Problem, regions []region.Weighted) (solves int) {
 			solves += scaleCount(p)
 		}
 	}
-	return solves + min(solves, 1)*typicalDraws
+	return solves + min(solves, 1)*(probes+typicalDraws)
 }
 
 func drawSolves(p *spec.Problem) int {

@@ -107,6 +107,7 @@ const (
 	regionDraws
 	bandDraws
 	bandDirections
+	regionProbes
 )
 
 // random returns the numbers for draw k, which depend on no other draw.

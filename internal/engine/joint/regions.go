@@ -32,9 +32,13 @@ func (j *Posterior) regions(ctx context.Context, regions []region.Weighted, prog
 	regions = j.withLaws(regions)
 	scales, questions := j.scales(), j.startResults(regions)
 	field := newField(j.scores, used, j.result.Bins)
-	err := inTurn(ctx, len(questions), progress, func(i int) (err error) {
+	kin, err := j.kinship(ctx, used)
+	if err != nil {
+		return err
+	}
+	err = inTurn(ctx, len(questions), progress, func(i int) (err error) {
 		q := &questions[i]
-		s := sum{Posterior: j, scale: scales[q.scale], bins: regions[q.region].Bins, weights: regions[q.region].Weights}
+		s := sum{Posterior: j, scale: scales[q.scale], kin: kin, bins: regions[q.region].Bins, weights: regions[q.region].Weights}
 		if q.versus >= 0 {
 			s.bins, s.weights = subtract(regions[q.region], regions[q.versus])
 		}

@@ -23,10 +23,12 @@ type sum struct {
 	bins    []int
 	weights []float64
 	source  source
+	kin     []float64 // from kinship
 
 	// Over the bins and then the calibration's errors: z = direction·scores, and ρ.
 	direction, rho []float64
-	stride         int // between the nodes of a curve that are worked out
+	linearSD       float64 // that of L
+	stride         int     // between the nodes of a curve that are worked out
 	curves         []curve
 }
 
@@ -61,7 +63,7 @@ func (s *sum) aim(ctx context.Context) error {
 	}
 	perSD := 0.0
 	if variance := floats.Dot(s.direction, s.rho); variance > 0 {
-		perSD = 1 / math.Sqrt(variance)
+		perSD, s.linearSD = 1/math.Sqrt(variance), size*math.Sqrt(variance)
 	}
 	floats.Scale(perSD, s.direction)
 	floats.Scale(perSD, s.rho)
@@ -95,16 +97,21 @@ func (s *sum) extend(ctx context.Context) error {
 	}
 	floats.AddScaled(rest, -floats.Dot(s.direction, rest), s.rho)
 	for range 2 {
-		c := s.trace(rest)
-		for s.stride > 1 && !c.smoothAt(s.stride) {
-			s.stride /= 2
-			c = s.trace(rest)
-		}
-		c.fill(s.stride)
-		s.curves = append(s.curves, c)
+		s.curves = append(s.curves, s.curveAt(rest))
 		floats.Scale(-1, rest)
 	}
 	return ctx.Err()
+}
+
+// curveAt traces a curve at as few nodes as will do, and fills in the others.
+func (s *sum) curveAt(rest []float64) curve {
+	c := s.trace(rest)
+	for s.stride > 1 && !c.smoothAt(s.stride) {
+		s.stride /= 2
+		c = s.trace(rest)
+	}
+	c.fill(s.stride)
+	return c
 }
 
 func (s *sum) trace(rest []float64) (c curve) {
@@ -149,20 +156,34 @@ const (
 
 // solve summarizes the sum.
 func (s *sum) solve(ctx context.Context) (o outcome, err error) {
-	const (
-		mostValues = 1e9 // worked out for one sum, which takes some tens of seconds
-		mostHeavy  = 512 // draws where the sd is infinite; no affordable number would settle such tails
-	)
 	if err := s.aim(ctx); err != nil {
 		return o, err
 	}
-	o.skew = s.skewed()
 	mean, apart := s.moments()
-	centre, most := mean, min(s.source.most(), mostDraws/s.reuse())
-	if math.IsInf(apart, 0) { // a sample's mean then says little
+	s.stride = nodesPerScore
+	if c, ok := s.straight(); ok && !math.IsInf(apart, 0) {
+		o.law = mix([]curve{c}, mean)
+		o.Estimate = o.law.estimate(s.level())
+		o.spread = o.SD
+	} else if o, err = s.byDraws(ctx, mean, math.IsInf(apart, 0)); err != nil {
+		return o, err
+	}
+	if o.Mean, o.skew = mean, s.skewed(); math.IsInf(apart, 0) || s.scores.Independent() && !math.IsNaN(apart) && !s.uncertain() {
+		o.SD = apart
+	}
+	return o, nil
+}
+
+// byDraws mixes the curves of as many draws as it takes. A sum is heavy if its sd is infinite.
+func (s *sum) byDraws(ctx context.Context, centre float64, heavy bool) (o outcome, err error) {
+	const (
+		mostValues = 1e9 // worked out for one sum, which takes some tens of seconds
+		mostHeavy  = 512 // draws; no affordable number would settle such tails
+	)
+	most := min(s.source.most(), mostDraws/s.reuse())
+	if heavy { // a sample's mean then says little
 		centre, most = math.NaN(), min(most, mostHeavy/s.reuse())
 	}
-	s.stride = nodesPerScore
 	for draws := fewestDraws; ; draws *= 2 {
 		for len(s.curves) < 2*draws*s.reuse() {
 			if err := s.extend(ctx); err != nil {
@@ -171,19 +192,15 @@ func (s *sum) solve(ctx context.Context) (o outcome, err error) {
 		}
 		o.law = mix(s.curves, centre)
 		o.Estimate = o.law.estimate(s.level())
-		if o.spread = o.SD; math.IsInf(apart, 0) {
-			o.SD, o.spread = apart, (o.Upper-o.Lower)/2/distuv.UnitNormal.Quantile((1+s.level())/2)
+		if o.spread = o.SD; heavy {
+			o.spread = (o.Upper - o.Lower) / 2 / distuv.UnitNormal.Quantile((1+s.level())/2)
 		}
 		o.noise = s.noise(centre) / max(o.spread, math.SmallestNonzeroFloat64)
 		nextValues := 2 * float64(len(s.curves)) * float64(len(s.bins)*curveNodes/s.stride)
 		if !(o.noise > enoughNoise*math.Sqrt(min(1, float64(draws)/trustedDraws))) || 2*draws > most || nextValues > mostValues {
-			break
+			return o, nil
 		}
 	}
-	if o.Mean = mean; s.scores.Independent() && !math.IsNaN(apart) && !s.uncertain() {
-		o.SD = apart
-	}
-	return o, nil
 }
 
 // noise returns the largest standard error of an estimate.
