@@ -12,8 +12,8 @@ var (
 	hardnessPart    = part{8e-6, 6}
 	intensitiesPart = part{4e-6, 4}
 	// A table and an uncertain calibration take the place of quantityPart, and are scored by slower means.
-	tablePart            = part{25e-6, 8}
-	uncertainPart        = part{70e-6, 6}
+	tablePart            = part{50e-6, 8}
+	uncertainPart        = part{100e-6, 6}
 	uncertainScorePart   = part{400e-6, 1}
 	exceedsPart          = part{0.3e-6, 1}
 	uncertainExceedsPart = part{15e-6, 1}
