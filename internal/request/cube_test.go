@@ -53,6 +53,7 @@ func TestCubesAreSummedIntoBands(t *testing.T) {
 		{cubeOf(declare("f", 2)), twoRanges + "&energy=f", "is the same all through n"},
 		{cubeOf(), "counts=n&energy=e&numerator_range=30,50&denominator_range=1,3", "numerator_range: no energy lies in this range: e runs from 1 to 4"},
 		{perPixel(10, 20, 30, 40, 11, 21, 31, 41), twoRanges + "&energy=w", "numerator_range: no energy lies in this range: w runs from 10 to 41"},
+		{perPixel(1, nan, 3, 4, 1, nan, 3, 4), twoRanges + "&energy=w", "denominator_range: no spectrum is whole in this range"},
 		{perPixel(1, 1, 2, 2, 3, 3, 4, 4), twoRanges + "&energy=w&x=n[:,0]", "no bin has entries in the ranges of both channels"},
 		{perPixel(), "counts=n&band=w&numerator=1&denominator=2", "must have one axis"},
 		{cubeOf(declare("d(p=2,c=4)", 1, 2, 4, 8, 9, 9, -1, 9)), "1:counts=d&energy=e&energy_range=1,5", "column d: at [1, 2]: -1 is negative"},
