@@ -12,12 +12,8 @@ import (
 	"bandratio/internal/engine/spec"
 )
 
-const (
-	// tuningShare is the part of a tuned fit's time that the tuning takes, roughly.
-	tuningShare = 0.6
-	// lead is how many nats a later model must win by. Scores are noisy, and the first model assumes least.
-	lead = 1.0
-)
+// tuningShare is the part of a tuned fit's time that the tuning takes, roughly.
+const tuningShare = 0.6
 
 // contest is the choice between a plan's candidates.
 type contest struct {
@@ -25,6 +21,7 @@ type contest struct {
 	entrants              []entrant
 	reasons               []string // why each of the others is out
 	failure               error    // the first, which is the answer if every candidate fails
+	headStart             float64  // of the first entrant
 	plain, adaptingFailed bool
 }
 
@@ -127,11 +124,11 @@ func (c *contest) enter(ctx context.Context, next candidate, progress Progress) 
 		if err != nil {
 			return false, err
 		}
-		if e.score, e.scored = score.Log, true; len(c.entrants) > 0 {
-			if e.score -= lead; score.Doubt != "" {
-				c.reasons = append(c.reasons, fmt.Sprintf("The %s model was set aside, since %s.", next.name, score.Doubt))
-				return false, nil
-			}
+		if e.score, e.scored = score.Log-c.headStart, true; len(c.entrants) == 0 {
+			c.headStart = next.fields[0].HeadStart()
+		} else if score.Doubt != "" {
+			c.reasons = append(c.reasons, fmt.Sprintf("The %s model was set aside, since %s.", next.name, score.Doubt))
+			return false, nil
 		}
 	}
 	c.entrants = append(c.entrants, e)
@@ -176,8 +173,8 @@ func (c *contest) verdict() (scores []spec.ModelScore, reason string) {
 	}
 	for i, e := range c.entrants {
 		if scores = append(scores, spec.ModelScore{Model: e.name, Score: e.score}); i > 0 {
-			c.reasons = append(c.reasons, fmt.Sprintf("The %s model leads the %s model by %.1f nats at predicting counts that are left out, after the %s model's head start of %g.",
-				best.name, e.name, best.score-e.score, c.candidates[0].name, lead))
+			c.reasons = append(c.reasons, fmt.Sprintf("The %s model leads the %s model by %.1f nats at predicting counts that are left out, after the %s model's head start of %.3g.",
+				best.name, e.name, best.score-e.score, c.candidates[0].name, c.headStart))
 		}
 	}
 	return scores, strings.Join(c.reasons, " ")

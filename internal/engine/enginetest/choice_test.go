@@ -66,3 +66,20 @@ func TestSeparateSourcesAreToldToFitPointwise(t *testing.T) {
 		t.Errorf("got %v", r.Warnings)
 	}
 }
+
+// The permanental model errs a tenth less than the conditional one on the paper's problem, and a fifth more on a constant ratio.
+func TestThePermanentalModelIsChosenWhereItSuits(t *testing.T) {
+	t.Parallel()
+	const draws = 60
+	chosen := func(m means) (count int) {
+		for seed := range uint64(draws) {
+			if fitted(t, drawnLine(seed, m, 50)).Model == spec.Permanental {
+				count++
+			}
+		}
+		return count
+	}
+	if paper, flat := chosen(paperMeans), chosen(withRatio(30, level(1.5))); paper < draws*3/5 || flat > draws/15 {
+		t.Errorf("of %d fits each, it is chosen for %d of the paper's problem and %d of a constant ratio", draws, paper, flat)
+	}
+}

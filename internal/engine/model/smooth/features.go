@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"bandratio/internal/engine/kernel"
+	"bandratio/internal/engine/latent"
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/engine/tune/patch"
 )
@@ -24,10 +25,43 @@ func (f *Field) Adaptations() string {
 	if f.Prior.Warp != nil {
 		parts = append(parts, "varies faster in one part of the line")
 	}
-	if k, ok := f.Prior.Kernel.(kernel.Stationary); ok && f.adaptive && k.Shape == kernel.Matern12 {
+	if f.adaptive && hasShape(f.Prior, kernel.Matern12) {
 		parts = append(parts, "is rough")
 	}
 	return strings.Join(parts, " and ")
+}
+
+func hasShape(p latent.Prior, shape *kernel.Shape) bool {
+	k, ok := p.Kernel.(kernel.Stationary)
+	return ok && k.Shape == shape
+}
+
+// HeadStart is how many nats a rival model, with one smooth prior, must beat this field by. Scores are noisy, and this model assumes least.
+// An average of priors tells when that matters: the rival covers only 85% of a rough ratio, and finds bends in a straight one.
+func (f *Field) HeadStart() float64 {
+	const (
+		usual               = 1
+		perRough, mostRough = 8, 1.5 // faint data of any kind leaves the rough shape a third of the weight, so more than that says little
+		perStraight         = 4
+	)
+	if f.others == nil {
+		return usual
+	}
+	return min(perRough*f.share(kernel.Matern12), mostRough) + perStraight*f.share(kernel.Gaussian) // the straight prior has that shape
+}
+
+// share returns the weight of a shape among the averaged priors.
+func (f *Field) share(shape *kernel.Shape) (share float64) {
+	rest := 1.0
+	for _, c := range f.others {
+		if rest -= c.Weight; hasShape(c.Prior, shape) {
+			share += c.Weight
+		}
+	}
+	if hasShape(f.Prior, shape) {
+		share += rest
+	}
+	return share
 }
 
 // features describes what tuning found.
