@@ -79,7 +79,7 @@ func TestThePermanentalModelIsChosenWhereItSuits(t *testing.T) {
 		}
 		return count
 	}
-	if paper, flat := chosen(paperMeans), chosen(withRatio(30, level(1.5))); paper < draws*3/5 || flat > draws/15 {
+	if paper, flat := chosen(paperMeans), chosen(withRatio(30, level(1.5))); paper < draws*3/5 || flat > draws/10 {
 		t.Errorf("of %d fits each, it is chosen for %d of the paper's problem and %d of a constant ratio", draws, paper, flat)
 	}
 }

@@ -32,7 +32,8 @@ var priorCases = []priorCase{
 	{"image", square(16), 12, 0.5, 0.4, nil},
 	{"iterative image", square(16), 12, 0.5, 0.4, func(_ uint64, p *spec.Problem) { p.Solver = "iterative" }},
 	{"background", line(60), 60, 0, 0.3, func(seed uint64, p *spec.Problem) { diluted(seed, p, level(30), once) }},
-	{"tuned", line(100), 30, 0, 0.3, func(_ uint64, p *spec.Problem) { p.Field, p.Model, p.Tune = spec.Field{}, "", nil }},
+	{"tuned conditional", line(100), 30, 0, 0.3, func(_ uint64, p *spec.Problem) { p.Field, p.Tune = spec.Field{}, nil }},
+	{"tuned default", line(100), 30, 0, 0.3, func(_ uint64, p *spec.Problem) { p.Field, p.Model, p.Tune = spec.Field{}, "", nil }},
 }
 
 // coverage returns the shares of truths that the intervals of the regions, their difference and the band hold.

@@ -39,29 +39,22 @@ func hasShape(p latent.Prior, shape *kernel.Shape) bool {
 // HeadStart is how many nats a rival model, with one smooth prior, must beat this field by. Scores are noisy, and this model assumes least.
 // An average of priors tells when that matters: the rival covers only 85% of a rough ratio, and finds bends in a straight one.
 func (f *Field) HeadStart() float64 {
-	const (
-		usual               = 1
-		perRough, mostRough = 8, 1.5 // faint data of any kind leaves the rough shape a third of the weight, so more than that says little
-		perStraight         = 4
-	)
+	// Faint data of any kind leaves those priors a third of the weight or more, so the head start stops growing before that.
+	const usual, perWeight, most = 1, 8, 1.5
 	if f.others == nil {
 		return usual
 	}
-	return min(perRough*f.share(kernel.Matern12), mostRough) + perStraight*f.share(kernel.Gaussian) // the straight prior has that shape
-}
-
-// share returns the weight of a shape among the averaged priors.
-func (f *Field) share(shape *kernel.Shape) (share float64) {
-	rest := 1.0
+	unsuited := func(p latent.Prior) bool { return hasShape(p, kernel.Matern12) || hasShape(p, kernel.Gaussian) } // the straight one's shape
+	weight, own := 0.0, 1.0
 	for _, c := range f.others {
-		if rest -= c.Weight; hasShape(c.Prior, shape) {
-			share += c.Weight
+		if own -= c.Weight; unsuited(c.Prior) {
+			weight += c.Weight
 		}
 	}
-	if hasShape(f.Prior, shape) {
-		share += rest
+	if unsuited(f.Prior) {
+		weight += own
 	}
-	return share
+	return min(perWeight*weight, most)
 }
 
 // features describes what tuning found.
