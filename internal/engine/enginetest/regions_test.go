@@ -153,3 +153,12 @@ func TestJointFaultsAreLocated(t *testing.T) {
 		}
 	}
 }
+
+func TestABandWarnsIfThePermanentalModelWasChosenForIt(t *testing.T) {
+	for model, want := range map[spec.Model]bool{spec.Auto: true, spec.Permanental: false, spec.Conditional: false} {
+		p := drawnLine(1, scaled(paperMeans, 100), 50)
+		if p.Model, p.Interval = model, spec.Simultaneous; hasWarning(fitted(t, p), "band_assumes_smooth") != want {
+			t.Errorf("with the model %s, the warning should be %v", model, want)
+		}
+	}
+}

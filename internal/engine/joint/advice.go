@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"bandratio/internal/engine/region"
+	"bandratio/internal/engine/spec"
 )
 
 const (
@@ -87,4 +88,12 @@ func (j *Posterior) checkRegionSkew(regions []region.Weighted, questions []quest
 	j.warnOf(names, "region_skewed", "The counts are few, so each bin's posterior is a little skewed, and that adds up over %s. Every region has been corrected for it, "+
 		"and so differs from a mean of the bins' columns or draws. Quote the regions.")
 	return len(names) > 0
+}
+
+// checkSmoothness warns of a band from the permanental model, where that won a contest and so was not the user's choice.
+func (j *Posterior) checkSmoothness() {
+	if j.result.Model == spec.Permanental && j.result.Diagnostics.ModelScores != nil {
+		j.warn("band_assumes_smooth", "The band comes from the permanental model, which takes the ratio to be as smooth as its one best prior. "+
+			"A ratio with finer structure than the counts can show often leaves such a band. To allow for that, set model to conditional.")
+	}
 }

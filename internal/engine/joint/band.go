@@ -28,6 +28,7 @@ func (j *Posterior) Band(ctx context.Context, progress func(float64)) (ratio, qu
 	if j.problem.Interval != spec.Simultaneous {
 		return 0, 0, nil
 	}
+	j.checkSmoothness()
 	n, uncertain := j.result.Bins, j.problem.Quantity.Uncertain()
 	if j.scores.Independent() {
 		ratio = sidak(j.level(), floats.Count(func(f float64) bool { return f != 0 }, j.scores.Terms[0].Factor))
