@@ -50,7 +50,7 @@ func TestGuidesAndPatchesFollowTheFormulas(t *testing.T) {
 		for i := range n {
 			k.Row(row, i, 0)
 			for j, got := range row {
-				smooth := 3 * math.Exp(-math.Sqrt(new(p.At(i)).Gap(new(p.At(j))))-math.Pow(guide[i]-guide[j], 2)/2)
+				smooth := 3 * math.Exp(-math.Sqrt(new(p.At(i)).Gap(new(p.At(j))))-(guide[i]-guide[j])*(guide[i]-guide[j])/2)
 				want := smooth + patchCovariance(patches[0], p.At(i), p.At(j)) + patchCovariance(patches[1], p.At(i), p.At(j))
 				if !(math.Abs(got-want) < 1e-3) || i == j && math.Abs(k.Diagonal(i)-got) > 1e-12 { // patches are cut off in their far tails
 					t.Fatalf("%d axes, entry %d, %d: got %g, want %g", axes, i, j, got, want)

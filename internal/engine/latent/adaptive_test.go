@@ -70,7 +70,8 @@ func TestTheGuidesErrorReachesTheVariance(t *testing.T) {
 	p.GuideVariance = slices.Repeat([]float64{guideVariance}, 150)
 	largest := 0.0
 	for i, got := range run(t, p, solver.Dense).Reported.Variance {
-		want := guideVariance * math.Pow((moved.Mean[i]-exact.Mean[i])/step, 2)
+		slope := (moved.Mean[i] - exact.Mean[i]) / step
+		want := guideVariance * slope * slope
 		if largest = max(largest, want); math.Abs(got-exact.Variance[i]-want) > 1e-3*want+1e-8 {
 			t.Fatalf("bin %d gains %g, want %g", i, got-exact.Variance[i], want)
 		}

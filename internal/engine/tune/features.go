@@ -107,7 +107,7 @@ func (s *search) examine(at suspect, prior latent.Prior) (patches []kernel.Patch
 	}
 	patches, err = w.Search(s.ctx, mostPerWindow)
 	for _, p := range slices.Backward(patches) {
-		if next := s.sample.suspectOf(p); next.width < at.width/2 && next.at.Gap(&at.at) < math.Pow(nearWidths*at.width, 2) {
+		if next := s.sample.suspectOf(p); next.width < at.width/2 && math.Sqrt(next.at.Gap(&at.at)) < nearWidths*at.width {
 			return patches, next, err
 		}
 	}
