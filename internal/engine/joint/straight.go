@@ -53,9 +53,9 @@ func (s *sum) bend(bin int) float64 {
 //
 // The terms of order k in two scores are correlated as Rᵏ, so all that is not linear has a variance of at most
 // Σ weight²·bend·kinship. Leaving out the share v of the variance moves the quantile at a score q by at most v·max(1, q³/2 − q) sd.
-func (s *sum) straight() (c curve, ok bool) {
+func (s *sum) straight(heavy bool) (c curve, ok bool) {
 	const tolerance = 0.05 // sd, which is half of what a region's summary may err by
-	if s.uncertain() {
+	if heavy || s.uncertain() {
 		return c, false
 	}
 	left := 0.0

@@ -160,15 +160,16 @@ func (s *sum) solve(ctx context.Context) (o outcome, err error) {
 		return o, err
 	}
 	mean, apart := s.moments()
+	heavy := math.IsInf(apart, 0)
 	s.stride = nodesPerScore
-	if c, ok := s.straight(); ok && !math.IsInf(apart, 0) {
+	if c, ok := s.straight(heavy); ok {
 		o.law = mix([]curve{c}, mean)
 		o.Estimate = o.law.estimate(s.level())
 		o.spread = o.SD
-	} else if o, err = s.byDraws(ctx, mean, math.IsInf(apart, 0)); err != nil {
+	} else if o, err = s.byDraws(ctx, mean, heavy); err != nil {
 		return o, err
 	}
-	if o.Mean, o.skew = mean, s.skewed(); math.IsInf(apart, 0) || s.scores.Independent() && !math.IsNaN(apart) && !s.uncertain() {
+	if o.Mean, o.skew = mean, s.skewed(); heavy || s.scores.Independent() && !math.IsNaN(apart) && !s.uncertain() {
 		o.SD = apart
 	}
 	return o, nil

@@ -44,15 +44,11 @@ func (f *Field) HeadStart() float64 {
 	if f.others == nil {
 		return usual
 	}
-	unsuited := func(p latent.Prior) bool { return hasShape(p, kernel.Matern12) || hasShape(p, kernel.Gaussian) } // the straight one's shape
-	weight, own := 0.0, 1.0
-	for _, c := range f.others {
-		if own -= c.Weight; unsuited(c.Prior) {
+	weight := 0.0
+	for _, c := range f.components() {
+		if hasShape(c.Prior, kernel.Matern12) || hasShape(c.Prior, kernel.Gaussian) { // the latter is the straight prior's
 			weight += c.Weight
 		}
-	}
-	if unsuited(f.Prior) {
-		weight += own
 	}
 	return min(perWeight*weight, most)
 }
