@@ -74,6 +74,7 @@ type gridDoc struct {
 	Shape  []int     `json:"shape"`
 	Origin []float64 `json:"origin,omitzero"`
 	Step   []float64 `json:"step,omitzero"`
+	Frames int       `json:"frames,omitzero"`
 }
 
 type summaryDoc struct {

@@ -117,7 +117,7 @@ func coordinateColumns(l *spec.Locations) (columns columnList) {
 	case l.Grid == nil:
 		columns.add("", "", "x y z lon lat", l.X, l.Y, l.Z, l.Lon, l.Lat)
 	default:
-		for axis, values := range l.Points() {
+		for axis, values := range l.Stated() {
 			columns.add("", "", request.PlaneAxes[axis], values)
 		}
 	}

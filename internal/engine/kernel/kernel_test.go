@@ -31,6 +31,9 @@ func TestRowsFollowTheFormulas(t *testing.T) {
 	for _, shape := range Shapes {
 		formula := formulas[shape]
 		for dims := 1; dims <= MaxAxes; dims++ {
+			if shape == Wendland && dims > 3 {
+				formula = func(r float64) float64 { return math.Pow(max(1-r, 0), 5) * (5*r + 1) }
+			}
 			p := scatter(rng, dims, 203)
 			p[0][50] = 1e100
 			row := make([]float64, 198)

@@ -3,12 +3,12 @@ package kernel
 
 import (
 	"cmp"
-	"math"
 	"slices"
 )
 
 // MaxAxes is the most axes that points may have. It sizes the arrays of a Box, which keeps boxes off the heap.
-const MaxAxes = 3
+// The sphere with a periodic time takes five, and so does a torus with time.
+const MaxAxes = 5
 
 // Points holds the coordinates on each of one to MaxAxes axes.
 type Points [][]float64
@@ -28,26 +28,6 @@ func Grid(shape []int, origin, step []float64) Points {
 		stride *= size
 	}
 	return points
-}
-
-// SphereRadius makes a short chord as long as its angle in degrees.
-const SphereRadius = 180 / math.Pi
-
-// LonLat undoes Sphere for one point, which may lie off the sphere.
-func LonLat(point []float64) (lon, lat float64) {
-	return SphereRadius * math.Atan2(point[1], point[0]), SphereRadius * math.Atan2(point[2], math.Hypot(point[0], point[1]))
-}
-
-// Sphere embeds longitudes and latitudes so that distance is the chord in degrees.
-func Sphere(lon, lat []float64) Points {
-	const radius = SphereRadius
-	x, y, z := make([]float64, len(lon)), make([]float64, len(lon)), make([]float64, len(lon))
-	for i := range lon {
-		sinLon, cosLon := math.Sincos(lon[i] / radius)
-		sinLat, cosLat := math.Sincos(lat[i] / radius)
-		x[i], y[i], z[i] = radius*cosLat*cosLon, radius*cosLat*sinLon, radius*sinLat
-	}
-	return Points{x, y, z}
 }
 
 // Len returns the number of points.

@@ -13,6 +13,17 @@ type Shape struct {
 	curve    func(r []float64, variance float64)
 	compact  bool
 	analytic bool
+	// beyondSpace, if set, stands in on more than three axes, where the curve is not positive definite.
+	beyondSpace *Shape
+}
+
+// In returns the shape that is used on so many axes.
+func (s *Shape) In(axes int) *Shape {
+	const space = 3
+	if axes > space && s.beyondSpace != nil {
+		return s.beyondSpace
+	}
+	return s
 }
 
 func (s *Shape) String() string { return s.Name }
@@ -60,6 +71,17 @@ const WhiteRoughness = 1.5
 
 // Roughness returns the variance of f(0) − (f(−r)+f(r))/2 for a unit field: what interpolation misses.
 func (s *Shape) Roughness(r float64) float64 { return WhiteRoughness - 2*s.At(r) + 0.5*s.At(2*r) }
+
+// taper is the curve t⁴(p₀ + p₁t + p₂t²), for t = (1−r)₊. The assembly depends on its layout.
+type taper struct{ p0, p1, p2 float64 }
+
+func (p taper) apply(r []float64, variance float64) {
+	p = taper{variance * p.p0, variance * p.p1, variance * p.p2}
+	for i := vectorTaper(r, &p); i < len(r); i++ {
+		t := max(1-r[i], 0)
+		r[i] = (t * t) * (t * t) * (p.p0 + t*(p.p1+t*p.p2))
+	}
+}
 
 // decay is the curve (p₀ + p₁r + p₂r²)·exp(e₁r + e₂r²). The assembly depends on its layout.
 type decay struct{ p0, p1, p2, e1, e2 float64 }

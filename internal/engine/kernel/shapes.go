@@ -22,12 +22,11 @@ func ShapeNamed(name string) *Shape {
 }
 
 // Wendland is (1−r)₊⁴(4r+1): φ₃,₁ of Wendland (1995), which is positive definite on up to three axes.
-var Wendland = &Shape{Name: "wendland", Stretch: 4.2, NodeSpacing: 0.125, compact: true, curve: func(r []float64, variance float64) {
-	for i := vectorWendland(r, variance); i < len(r); i++ {
-		t := max(1-r[i], 0)
-		r[i] = variance * (t * t) * (t * t) * (5 - 4*t)
-	}
-}}
+// On four or five it is his φ₅,₁, (1−r)₊⁵(5r+1), which is as smooth.
+var Wendland = &Shape{
+	Name: "wendland", Stretch: 4.2, NodeSpacing: 0.125, compact: true, curve: taper{p0: 5, p1: -4}.apply,
+	beyondSpace: &Shape{Name: "wendland", Stretch: 5.1, NodeSpacing: 0.1, compact: true, curve: taper{p1: 6, p2: -5}.apply},
+}
 
 const root3, root5 = 1.7320508075688772, 2.23606797749979
 

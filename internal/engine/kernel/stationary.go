@@ -18,7 +18,7 @@ func (s Stationary) ScaleOn(axis int) float64 { return s.Scale[min(axis, len(s.S
 
 // Between returns variance·Shape(distance) between points that are in units of the scale.
 func (s *Shape) Between(points Points, variance float64) Convolution {
-	return &radial{s, points, variance}
+	return &radial{s.In(len(points)), points, variance}
 }
 
 type radial struct {

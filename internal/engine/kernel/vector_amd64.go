@@ -14,10 +14,6 @@ func wholeVectors(n int) int {
 }
 
 func vectorDistances(dst []float64, axes *[MaxAxes][]float64, centre *[MaxAxes]float64, dims int) int {
-	const assemblyAxes = 3 // the most that distancesAVX2 sums over
-	if dims > assemblyAxes {
-		return 0
-	}
 	n := wholeVectors(len(dst))
 	if n > 0 {
 		distancesAVX2(dst[:n], axes, centre, dims)
@@ -25,10 +21,10 @@ func vectorDistances(dst []float64, axes *[MaxAxes][]float64, centre *[MaxAxes]f
 	return n
 }
 
-func vectorWendland(r []float64, variance float64) int {
+func vectorTaper(r []float64, p *taper) int {
 	n := wholeVectors(len(r))
 	if n > 0 {
-		wendlandAVX2(r[:n], variance)
+		taperAVX2(r[:n], p)
 	}
 	return n
 }
@@ -55,7 +51,7 @@ var expTerms = func() (terms [14][4]float64) {
 func distancesAVX2(dst []float64, axes *[MaxAxes][]float64, centre *[MaxAxes]float64, dims int)
 
 //go:noescape
-func wendlandAVX2(r []float64, variance float64)
+func taperAVX2(r []float64, p *taper)
 
 //go:noescape
 func decayAVX2(r []float64, d *decay, terms *[14][4]float64)

@@ -12,7 +12,14 @@
 	VZEROUPPER;             \
 	RET
 
-// func distancesAVX2(dst []float64, axes *[3][]float64, centre *[3]float64, dims int)
+// AXIS adds the square along one more axis to Y0, and goes to root if that was the last.
+#define AXIS(axis, centre, count) \
+	VSUBPD      (axis)(AX*8), centre, Y1; \
+	VFMADD231PD Y1, Y1, Y0;               \
+	CMPQ        DX, $count;               \
+	JEQ         root
+
+// func distancesAVX2(dst []float64, axes *[5][]float64, centre *[5]float64, dims int)
 TEXT ·distancesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         dst_base+0(FP), DI
 	MOVQ         dst_len+8(FP), CX
@@ -20,10 +27,14 @@ TEXT ·distancesAVX2(SB), NOSPLIT, $0-48
 	MOVQ         (BX), R8
 	MOVQ         24(BX), R9
 	MOVQ         48(BX), R10
+	MOVQ         72(BX), R11
+	MOVQ         96(BX), R12
 	MOVQ         centre+32(FP), BX
 	VBROADCASTSD (BX), Y4
 	VBROADCASTSD 8(BX), Y5
 	VBROADCASTSD 16(BX), Y6
+	VBROADCASTSD 24(BX), Y7
+	VBROADCASTSD 32(BX), Y8
 	MOVQ         dims+40(FP), DX
 	XORQ         AX, AX
 	CMPQ         DX, $1
@@ -32,12 +43,10 @@ TEXT ·distancesAVX2(SB), NOSPLIT, $0-48
 space:
 	VSUBPD      (R8)(AX*8), Y4, Y0
 	VMULPD      Y0, Y0, Y0
-	VSUBPD      (R9)(AX*8), Y5, Y1
-	VFMADD231PD Y1, Y1, Y0
-	CMPQ        DX, $2
-	JEQ         root
-	VSUBPD      (R10)(AX*8), Y6, Y1
-	VFMADD231PD Y1, Y1, Y0
+	AXIS(R9, Y5, 2)
+	AXIS(R10, Y6, 3)
+	AXIS(R11, Y7, 4)
+	AXIS(R12, Y8, 5)
 
 root:
 	VSQRTPD Y0, Y0
@@ -50,26 +59,26 @@ line:
 	VMAXPD  Y1, Y0, Y0
 	NEXT(line)
 
-// func wendlandAVX2(r []float64, variance float64)
-TEXT ·wendlandAVX2(SB), NOSPLIT, $0-32
+// func taperAVX2(r []float64, p *taper)
+TEXT ·taperAVX2(SB), NOSPLIT, $0-32
 	MOVQ         r_base+0(FP), DI
 	MOVQ         r_len+8(FP), CX
-	VBROADCASTSD variance+24(FP), Y4
+	MOVQ         p+24(FP), BX
+	VBROADCASTSD taper_p0(BX), Y7
+	VBROADCASTSD taper_p1(BX), Y6
+	VBROADCASTSD taper_p2(BX), Y4
 	CONSTANT(0x3ff0000000000000, Y5) // 1
-	CONSTANT(0xc010000000000000, Y6) // −4
-	CONSTANT(0x4014000000000000, Y7) // 5
-	VMULPD       Y4, Y6, Y6
-	VMULPD       Y4, Y7, Y7
 	VXORPD       Y3, Y3, Y3
 	XORQ         AX, AX
 
 loop:
-	// With t = (1−r)₊, the curve is t⁴(5−4t).
 	VSUBPD      (DI)(AX*8), Y5, Y0
-	VMAXPD      Y3, Y0, Y0
+	VMAXPD      Y3, Y0, Y0 // t
 	VMULPD      Y0, Y0, Y1
 	VMULPD      Y1, Y1, Y1
-	VFMADD213PD Y7, Y6, Y0
+	VMOVAPD     Y6, Y2
+	VFMADD231PD Y4, Y0, Y2
+	VFMADD213PD Y7, Y2, Y0
 	VMULPD      Y1, Y0, Y0
 	NEXT(loop)
 

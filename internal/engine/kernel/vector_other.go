@@ -3,5 +3,5 @@
 package kernel
 
 func vectorDistances([]float64, *[MaxAxes][]float64, *[MaxAxes]float64, int) int { return 0 }
-func vectorWendland([]float64, float64) int                                      { return 0 }
+func vectorTaper([]float64, *taper) int                                          { return 0 }
 func vectorDecay([]float64, *decay) int                                          { return 0 }

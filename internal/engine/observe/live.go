@@ -67,5 +67,5 @@ func RangeAxis(l *spec.Locations, b *spec.Background) []float64 {
 	if b == nil || b.Range == nil || l == nil || l.OnSphere() {
 		return nil
 	}
-	return l.Points()[0]
+	return l.Stated()[0]
 }

@@ -14,6 +14,9 @@ import (
 type Observation struct {
 	Data           // all the channels; for events, counted in fine cells
 	Events *Events // nil for bins
+	// Stated is the bins' locations, or else the fine cells', and Geometry takes them to the points. They are nil if there are none.
+	Stated   *spec.Locations
+	Geometry kernel.Geometry
 	// Backgrounds has one for each channel, or is nil if none has any.
 	Backgrounds []Background
 
@@ -36,8 +39,7 @@ func New(p *spec.Problem, limits spec.Limits) (o *Observation, err error) {
 		err = o.checkExposed(p)
 	}
 	if err == nil && p.PredictAt != nil && len(o.Points) > 0 {
-		o.Reported = p.PredictAt
-		o.PredictAt, err = p.PredictionPoints(len(o.Points), limits)
+		o.Reported, o.PredictAt, err = p.PredictionPoints(o.Stated, limits)
 	}
 	return o, err
 }
@@ -102,7 +104,7 @@ func ofBins(p *spec.Problem) (*Observation, error) {
 			return nil, err
 		}
 	}
-	return &Observation{Data: NewData(p.Locations.Points(), Sum(p))}, nil
+	return &Observation{Data: NewData(p.Locations.Points(), Sum(p)), Stated: p.Locations, Geometry: p.Locations.Geometry()}, nil
 }
 
 func (o *Observation) checkExposed(p *spec.Problem) error {
@@ -122,12 +124,13 @@ func ofEvents(p *spec.Problem, limits spec.Limits) (*Observation, error) {
 	if err != nil {
 		return nil, err
 	}
-	o := &Observation{Data: e.binned(), Events: e}
+	o := &Observation{Data: e.binned(), Events: e, Geometry: kernel.Flat(len(e.extent))}
+	if o.Stated = (&spec.Locations{X: o.Points[0]}); len(o.Points) == 2 {
+		o.Stated.Y = o.Points[1]
+	}
 	if p.PredictAt == nil {
 		o.PredictAt = e.defaultGrid()
-		if o.Reported = (&spec.Locations{X: o.PredictAt[0]}); len(o.PredictAt) == 2 {
-			o.Reported.Y = o.PredictAt[1]
-		}
+		o.Reported = o.Stated.WithStated(o.PredictAt)
 	}
 	return o, nil
 }

@@ -25,7 +25,7 @@ func newSpace(at *spec.Locations, outputs int) space {
 		if at.OnSphere() {
 			return kernel.Points{at.Lon, at.Lat}
 		}
-		return at.Points()
+		return at.Stated()
 	})}
 }
 

@@ -7,7 +7,7 @@ import (
 	"bandratio/internal/engine/kernel"
 )
 
-// Patch is a kernel.Patch as a request states it. On the sphere, Centre is a longitude and a latitude, and Width is one chord in degrees.
+// Patch is a kernel.Patch as a request states it. Centre has the coordinates of the locations, and Width is given as a kernel's scale is.
 type Patch kernel.Patch
 
 // Component is a prior that is averaged with the main one, whose mean and patches it shares.
@@ -39,24 +39,17 @@ const (
 )
 
 // Resolve returns a valid patch in the space of the points.
-func (p Patch) Resolve(onSphere bool) kernel.Patch {
-	out := kernel.Patch{Centre: p.Centre, Decay: p.Decay, Rim: p.Rim, SD: p.SD}
-	if onSphere {
-		at := kernel.Sphere(p.Centre[:1], p.Centre[1:]).At(0)
-		out.Centre = at.Min[:3]
-	}
+func (p Patch) Resolve(g kernel.Geometry) kernel.Patch {
+	out, widths := kernel.Patch{Centre: g.EmbedOne(p.Centre), Decay: p.Decay, Rim: p.Rim, SD: p.SD}, PerBin(g.PerDim(p.Width))
 	for a := range out.Centre {
-		out.Width = append(out.Width, PerBin(p.Width).At(a))
+		out.Width = append(out.Width, widths.At(a))
 	}
 	return out
 }
 
 // StatePatch undoes Resolve.
-func StatePatch(p kernel.Patch, onSphere bool) Patch {
-	if onSphere {
-		lon, lat := kernel.LonLat(p.Centre)
-		p.Centre, p.Width = []float64{lon, lat}, p.Width[:1]
-	}
+func StatePatch(p kernel.Patch, g kernel.Geometry) Patch {
+	p.Centre, p.Width = g.State(p.Centre), g.PerAxis(p.Width)
 	return Patch(p)
 }
 
@@ -95,7 +88,7 @@ func (p *Problem) checkAdaptive(s space) error {
 		return nil
 	case p.Kernel != nil && !p.Kernel.stationary():
 		return Invalid(field, "needs a kernel given by type and scale, not as a matrix or eigen")
-	case s.axes == 0:
+	case len(s.Geometry) == 0:
 		return ErrNoLocations
 	case field == "/adaptive" && len(p.Patches) > 0:
 		return Invalid("/patches", "are found afresh when adaptive is true; leave out one or the other")
@@ -130,8 +123,8 @@ func (k *Kernel) checkAdaptive(field string, s space) (err error) {
 	switch w := k.Warp; {
 	case w == nil:
 		return err
-	case s.axes != 1:
-		return Invalid(field+"/warp", "bends a line, but the locations have more axes; leave it out")
+	case s.Dims() != 1:
+		return Invalid(field+"/warp", "bends a line, but the locations have more axes or a period; leave it out")
 	default:
 		return cmp.Or(err, PerBin{w.Centre}.check(field+"/warp/centre", 1, allowedOffset), PerBin{w.Width}.check(field+"/warp/width", 1, allowedPositive))
 	}
@@ -139,14 +132,11 @@ func (k *Kernel) checkAdaptive(field string, s space) (err error) {
 
 func (p Patch) check(field string, s space) error {
 	const pole = 90
-	coordinates, widths, onSphere := s.axes, s.axes, s.problem.Locations.OnSphere()
-	if onSphere {
-		coordinates, widths = 2, 1
-	}
+	coordinates := s.Coordinates()
 	switch {
 	case len(p.Centre) != coordinates:
 		return Invalid(field+"/centre", "has %d numbers; give one for each of the %d coordinates of the locations", len(p.Centre), coordinates)
-	case onSphere && !(p.Centre[1] >= -pole && p.Centre[1] <= pole):
+	case s.OnSphere() && !(p.Centre[1] >= -pole && p.Centre[1] <= pole):
 		return Invalid(field+"/centre/1", "is %g; give a latitude from -90 to 90", p.Centre[1])
 	case len(p.Width) == 0:
 		return Invalid(field+"/width", "is required")
@@ -154,13 +144,13 @@ func (p Patch) check(field string, s space) error {
 		return Invalid(field+"/rim", "makes the patch a plateau, and decay makes it an edge; leave out one of them")
 	case p.Rim != 0 && !(p.Rim >= MinMagnitude && p.Rim <= 1):
 		return Invalid(field+"/rim", "is %g; give a share of the width, above 0 and at most 1", p.Rim)
-	case p.Decay != 0 && s.axes != 1:
-		return Invalid(field+"/decay", "makes the patch an edge on a line, but the locations have more axes; leave it out")
+	case p.Decay != 0 && s.Dims() != 1:
+		return Invalid(field+"/decay", "makes the patch an edge on a line, but the locations have more axes or a period; leave it out")
 	case p.Decay != 0:
 		if err := (PerBin{p.Decay}).check(field+"/decay", 1, allowedSlope); err != nil {
 			return err
 		}
 	}
-	return cmp.Or(checkPerAxis(field+"/centre", p.Centre, coordinates, allowedOffset), checkPerAxis(field+"/width", p.Width, widths, allowedPositive),
+	return cmp.Or(checkPerAxis(field+"/centre", p.Centre, coordinates, allowedOffset), s.checkLengths(field+"/width", p.Width),
 		PerBin{p.SD}.check(field+"/sd", 1, allowedPositive))
 }

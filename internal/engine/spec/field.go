@@ -6,9 +6,9 @@ import (
 	"bandratio/internal/engine/kernel"
 )
 
-// CheckFields validates the shared prior and the channels' own, for data of so many bins on so many axes.
-func (p *Problem) CheckFields(bins, axes int) error {
-	s := space{p, bins, axes}
+// CheckFields validates the shared prior and the channels' own, for data of so many bins in a geometry.
+func (p *Problem) CheckFields(bins int, g kernel.Geometry) error {
+	s := space{p, bins, g}
 	if err := cmp.Or(p.check("", s), p.checkAdaptive(s)); err != nil {
 		return err
 	}
@@ -22,8 +22,9 @@ func (p *Problem) CheckFields(bins, axes int) error {
 
 // space is what a kernel must suit.
 type space struct {
-	problem    *Problem
-	bins, axes int
+	problem *Problem
+	bins    int
+	kernel.Geometry
 }
 
 // Over returns f, with what it leaves out taken from shared.
@@ -104,6 +105,8 @@ func (k *Kernel) check(field string, s space) error {
 		return Invalid(field, "must be given by type and scale for events, since the fit needs it between them too")
 	case s.problem.PredictAt != nil:
 		return Invalid("/predict_at", "needs a kernel given by type and scale; or add the new points to the kernel as bins with null counts")
+	case s.problem.Locations != nil && s.problem.Locations.Period != nil:
+		return Invalid("/locations/period", "needs a kernel given by type and scale; a matrix or eigen must be periodic by itself")
 	case k.Eigen != nil:
 		return k.Eigen.check(field+"/eigen", s.bins)
 	}
@@ -113,7 +116,7 @@ func (k *Kernel) check(field string, s space) error {
 func (k *Kernel) stationary() bool { return k.Matrix == nil && k.Eigen == nil }
 
 // Resolve returns the kernel that k states, which may be nil. A stationary one may lack its scale.
-func (k *Kernel) Resolve() kernel.Kernel {
+func (k *Kernel) Resolve(g kernel.Geometry) kernel.Kernel {
 	switch {
 	case k == nil:
 		return kernel.Stationary{Shape: kernel.Wendland}
@@ -122,19 +125,32 @@ func (k *Kernel) Resolve() kernel.Kernel {
 	case k.Eigen != nil:
 		return kernel.Eigen(*k.Eigen)
 	}
-	return kernel.Stationary{Shape: cmp.Or(kernel.ShapeNamed(k.Type), kernel.Wendland), Scale: k.Scale}
+	return kernel.Stationary{Shape: cmp.Or(kernel.ShapeNamed(k.Type), kernel.Wendland), Scale: g.PerDim(k.Scale)}
 }
 
 func (k *Kernel) checkNamed(field string, s space) error {
 	switch {
 	case k.Type != "" && kernel.ShapeNamed(k.Type) == nil:
 		return Invalid(field+"/type", "choose %s", Choices(kernel.ShapeNames()))
-	case s.axes == 0:
+	case len(s.Geometry) == 0:
 		return ErrNoLocations
-	case s.problem.Locations.OnSphere() && len(k.Scale) > 1:
-		return Invalid(field+"/scale", "must be one number on the sphere: a chord in degrees")
 	}
-	return cmp.Or(checkPerAxis(field+"/scale", k.Scale, s.axes, allowedPositive), k.checkAdaptive(field, s))
+	return cmp.Or(s.checkLengths(field+"/scale", k.Scale), k.checkAdaptive(field, s))
+}
+
+// checkLengths validates a kernel's scales or a patch's widths, which may be nil.
+func (s space) checkLengths(field string, lengths []float64) error {
+	const spaceAndTime = 2
+	switch n := len(lengths); {
+	case n == 0:
+	case s.Timed() && n != spaceAndTime && n != len(s.Geometry):
+		return Invalid(field, "has %d values, but time has a scale of its own; give one for space, or one for each of its axes, and then one for time", n)
+	case s.Timed():
+		return checkPerAxis(field, lengths, n, allowedPositive)
+	case s.OnSphere() && n > 1:
+		return Invalid(field, "must be one number on the sphere: a chord in degrees")
+	}
+	return checkPerAxis(field, lengths, len(s.Geometry), allowedPositive)
 }
 
 // ErrNoLocations refuses a stationary kernel for bins that have no places.

@@ -22,6 +22,9 @@ type Region struct {
 	Box     *Box
 	Circle  *Circle
 	Polygon *Polygon
+	// Time, a first and a last one, and Group, a name, keep only a part of those. Either may also stand alone.
+	Time  []float64
+	Group string
 	// Weights has an entry for each of Bins, or else for each reported location. It is nil for equal ones.
 	Weights []float64
 	// Versus names another region, to be subtracted from this one.

@@ -52,6 +52,9 @@ type Problem struct {
 	Exceeds  *Exceeds
 	Draws    *Draws
 	Regions  []Region
+
+	// Groups, unless it is nil, parts the bins or events, and each part is fitted alone.
+	Groups *Groups
 }
 
 // Channels lists the numerator and, unless the fit is of one channel, the denominator.
@@ -128,9 +131,6 @@ type Counts struct {
 	RowEnds []int
 }
 
-// Events holds unbinned positions. Y is nil in one dimension.
-type Events struct{ X, Y []float64 }
-
 // GammaPrior is Gamma(Shape, Rate). Each is per bin.
 type GammaPrior struct{ Shape, Rate PerBin }
 
@@ -169,30 +169,6 @@ type Eigen struct {
 	Values  []float64
 	Vectors [][]float64
 }
-
-// Locations is coordinates, longitudes and latitudes in degrees, or a grid.
-type Locations struct {
-	X, Y, Z  []float64
-	Lon, Lat []float64
-	Grid     *Grid
-}
-
-// Grid is a lattice whose first axis varies fastest.
-// Origin (default 0) and Step (default 1) hold one number, or one for each axis.
-type Grid struct {
-	Shape        []int
-	Origin, Step []float64
-}
-
-// Window is the region in which events were recorded: a box, a polygon or good-time intervals.
-type Window struct {
-	Min, Max  []float64
-	Polygon   *Polygon
-	Intervals [][2]float64
-}
-
-// Polygon lists the vertices of a simple polygon, in either direction.
-type Polygon struct{ X, Y []float64 }
 
 // Include selects optional parts of the result.
 type Include struct{ Intensities, Hardness, LogRatio bool }

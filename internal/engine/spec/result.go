@@ -32,6 +32,10 @@ type Result struct {
 	Draws    *Drawn
 	Regions  []RegionResult
 
+	// With groups, GroupOf is the index into Groups of each reported location. A failed group's columns are null.
+	Groups  []GroupResult
+	GroupOf []int32
+
 	RatioScores, QuantityScores *Scores
 	Hyperparameters             *Hyperparameters
 	Diagnostics                 Diagnostics

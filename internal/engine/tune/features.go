@@ -23,7 +23,7 @@ func (s *search) price() float64 {
 
 // window returns the search for patches in some pools.
 func (s *search) window(pools []*pool, prior latent.Prior, whole bool) patch.Window {
-	return patch.Window{Problem: s.problem(s.sample.data(pools), prior), Units: s.axes, OnSphere: s.Isotropic, Whole: whole, Price: s.price()}
+	return patch.Window{Problem: s.problem(s.sample.data(pools), prior), Units: s.axes, Geometry: s.Geometry, Whole: whole, Price: s.price()}
 }
 
 // patchesAndFeatures returns the patches that the smooth prior needs. A guide may follow a flare without one,

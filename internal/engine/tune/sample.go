@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/observe"
 )
 
@@ -24,8 +25,8 @@ type Tile struct {
 }
 
 // Sample returns tiles that stand for two channels' data under any model.
-func Sample(d observe.Data, isotropic bool) []Tile {
-	return reduce(d.Select(d.Where(d.Shared)), units(d.Points, isotropic), anyContrast).tiles
+func Sample(d observe.Data, g kernel.Geometry) []Tile {
+	return reduce(d.Select(d.Where(d.Shared)), units(d.Points, g), anyContrast).tiles
 }
 
 // sampleSize bounds a sample's cells, so that one fit of a tile takes milliseconds.

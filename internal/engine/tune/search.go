@@ -94,27 +94,30 @@ func (s *search) takeSample() {
 	// The range always reaches below the prior's centre.
 	const shortest = 1e-12 // of the diameter, under which distances are rounding
 	s.least[length] = min(math.Log(max(unrelated*s.sample.cellSpacing/s.diameter, shortest)), hyperMean[length]-1)
+	s.least[duration] = -8
 	s.modes = make([][]float64, len(s.sample.tiles))
 }
 
 // place sets up what depends on the locations.
 func (s *search) place() {
-	s.axes = units(s.Data.Points, s.Isotropic)
-	box := s.Data.Points.Scaled(s.axes).Bounds()
-	s.diameter, s.box = cmp.Or(box.Diameter(), 1), s.Data.Points.Bounds()
-	s.guideRange, s.gaps = guideRange(s.Data.Guide), longGaps(s.Data.Points)
-	for _, unit := range s.axes {
+	g, points := s.Geometry, s.Data.Points
+	s.axes = units(points, g)
+	box := points[:g.Space().Dims()].Scaled(s.axes).Bounds()
+	s.diameter, s.box = cmp.Or(box.Diameter(), 1), points.Bounds()
+	s.guideRange, s.gaps = guideRange(s.Data.Guide), longGaps(points)
+	for _, unit := range g.PerAxis(s.axes) {
 		s.lengths = append(s.lengths, unit*s.diameter)
 	}
 	if !s.Free.Scale {
 		return
 	}
 	s.free = append(s.free, length)
-	if s.Isotropic {
-		s.lengths = s.lengths[:1]
-	}
-	for a := 1; a < len(s.lengths); a++ {
-		if box.Extent(a) > 0 {
+	for a := 1; a < len(g); a++ {
+		switch {
+		case extentOf(own(points, g, a), g[a]) == 0:
+		case g[a].Time:
+			s.free = append(s.free, duration)
+		default:
 			s.free = append(s.free, aspect+a-1)
 		}
 	}
@@ -130,7 +133,7 @@ func (s *search) prior(shape *kernel.Shape, at point) latent.Prior {
 		return p
 	}
 	if s.form.straight {
-		at[length], p.Precision = math.Log(straightLength), p.Precision/(straightLength*straightLength)
+		at[length], at[duration], p.Precision = math.Log(straightLength), math.Log(straightLength), p.Precision/(straightLength*straightLength)
 	}
 	scales := s.scales(shape, at)
 	if s.form.guided {
@@ -156,17 +159,20 @@ func (s *search) problem(d observe.Data, p latent.Prior) latent.Problem {
 	return latent.Problem{Data: d, Link: s.Link, Prior: p, MaxIterations: s.MaxIterations}
 }
 
-// scales returns the scale on each axis. The aspects leave their geometric mean alone.
+// scales returns the scale in each dimension. The aspects leave the geometric mean of space's alone.
 func (s *search) scales(shape *kernel.Shape, at point) []float64 {
 	if !s.Free.Scale {
 		return s.scale
 	}
-	scales, logs := make([]float64, len(s.lengths)), append([]float64{0}, at[aspect:]...)
-	mean := floats.Sum(logs) / float64(len(s.lengths))
-	for a, unit := range s.lengths {
-		scales[a] = unit * shape.Stretch * math.Exp(at[length]+logs[a]-mean)
+	scales, logs, space := make([]float64, len(s.lengths)), append([]float64{0}, at[aspect:]...), len(s.Geometry.Space())
+	mean, stretch := floats.Sum(logs)/float64(space), shape.In(len(s.axes)).Stretch
+	for a, unit := range s.lengths[:space] {
+		scales[a] = unit * stretch * math.Exp(at[length]+logs[a]-mean)
 	}
-	return scales
+	if s.Geometry.Timed() {
+		scales[space] = s.lengths[space] * stretch * math.Exp(at[duration])
+	}
+	return s.Geometry.PerDim(scales)
 }
 
 // try scores a point. One outside the range counts as the nearest inside, at a price.

@@ -61,7 +61,7 @@ func (p peak) patched() patchedPeak {
 	var count float64
 	prior, tiles := p.priorAtPeak(), p.sample.tiles
 	for _, tile := range tiles {
-		w := patch.Window{Problem: p.problem(tile.Data, prior), Units: p.axes, OnSphere: p.Isotropic, Whole: len(tiles) == 1, Price: p.price()}
+		w := patch.Window{Problem: p.problem(tile.Data, prior), Units: p.axes, Geometry: p.Geometry, Whole: len(tiles) == 1, Price: p.price()}
 		found, err := w.Search(p.ctx, mostPerWindow)
 		if err != nil || len(found) == mostPerWindow {
 			return patchedPeak{p, math.Inf(1)}

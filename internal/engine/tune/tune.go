@@ -26,13 +26,12 @@ type Free struct{ Shape, Scale, Gamma, Mean, MeanSD bool }
 
 // Request is a field to tune. Prior holds the parts that are not free.
 type Request struct {
-	Data  observe.Data
-	Link  Link
-	Prior latent.Prior
-	Free  Free
-	// Isotropic ties the axes' scales together, as on the sphere.
-	Isotropic bool
-	Caution   Caution
+	Data     observe.Data
+	Link     Link
+	Prior    latent.Prior
+	Free     Free
+	Geometry kernel.Geometry // of the data's points
+	Caution  Caution
 	// LongestGuided, unless it is nil, bounds a guided prior's scale. It is one of Wendland's kernel, and is met in the geometric mean.
 	LongestGuided []float64
 	// MaxIterations bounds the search for each mode, unless it is 0.
@@ -93,31 +92,4 @@ func Typical(r Request) latent.Prior {
 	s, at := newSearch(context.Background(), r, nil), hyperMean
 	at[length] -= shorter
 	return s.prior(s.shape, at)
-}
-
-// units returns the length on each axis that counts as one before any anisotropy is fitted: the step of a
-// lattice, or else the extent. Either makes the result independent of each axis's own unit.
-func units(p kernel.Points, isotropic bool) []float64 {
-	const mostNodesPerPoint = 4 // of a lattice with holes; scattered points make far more
-	box, out := p.Bounds(), make([]float64, len(p))
-	steps, nodes := make([]float64, len(p)), 1.0
-	for a, axis := range p {
-		if steps[a] = 1; len(p) > 1 {
-			steps[a] = float64(len(distinct(axis)) - 1)
-		}
-		nodes *= steps[a]
-	}
-	for a := range out {
-		switch {
-		case box.Diameter() == 0:
-			out[a] = 1
-		case isotropic || box.Extent(a) == 0:
-			out[a] = box.Diameter()
-		case nodes <= mostNodesPerPoint*float64(p.Len()):
-			out[a] = box.Extent(a) / steps[a]
-		default:
-			out[a] = box.Extent(a)
-		}
-	}
-	return out
 }

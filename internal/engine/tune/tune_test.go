@@ -26,7 +26,7 @@ func profile(bins int, mean func(x float64) float64) observe.Data {
 }
 
 func request(d observe.Data) Request {
-	return Request{Data: d, Link: logLink{}, Prior: latent.Prior{Kernel: kernel.Stationary{Shape: kernel.Wendland}}, Free: Free{Scale: true, Gamma: true, Mean: true, MeanSD: true}}
+	return Request{Data: d, Geometry: kernel.Flat(len(d.Points)), Link: logLink{}, Prior: latent.Prior{Kernel: kernel.Stationary{Shape: kernel.Wendland}}, Free: Free{Scale: true, Gamma: true, Mean: true, MeanSD: true}}
 }
 
 func sampled(t *testing.T, d observe.Data) *search {

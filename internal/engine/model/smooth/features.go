@@ -58,7 +58,7 @@ func (f *Field) features() (list []spec.Feature) {
 	const steady = 0.7 // an edge that the data follows for under this many of its decays keeps half its height, and is a step
 	box := f.points.Bounds()
 	for _, p := range f.tuning.Features {
-		stated := spec.StatePatch(p, f.setting.onSphere())
+		stated := spec.StatePatch(p, f.setting.Geometry)
 		feature := spec.Feature{Kind: spec.Peak, Centre: stated.Centre, Width: stated.Width, Decay: p.Decay, Rim: p.Rim, Strength: math.Exp(p.Height())}
 		switch {
 		case p.Decay != 0 && max((box.Min[0]-p.Centre[0])/p.Decay, (box.Max[0]-p.Centre[0])/p.Decay) < steady:
@@ -103,7 +103,7 @@ func (a *advice) checkMisfit(f *Field) {
 		if o.Excess < 0 {
 			direction = "high"
 		}
-		places = append(places, fmt.Sprintf("too %s near %s (by %.1f sd)", direction, f.setting.place(points.BoundsOf(o.Bins), len(points)), math.Sqrt(o.Score)))
+		places = append(places, fmt.Sprintf("too %s near %s (by %.1f sd)", direction, f.setting.place(points.BoundsOf(o.Bins)), math.Sqrt(o.Score)))
 	}
 	if more := len(found) - named; more > 0 {
 		places = append(places, fmt.Sprintf("off in %d more places", more))
@@ -116,20 +116,20 @@ func (a *advice) checkMisfit(f *Field) {
 }
 
 // place words the middle of a box, with enough digits to tell it from its surroundings.
-func (s *Setting) place(box kernel.Box, axes int) string {
-	names, centre := []string{"x", "y", "z"}, make([]float64, axes)
-	for a := range centre {
-		centre[a] = box.Centre(a)
+func (s *Setting) place(box kernel.Box) string {
+	centre := make([]float64, s.Geometry.Dims())
+	for d := range centre {
+		centre[d] = box.Centre(d)
 	}
-	if s.onSphere() {
-		lon, lat := kernel.LonLat(centre)
-		return fmt.Sprintf("lon %.2f, lat %.2f", lon, lat)
-	}
-	all := s.Points.Bounds()
-	for a, x := range centre {
+	names, all := s.Stated.Names(), s.Stated.Stated().Bounds()
+	for c, x := range s.Geometry.State(centre) {
 		const spare = 2 // digits beyond those that count the bins
-		digits := spare + math.Log10(float64(s.Bins()))/float64(axes) + math.Log10(1+math.Abs(x)/max(all.Extent(a), spec.MinMagnitude))
-		names[a] += fmt.Sprintf(" = %.*g", int(min(digits, 15)), x)
+		digits := spare + math.Log10(float64(s.Bins()))/float64(len(names)) + math.Log10(1+math.Abs(x)/max(all.Extent(c), spec.MinMagnitude))
+		if names[c] == "lon" || names[c] == "lat" {
+			names[c] += fmt.Sprintf(" %.2f", x)
+		} else {
+			names[c] += fmt.Sprintf(" = %.*g", int(min(digits, 15)), x)
+		}
 	}
-	return strings.Join(names[:axes], ", ")
+	return strings.Join(names, ", ")
 }

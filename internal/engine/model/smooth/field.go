@@ -119,7 +119,7 @@ func (f *Field) data() observe.Data {
 func (f *Field) tuneRequest() tune.Request {
 	return tune.Request{
 		Data: f.data(), Link: f.Link, Prior: f.Prior, Free: f.free, Caution: f.caution, LongestGuided: f.longestGuided,
-		Isotropic: f.setting.onSphere(), MaxIterations: f.setting.Problem.MaxIterations,
+		Geometry: f.setting.Geometry, MaxIterations: f.setting.Problem.MaxIterations,
 	}
 }
 

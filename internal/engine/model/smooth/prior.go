@@ -14,16 +14,16 @@ func (f *Field) resolve(d Definition) {
 	given := d.Stated
 	f.Prior = latent.Prior{Mean: *cmp.Or(given.Mean, &d.Mean), MeanSD: *cmp.Or(given.MeanSD, &d.MeanSD)}
 	for _, p := range given.Patches {
-		f.Prior.Patches = append(f.Prior.Patches, p.Resolve(f.setting.onSphere()))
+		f.Prior.Patches = append(f.Prior.Patches, p.Resolve(f.setting.Geometry))
 	}
 	for _, c := range given.Mixture {
-		f.others = append(f.others, tune.Component{Prior: withKernel(f.Prior, c.Kernel, c.Gamma), Weight: c.Weight})
+		f.others = append(f.others, tune.Component{Prior: f.withKernel(f.Prior, c.Kernel, c.Gamma), Weight: c.Weight})
 	}
-	f.Prior = withKernel(f.Prior, given.Kernel, *cmp.Or(given.Gamma, new(1.0)))
+	f.Prior = f.withKernel(f.Prior, given.Kernel, *cmp.Or(given.Gamma, new(1.0)))
 }
 
-func withKernel(p latent.Prior, k *spec.Kernel, gamma float64) latent.Prior {
-	if p.Kernel, p.Precision = k.Resolve(), gamma; k != nil {
+func (f *Field) withKernel(p latent.Prior, k *spec.Kernel, gamma float64) latent.Prior {
+	if p.Kernel, p.Precision = k.Resolve(f.setting.Geometry), gamma; k != nil {
 		p.Warp, p.GuideScale = k.Warp, *cmp.Or(k.GuideScale, new(0.0))
 	}
 	return p
@@ -32,22 +32,22 @@ func withKernel(p latent.Prior, k *spec.Kernel, gamma float64) latent.Prior {
 // Stated returns the request fields that state the prior. A matrix is not repeated.
 func (f *Field) Stated() *spec.Field {
 	p := f.Prior
-	stated := &spec.Field{Kernel: statedKernel(p), Gamma: &p.Precision, Mean: &p.Mean, MeanSD: &p.MeanSD}
+	stated := &spec.Field{Kernel: f.statedKernel(p), Gamma: &p.Precision, Mean: &p.Mean, MeanSD: &p.MeanSD}
 	for _, patch := range p.Patches {
-		stated.Patches = append(stated.Patches, spec.StatePatch(patch, f.setting.onSphere()))
+		stated.Patches = append(stated.Patches, spec.StatePatch(patch, f.setting.Geometry))
 	}
 	for _, c := range f.others {
-		stated.Mixture = append(stated.Mixture, spec.Component{Weight: c.Weight, Kernel: statedKernel(c.Prior), Gamma: c.Prior.Precision})
+		stated.Mixture = append(stated.Mixture, spec.Component{Weight: c.Weight, Kernel: f.statedKernel(c.Prior), Gamma: c.Prior.Precision})
 	}
 	return stated
 }
 
-func statedKernel(p latent.Prior) *spec.Kernel {
+func (f *Field) statedKernel(p latent.Prior) *spec.Kernel {
 	k, ok := p.Kernel.(kernel.Stationary)
 	if !ok {
 		return nil
 	}
-	stated := &spec.Kernel{Type: k.Shape.Name, Scale: k.Scale, Warp: p.Warp}
+	stated := &spec.Kernel{Type: k.Shape.Name, Scale: f.setting.Geometry.PerAxis(k.Scale), Warp: p.Warp}
 	if p.GuideScale > 0 {
 		stated.GuideScale = &p.GuideScale
 	}

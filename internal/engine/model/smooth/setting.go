@@ -33,8 +33,8 @@ func NewSetting(p *spec.Problem, limits spec.Limits) (s *Setting, err error) {
 	if s.Observation, err = observe.New(p, limits); err != nil {
 		return nil, err
 	}
-	s.sample = sync.OnceValue(func() []tune.Tile { return tune.Sample(s.Data, s.onSphere()) })
-	return s, p.CheckFields(s.Bins(), len(s.Points))
+	s.sample = sync.OnceValue(func() []tune.Tile { return tune.Sample(s.Data, s.Geometry) })
+	return s, p.CheckFields(s.Bins(), s.Geometry)
 }
 
 // Guide returns the setting of a field that only guides another, fitted to other counts in the same bins.
@@ -42,7 +42,7 @@ func NewSetting(p *spec.Problem, limits spec.Limits) (s *Setting, err error) {
 func (s *Setting) Guide(counts observe.Bands) *Setting {
 	p := *s.Problem
 	p.Tune, p.Solver, p.Rank = new(true), "", 0
-	return &Setting{Observation: &observe.Observation{Data: observe.NewData(s.Points, counts), PredictAt: s.PredictAt}, Problem: &p, limits: s.limits, rough: true}
+	return &Setting{Observation: &observe.Observation{Data: observe.NewData(s.Points, counts), PredictAt: s.PredictAt, Geometry: s.Geometry}, Problem: &p, limits: s.limits, rough: true}
 }
 
 // refusePointwiseFields refuses what no smooth model can honour.
@@ -103,8 +103,6 @@ func (s *Setting) Locations() *spec.Locations { return cmp.Or(s.Reported, s.Prob
 
 // joint says whether the fields must keep their posteriors whole.
 func (s *Setting) joint() bool { return s.Problem.FirstJoint() != "" && !s.rough }
-
-func (s *Setting) onSphere() bool { return s.Problem.Locations.OnSphere() }
 
 // memory is the bytes that the fields may take.
 func (s *Setting) memory() float64 {

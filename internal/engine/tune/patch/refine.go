@@ -97,21 +97,13 @@ func (l *layout) refine(r latent.Residual, w []float64, from kernel.Patch) candi
 		}
 		return -score
 	}}
-	start := make([]float64, axes+l.widths())
+	start := make([]float64, axes+len(l.Geometry))
 	if from.Decay != 0 || from.Rim != 0 {
 		start = append(start, 0)
 	}
 	settings := &optimize.Settings{Converger: &optimize.FunctionConverge{Absolute: settled, Iterations: idleSteps + len(start)}, FuncEvaluations: trialsEach * len(start)}
 	_, _ = optimize.Minimize(problem, start, settings, &optimize.NelderMead{SimplexSize: firstStep}) // best is kept above
 	return l.assess(r, best.Patch, blas.NewMatrix(from.Size(), len(w)))
-}
-
-// widths is the number of a patch's widths that are free.
-func (l *layout) widths() int {
-	if l.OnSphere {
-		return 1
-	}
-	return len(l.Units)
 }
 
 // moved shifts the centre by the first entries of x, in widths. The next are the logarithms of factors on the widths,
@@ -122,10 +114,11 @@ func (l *layout) moved(from kernel.Patch, x []float64, least float64) kernel.Pat
 	if from.Rim != 0 { // it has to be placed to within its rim
 		stride, most = min(1, 2*from.Rim), most*plateauRadius
 	}
+	axisOf := l.Geometry.AxisOf()
 	for a, unit := range l.Units {
 		width := max(from.Width[a], least*unit)
 		p.Centre[a] += stride * x[a] * width
-		p.Width[a] = max(min(width*math.Exp(stride*x[axes+a%l.widths()]), most*unit), least*unit)
+		p.Width[a] = max(min(width*math.Exp(stride*x[axes+axisOf[a]]), most*unit), least*unit)
 	}
 	if from.Rim != 0 {
 		p.Rim = min(max(from.Rim*last, least*l.Units[0]/p.Width[0]), softestRim)
@@ -134,9 +127,7 @@ func (l *layout) moved(from kernel.Patch, x []float64, least float64) kernel.Pat
 		decay := min(math.Abs(from.Decay)*last, l.longestDecay()*l.Units[0])
 		p.Decay = math.Copysign(max(decay, p.Width[0]), from.Decay)
 	}
-	if l.OnSphere {
-		floats.Scale(kernel.SphereRadius/floats.Norm(p.Centre, 2), p.Centre)
-	}
+	l.Geometry.Project(p.Centre)
 	return p
 }
 

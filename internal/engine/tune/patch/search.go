@@ -15,7 +15,7 @@ type Window struct {
 	latent.Problem // whose Prior may have patches already
 	// Units holds, for each axis, the length that counts as one when distances are compared.
 	Units    []float64
-	OnSphere bool
+	Geometry kernel.Geometry
 	// Whole says that the cells cover all the data, so that a patch may reach past them.
 	Whole bool
 	// Price is the evidence, in nats, that a patch must gain.
