@@ -16,6 +16,7 @@ type Basis struct {
 	Locations  *locationsDoc `json:"locations,omitzero"`   // of the bins
 	Timed      bool          `json:"timed,omitzero"`       // x is seconds since 1970
 	AxisLabels []string      `json:"axis_labels,omitzero"` // the headings of the coordinates' columns
+	GroupOf    []float64     `json:"group_of,omitzero"`    // of the bins, as indices into the result's groups
 	OutlineX   []float64     `json:"outline_x,omitzero"`   // of a window that is a polygon
 	OutlineY   []float64     `json:"outline_y,omitzero"`
 	Regions    []shapeDoc    `json:"regions,omitzero"` // in the order of the result's
@@ -75,6 +76,9 @@ func NewBasis(fit *request.Fit, bins int) *Basis {
 	if w := p.Window; w != nil && w.Polygon != nil {
 		b.OutlineX, b.OutlineY = w.Polygon.X, w.Polygon.Y
 	}
+	if p.Groups != nil {
+		b.GroupOf = indexColumn(p.Groups.Of)
+	}
 	if b.Events {
 		b.EventBins, b.Bands = binEvents(p.Channels(), p.Window)
 	} else {
@@ -83,7 +87,7 @@ func NewBasis(fit *request.Fit, bins int) *Basis {
 		}
 	}
 	if placed := placedBins(fit); placed != nil {
-		restoreUnplaced(placed, b.Locations, b.Bands, &b.TruthRatio, &b.TruthQuantity)
+		restoreUnplaced(placed, b.Locations, b.Bands, &b.TruthRatio, &b.TruthQuantity, &b.GroupOf)
 		bins = len(placed)
 	}
 	if file := fit.File; file != nil {

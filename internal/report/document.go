@@ -21,6 +21,7 @@ type Document struct {
 	Label     string           `json:"label,omitempty"`
 	Reading   *request.Reading `json:"reading,omitzero"`
 	Locations *locationsDoc    `json:"locations,omitzero"`
+	GroupOf   *membersDoc      `json:"group,omitzero"`
 
 	Ratio       *summaryDoc     `json:"ratio,omitzero"`
 	Quantity    *summaryDoc     `json:"quantity,omitzero"`
@@ -37,6 +38,7 @@ type Document struct {
 	Exceeds    *exceedsDoc `json:"exceeds,omitzero"`
 	Regions    []regionDoc `json:"regions,omitzero"`
 	Draws      *drawsDoc   `json:"draws,omitzero"`
+	Groups     []groupDoc  `json:"groups,omitzero"`
 
 	Scores struct {
 		Ratio    *scoresDoc `json:"ratio,omitzero"`
@@ -48,26 +50,28 @@ type Document struct {
 }
 
 type locationsDoc struct {
-	X    []float64 `json:"x,omitzero"`
-	Y    []float64 `json:"y,omitzero"`
-	Z    []float64 `json:"z,omitzero"`
-	Lon  []float64 `json:"lon,omitzero"`
-	Lat  []float64 `json:"lat,omitzero"`
-	Grid *gridDoc  `json:"grid,omitzero"`
+	X      []float64 `json:"x,omitzero"`
+	Y      []float64 `json:"y,omitzero"`
+	Z      []float64 `json:"z,omitzero"`
+	Lon    []float64 `json:"lon,omitzero"`
+	Lat    []float64 `json:"lat,omitzero"`
+	Grid   *gridDoc  `json:"grid,omitzero"`
+	Time   []float64 `json:"time,omitzero"`
+	Period perAxis   `json:"period,omitzero"`
 }
 
 func newLocationsDoc(l *spec.Locations) *locationsDoc {
 	if l == nil {
 		return nil
 	}
-	return &locationsDoc{X: l.X, Y: l.Y, Z: l.Z, Lon: l.Lon, Lat: l.Lat, Grid: (*gridDoc)(l.Grid)}
+	return &locationsDoc{X: l.X, Y: l.Y, Z: l.Z, Lon: l.Lon, Lat: l.Lat, Grid: (*gridDoc)(l.Grid), Time: l.Time, Period: newPerAxis(l.Period)}
 }
 
 func (l *locationsDoc) locations() *spec.Locations {
 	if l == nil {
 		return nil
 	}
-	return &spec.Locations{X: l.X, Y: l.Y, Z: l.Z, Lon: l.Lon, Lat: l.Lat, Grid: (*spec.Grid)(l.Grid)}
+	return &spec.Locations{X: l.X, Y: l.Y, Z: l.Z, Lon: l.Lon, Lat: l.Lat, Grid: (*spec.Grid)(l.Grid), Time: l.Time, Period: l.Period.floats()}
 }
 
 type gridDoc struct {
@@ -140,6 +144,13 @@ type Warning struct {
 	Detail string `json:"detail"`
 }
 
+func newWarnings(warnings []spec.Warning) (docs []Warning) {
+	for _, w := range warnings {
+		docs = append(docs, Warning(w))
+	}
+	return docs
+}
+
 // optional is left out when it has no value. Unlike a pointer, it keeps a null when it is read back.
 type optional struct{ value *Number }
 
@@ -152,6 +163,13 @@ func (o *optional) UnmarshalJSONFrom(from *jsontext.Decoder) error {
 
 // perAxis is a number for one axis, and an array for more.
 type perAxis []Number
+
+func (s perAxis) floats() (values []float64) {
+	for _, x := range s {
+		values = append(values, float64(x))
+	}
+	return values
+}
 
 func (s perAxis) MarshalJSONTo(to *jsontext.Encoder) error {
 	if len(s) == 1 {
@@ -185,15 +203,14 @@ func NewDocument(r *spec.Result, fit *request.Fit, version string) *Document {
 	if both := r.Intensities; both != nil {
 		d.Intensities = &intensitiesDoc{intensityDoc(both.Numerator), intensityDoc(both.Denominator)}
 	}
-	for _, w := range slices.Concat(fit.Warnings, fit.Renumber(r.Warnings)) {
-		d.Warnings = append(d.Warnings, Warning(w))
-	}
+	d.Warnings = newWarnings(slices.Concat(fit.Warnings, fit.Renumber(r.Warnings)))
 	placed := placedBins(fit)
 	if placed != nil {
 		restoreUnplaced(placed, d)
 		d.Bins = len(placed)
 	}
 	d.Regions, d.Draws = newRegionDocs(r.Regions), newDrawsDoc(r.Draws, placed)
+	d.Groups, d.GroupOf = newGroupDocs(r.Groups, fit), newMembersDoc(r)
 	return d
 }
 

@@ -10,7 +10,7 @@ import (
 
 // jsonOptions write null for what is not finite, and keep a user's broken UTF-8 from failing a reply.
 var jsonOptions = json.JoinOptions(json.Deterministic(true), jsontext.AllowInvalidUTF8(true),
-	json.WithMarshalers(json.JoinMarshalers(json.MarshalToFunc(writeColumn), json.MarshalToFunc(writeDraws))))
+	json.WithMarshalers(json.JoinMarshalers(json.MarshalToFunc(writeColumn), json.MarshalToFunc(writeDraws), json.MarshalToFunc(writeMembers))))
 
 // WriteJSON streams a document and ends its line.
 func WriteJSON(w io.Writer, document any) error {

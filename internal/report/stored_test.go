@@ -159,6 +159,7 @@ func TestTheFirstStoredFormatIsStillRead(t *testing.T) {
 func TestReplyCarriesTheWholeResult(t *testing.T) {
 	for _, pair := range [][2]reflect.Type{
 		{reflect.TypeFor[spec.Result](), reflect.TypeFor[Document]()},
+		{reflect.TypeFor[spec.GroupResult](), reflect.TypeFor[groupDoc]()},
 		{reflect.TypeFor[spec.Diagnostics](), reflect.TypeFor[diagnosticsDoc]()},
 		{reflect.TypeFor[spec.Summary](), reflect.TypeFor[summaryDoc]()},
 		{reflect.TypeFor[spec.Scores](), reflect.TypeFor[scoresDoc]()},
