@@ -50,6 +50,10 @@ paths:
         - $ref: '#/components/parameters/Lon'
         - $ref: '#/components/parameters/Lat'
         - $ref: '#/components/parameters/Grid'
+        - $ref: '#/components/parameters/Time'
+        - $ref: '#/components/parameters/Period'
+        - $ref: '#/components/parameters/Group'
+        - $ref: '#/components/parameters/SharedPrior'
         - $ref: '#/components/parameters/Ignore'
         - $ref: '#/components/parameters/Mask'
         - $ref: '#/components/parameters/Combine'
@@ -100,6 +104,7 @@ paths:
         - $ref: '#/components/parameters/PredictShape'
         - $ref: '#/components/parameters/PredictOrigin'
         - $ref: '#/components/parameters/PredictStep'
+        - $ref: '#/components/parameters/PredictTime'
         - $ref: '#/components/parameters/Band'
         - $ref: '#/components/parameters/Energy'
         - $ref: '#/components/parameters/NumeratorRange'
@@ -108,6 +113,9 @@ paths:
         - $ref: '#/components/parameters/WindowMax'
         - $ref: '#/components/parameters/WindowPolygon'
         - $ref: '#/components/parameters/WindowIntervals'
+        - $ref: '#/components/parameters/WindowParts'
+        - $ref: '#/components/parameters/WindowHoles'
+        - $ref: '#/components/parameters/WindowTime'
         - $ref: '#/components/parameters/Delimiter'
         - $ref: '#/components/parameters/Decimal'
         - $ref: '#/components/parameters/Encoding'
@@ -249,6 +257,10 @@ paths:
         - $ref: '#/components/parameters/Lon'
         - $ref: '#/components/parameters/Lat'
         - $ref: '#/components/parameters/Grid'
+        - $ref: '#/components/parameters/Time'
+        - $ref: '#/components/parameters/Period'
+        - $ref: '#/components/parameters/Group'
+        - $ref: '#/components/parameters/SharedPrior'
         - $ref: '#/components/parameters/Ignore'
         - $ref: '#/components/parameters/Mask'
         - $ref: '#/components/parameters/Combine'
@@ -281,6 +293,7 @@ paths:
         - $ref: '#/components/parameters/PredictShape'
         - $ref: '#/components/parameters/PredictOrigin'
         - $ref: '#/components/parameters/PredictStep'
+        - $ref: '#/components/parameters/PredictTime'
         - $ref: '#/components/parameters/Events'
         - $ref: '#/components/parameters/Band'
         - $ref: '#/components/parameters/BandValue'
@@ -290,6 +303,9 @@ paths:
         - $ref: '#/components/parameters/WindowMax'
         - $ref: '#/components/parameters/WindowPolygon'
         - $ref: '#/components/parameters/WindowIntervals'
+        - $ref: '#/components/parameters/WindowParts'
+        - $ref: '#/components/parameters/WindowHoles'
+        - $ref: '#/components/parameters/WindowTime'
         - $ref: '#/components/parameters/Delimiter'
         - $ref: '#/components/parameters/Decimal'
         - $ref: '#/components/parameters/Encoding'
@@ -725,6 +741,10 @@ components:
     Lon: {name: lon, in: query, schema: {type: string}, description: 'The column of longitudes, in degrees.'}
     Lat: {name: lat, in: query, schema: {type: string}, description: 'The column of latitudes, in degrees.'}
     Grid: {name: grid, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'The rows form a grid of this shape, with x varying fastest.'}
+    Time: {name: time, in: query, schema: {type: string}, description: 'The column of times, which are a further axis with a scale of its own. For a stack or a cube it may name a dimension. None is taken by default.'}
+    Period: {name: period, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'The period of the first coordinate, or an item for each coordinate with time last, which is empty or null where there is none, as in null,24.'}
+    Group: {name: group, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'The column of labels, or several that make one label. The rows with each label are fitted apart. For a stack or a cube it may name a dimension. None is taken by default.'}
+    SharedPrior: {name: shared_prior, in: query, schema: {$ref: '#/components/schemas/SharedPrior'}, description: 'If true, all the groups take one tuned prior.'}
     Ignore: {name: ignore, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: These columns are not taken by default.}
     Mask: {name: mask, in: query, schema: {type: string}, description: A column that is 0 or false in the rows to leave out. None is taken by default.}
     Combine: {name: combine, in: query, schema: {type: string, enum: [realizations, sum]}, description: 'Whether a channel''s several columns are realizations of one mean, which is the default, or are added up.'}
@@ -765,6 +785,7 @@ components:
     PredictShape: {name: predict_shape, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: The result is reported on a grid of this shape.}
     PredictOrigin: {name: predict_origin, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'The origin of the grid to report on, as numbers or times.'}
     PredictStep: {name: predict_step, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: The step of the grid to report on.}
+    PredictTime: {name: predict_time, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'With `time`, the times to report at, as numbers or ISO times. The grid, or a table of places that has no times, is repeated for each.'}
 
     # Options of every channel.
     Exposure: {name: exposure, in: query, schema: {type: string}, description: The exposure of each bin. Give a column or one number.}
@@ -833,6 +854,9 @@ components:
     WindowMax: {name: window_max, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'The upper corner of the window in which events were recorded, as numbers or times.'}
     WindowPolygon: {name: window_polygon, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'The window is the polygon with the corners x1, y1, x2, y2 and so on.'}
     WindowIntervals: {name: window_intervals, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'The window is the good-time intervals start1, stop1, start2, stop2 and so on. Those that overlap are joined, and events outside them are left out.'}
+    WindowParts: {name: window_parts, in: query, schema: {type: string}, description: 'The `window.parts` of a JSON request, as JSON text.'}
+    WindowHoles: {name: window_holes, in: query, schema: {type: string}, description: 'The `window.holes` of a JSON request, as JSON text.'}
+    WindowTime: {name: window_time, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'With `time`, the good-time intervals start1, stop1, start2, stop2 and so on. Those that overlap are joined, and events outside them are left out.'}
 
   headers:
     Warnings:
@@ -897,6 +921,8 @@ components:
         interval: {$ref: '#/components/schemas/RatioInterval'}
         predict_at: {$ref: '#/components/schemas/Locations'}
         window: {$ref: '#/components/schemas/Window'}
+        group: {$ref: '#/components/schemas/Group'}
+        shared_prior: {$ref: '#/components/schemas/SharedPrior'}
         label: {$ref: '#/components/schemas/Label'}
         quantity: {$ref: '#/components/schemas/Quantity'}
         exceeds:
@@ -939,6 +965,8 @@ components:
         interval: {$ref: '#/components/schemas/Interval'}
         predict_at: {$ref: '#/components/schemas/Locations'}
         window: {$ref: '#/components/schemas/Window'}
+        group: {$ref: '#/components/schemas/Group'}
+        shared_prior: {$ref: '#/components/schemas/SharedPrior'}
         label: {$ref: '#/components/schemas/Label'}
         counts: {$ref: '#/components/schemas/Counts'}
         events: {$ref: '#/components/schemas/Events'}
@@ -973,10 +1001,26 @@ components:
     Events:
       type: object
       additionalProperties: false
-      description: Unbinned positions, in one or two dimensions.
+      description: Unbinned positions. Give x with optional y, or lon and lat in degrees. A time may stand beside either, or alone.
       x-hint: 'events look like {"x": [0.4, 1.1]}'
-      required: [x]
-      properties: {x: {$ref: '#/components/schemas/Coordinates'}, 'y': {$ref: '#/components/schemas/Coordinates'}}
+      properties:
+        x: {$ref: '#/components/schemas/Coordinates'}
+        'y': {$ref: '#/components/schemas/Coordinates'}
+        lon: {$ref: '#/components/schemas/Coordinates'}
+        lat: {$ref: '#/components/schemas/Coordinates'}
+        time: {type: array, items: {$ref: '#/components/schemas/Time'}}
+        group: {$ref: '#/components/schemas/Group'}
+    Group:
+      type: array
+      description: >-
+        A label for each bin, or beside a grid for each frame. The bins with each label are fitted apart. Events have their
+        labels in `events.group`, or else here, the numerator's and then the denominator's.
+      items: {$ref: '#/components/schemas/GroupName'}
+    GroupName:
+      description: A text or a number. The number 7 and the text "7" are one label, and "007" is another.
+      x-reads: label
+      oneOf: [{type: string, minLength: 1}, {$ref: '#/components/schemas/Number'}]
+    SharedPrior: {type: boolean, description: 'Tune one prior for all the groups, each about its own mean. That is faster, and steadier for faint ones.'}
     GammaPrior:
       type: object
       additionalProperties: false
@@ -1000,7 +1044,7 @@ components:
     Locations:
       type: object
       additionalProperties: false
-      description: Either x with optional y and z, or lon and lat in degrees, or a grid.
+      description: Either x with optional y and z, or lon and lat in degrees, or a grid. A time may stand beside any of these, or alone. With events, give only the period.
       x-hint: 'locations look like {"x": [0, 1, 2]}'
       properties:
         x: {$ref: '#/components/schemas/Coordinates'}
@@ -1017,15 +1061,53 @@ components:
             shape: {type: array, minItems: 1, maxItems: 3, items: {type: integer, minimum: 1, maximum: 2147483647}}
             origin: {$ref: '#/components/schemas/PerAxis'}
             step: {$ref: '#/components/schemas/PerAxis'}
+            frames: {type: integer, minimum: 1, maximum: 2147483647, description: 'How many times the nodes are listed, for several times or groups. Left out, it follows from the counts, or in predict_at from the times.'}
+        time:
+          description: A further axis, with a scale of its own. Give one for each bin or, beside a grid, for each frame. In predict_at, one alone serves all the places.
+          oneOf: [{$ref: '#/components/schemas/Time'}, {type: array, minItems: 1, items: {$ref: '#/components/schemas/Time'}}]
+        period:
+          description: The period of the first coordinate, or a period or null for each coordinate, with time last.
+          oneOf: [{$ref: '#/components/schemas/Number'}, {type: array, minItems: 1, maxItems: 4, items: {$ref: '#/components/schemas/NumberOrNull'}}]
     Window:
       type: object
       additionalProperties: false
-      description: Where events were recorded. Either a box from min to max, a polygon, or good-time intervals, which are joined where they overlap and leave out the events outside them.
+      description: >-
+        Where events were recorded. Either a box from min to max, a polygon, the union of some parts, or good-time intervals
+        along x, and in each case less the holes. `time` is the good-time intervals of events that have a time. Intervals are
+        joined where they overlap, and leave out the events outside them. On the sphere, x and y are longitude and latitude.
       properties:
         min: {$ref: '#/components/schemas/PerAxis'}
         max: {$ref: '#/components/schemas/PerAxis'}
         polygon: {$ref: '#/components/schemas/Polygon'}
         intervals: {type: array, minItems: 1, items: {$ref: '#/components/schemas/Pair'}, x-hint: 'intervals look like [[start, stop], [start, stop]]'}
+        parts: {$ref: '#/components/schemas/Outlines'}
+        holes: {$ref: '#/components/schemas/Outlines'}
+        time: {type: array, minItems: 1, items: {$ref: '#/components/schemas/TimeSpan'}, x-hint: 'good times look like [[start, stop], [start, stop]]'}
+    Outlines:
+      type: array
+      maxItems: 10000
+      items:
+        type: object
+        additionalProperties: false
+        description: Give one of box, circle and polygon.
+        x-hint: 'a part or a hole looks like {"circle": {"centre": [1, 2], "radius": 3}}'
+        properties:
+          box: {$ref: '#/components/schemas/Box'}
+          circle: {$ref: '#/components/schemas/Circle'}
+          polygon: {$ref: '#/components/schemas/Polygon'}
+    Box:
+      type: object
+      additionalProperties: false
+      description: The places from min to max, both included. A region's box may have time as its last coordinate.
+      x-hint: 'a box looks like {"min": [1, 2], "max": [3, 4]}'
+      required: [min, max]
+      properties: {min: {$ref: '#/components/schemas/Corner'}, max: {$ref: '#/components/schemas/Corner'}}
+    Circle:
+      type: object
+      additionalProperties: false
+      x-hint: 'a circle looks like {"centre": [1, 2], "radius": 3}'
+      required: [centre, radius]
+      properties: {centre: {$ref: '#/components/schemas/PerAxis'}, radius: {$ref: '#/components/schemas/Number'}}
     Polygon:
       type: object
       additionalProperties: false
@@ -1058,26 +1140,17 @@ components:
     Region:
       type: object
       additionalProperties: false
-      description: Give one of bins, box, circle and polygon. On the sphere the coordinates are longitude and latitude, and they and a radius are in degrees.
+      description: Give one of bins, box, circle and polygon. A shape covers all times and groups; `time` and `group` narrow a region, or stand alone. On the sphere the coordinates are longitude and latitude, and they and a radius are in degrees.
       x-hint: 'a region looks like {"name": "flare", "box": {"min": 10, "max": 20}}'
       required: [name]
       properties:
         name: {$ref: '#/components/schemas/RegionName'}
         bins: {type: array, minItems: 1, items: {type: integer, minimum: 0, maximum: 2147483647}, description: 'Indices into the result''s columns, from 0.'}
-        box:
-          type: object
-          additionalProperties: false
-          description: The places from min to max, both included.
-          x-hint: 'a box looks like {"min": [1, 2], "max": [3, 4]}'
-          required: [min, max]
-          properties: {min: {$ref: '#/components/schemas/PerAxis'}, max: {$ref: '#/components/schemas/PerAxis'}}
-        circle:
-          type: object
-          additionalProperties: false
-          x-hint: 'a circle looks like {"centre": [1, 2], "radius": 3}'
-          required: [centre, radius]
-          properties: {centre: {$ref: '#/components/schemas/PerAxis'}, radius: {$ref: '#/components/schemas/Number'}}
+        box: {$ref: '#/components/schemas/Box'}
+        circle: {$ref: '#/components/schemas/Circle'}
         polygon: {$ref: '#/components/schemas/Polygon'}
+        time: {$ref: '#/components/schemas/TimeSpan'}
+        group: {$ref: '#/components/schemas/GroupName'}
         weights: {type: array, minItems: 1, items: {$ref: '#/components/schemas/Number'}, description: 'One for each of `bins`, or else one for each reported location. They are equal by default.'}
         versus: {$ref: '#/components/schemas/RegionName'}
     RegionName: {type: string, minLength: 1, maxLength: 200, pattern: '^[^\x00]*$', description: 'The name of a region. In `versus` it is another region, which is subtracted from this one.'}
@@ -1177,7 +1250,15 @@ components:
       oneOf: [{$ref: '#/components/schemas/Number'}, {type: array, minItems: 1, items: {$ref: '#/components/schemas/Number'}}]
     PerAxis:
       description: One number, or one for each axis.
-      oneOf: [{$ref: '#/components/schemas/Number'}, {type: array, minItems: 1, maxItems: 3, items: {$ref: '#/components/schemas/Number'}}]
+      oneOf: [{$ref: '#/components/schemas/Number'}, {type: array, minItems: 1, maxItems: 4, items: {$ref: '#/components/schemas/Number'}}]
+    Time:
+      description: A number, or an ISO 8601 time, which stands for its seconds since 1970 UTC.
+      x-reads: time
+      oneOf: [{$ref: '#/components/schemas/Number'}, {type: string}]
+    TimeSpan: {type: array, minItems: 2, maxItems: 2, items: {$ref: '#/components/schemas/Time'}, description: A first and a last time.}
+    Corner:
+      description: One coordinate, or one for each axis. That of time may be an ISO time.
+      oneOf: [{$ref: '#/components/schemas/Time'}, {type: array, minItems: 1, maxItems: 4, items: {$ref: '#/components/schemas/Time'}}]
     Numbers:
       description: One number, or an array in which null is missing.
       oneOf: [{$ref: '#/components/schemas/Number'}, {type: array, minItems: 1, items: {$ref: '#/components/schemas/NumberOrNull'}}]
@@ -1192,7 +1273,7 @@ components:
         A request whose counts are parts needs no `file`. Arrays from several files must agree in shape, and in their WCS or coordinates.
       properties:
         file: {type: string, format: binary, description: The file of counts or events.}
-        window: {type: string, format: binary, description: 'A table of a polygon''s x and y, or of start and stop times.'}
+        window: {type: string, format: binary, description: 'A table of a polygon''s x and y, with `ring` and `hole` if there are several, or of start and stop times; or a FITS region or image.'}
         predict_at: {type: string, format: binary, description: A table of locations to report at.}
         calibration: {type: string, format: binary, description: 'A table of a monotone calibration curve, with the columns `ratio` and `value`. In place of `ratio` it may have `log_ratio` or `hardness`.'}
         background: {type: string, format: binary, description: 'Off-source events, with the same columns as the file. Or, for bins, an array of off-source counts. Either needs `area_ratio` or `alpha`.'}
@@ -1204,6 +1285,8 @@ components:
         z: {$ref: '#/components/schemas/Binary'}
         lon: {$ref: '#/components/schemas/Binary'}
         lat: {$ref: '#/components/schemas/Binary'}
+        time: {$ref: '#/components/schemas/Binary'}
+        group: {$ref: '#/components/schemas/Binary'}
         band: {$ref: '#/components/schemas/Binary'}
         energy: {$ref: '#/components/schemas/Binary'}
         mask: {$ref: '#/components/schemas/Binary'}
@@ -1356,6 +1439,8 @@ components:
         label: {$ref: '#/components/schemas/Label'}
         reading: {$ref: '#/components/schemas/Reading'}
         locations: {$ref: '#/components/schemas/Locations'}
+        group: {$ref: '#/components/schemas/GroupOf'}
+        groups: {$ref: '#/components/schemas/GroupResults'}
         hyperparameters: {$ref: '#/components/schemas/Hyperparameters'}
         source_fraction: {$ref: '#/components/schemas/SourceFraction'}
         source_significance: {$ref: '#/components/schemas/SourceSignificance'}
@@ -1405,6 +1490,8 @@ components:
         label: {$ref: '#/components/schemas/Label'}
         reading: {$ref: '#/components/schemas/Reading'}
         locations: {$ref: '#/components/schemas/Locations'}
+        group: {$ref: '#/components/schemas/GroupOf'}
+        groups: {$ref: '#/components/schemas/GroupResults'}
         hyperparameters: {$ref: '#/components/schemas/Hyperparameters'}
         source_fraction: {$ref: '#/components/schemas/SourceFraction'}
         source_significance: {$ref: '#/components/schemas/SourceSignificance'}
@@ -1472,6 +1559,32 @@ components:
         lower: {$ref: '#/components/schemas/NumberOrNull'}
         upper: {$ref: '#/components/schemas/NumberOrNull'}
         probability_positive: {$ref: '#/components/schemas/NumberOrNull'}
+    GroupOf: {type: array, items: {type: string}, description: 'The group of each reported location, if the result has locations and groups. Every group is reported at all the places, group after group.'}
+    GroupResults:
+      type: array
+      description: What is particular to each group's fit, in the order of their first bins or events. A group that failed has an error, and nulls in every column.
+      items:
+        type: object
+        additionalProperties: false
+        required: [name, bins]
+        properties:
+          name: {type: string}
+          bins: {type: integer, description: How many of the reported locations are this group's.}
+          model: {$ref: '#/components/schemas/FittedModel'}
+          hyperparameters: {$ref: '#/components/schemas/Hyperparameters'}
+          diagnostics: {$ref: '#/components/schemas/Diagnostics'}
+          warnings: {$ref: '#/components/schemas/Warnings'}
+          error:
+            type: object
+            additionalProperties: false
+            required: [code, detail]
+            properties:
+              code: {type: string, description: 'The last part of a problem document''s type, such as invalid_request.'}
+              detail: {type: string}
+              pointer: {type: string, description: A JSON pointer into the body.}
+              parameter: {type: string, description: A query parameter.}
+              line: {type: integer, description: 'A table''s line, counted from 1.'}
+              column: {type: string, description: A table's column.}
     FittedModel: {type: string, enum: [pointwise, permanental, conditional]}
     Bins: {type: integer, description: The length of every column.}
     Version: {type: string, description: The build that made the fit.}

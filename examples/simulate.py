@@ -78,7 +78,35 @@ def lidar(rng: random.Random) -> Iterator[Row]:
         yield height, poisson(rng, signal * ratio + 12), poisson(rng, signal + 8)
 
 
+def sources(rng: random.Random) -> Iterator[Row]:
+    """Four light curves: a steady soft one, a steady hard one, one that hardens from 0.5 to 2, and a faint one near 1."""
+    yield "source", "x", "hard", "soft"
+    for name, soft, ratio in (
+        ("Vela", 40, lambda x: 0.5), ("Lyra", 20, lambda x: 2), ("Draco", 30, lambda x: 2 ** math.tanh((x - 20) / 8)), ("Pavo", 2, lambda x: 1),
+    ):
+        for x in range(40):
+            yield name, x, poisson(rng, soft * ratio(x)), poisson(rng, soft)
+
+
+def scans(rng: random.Random) -> Iterator[Row]:
+    """Six hourly scans of one patch of the globe. The ratio is 1 but for a spot of 2, which drifts east by 5 degrees an hour."""
+    yield "lon", "lat", "time", "hard", "soft"
+    for hour in range(6):
+        for lat in range(-15, 16, 5):
+            for lon in range(-70, -24, 5):
+                spot = math.exp(-((lon + 60 - 5 * hour) ** 2 + lat**2) / (2 * 9**2))
+                yield lon, lat, f"2024-03-20T{12 + hour}:00:00Z", poisson(rng, 30 * (1 + spot)), poisson(rng, 30)
+
+
+def pulse(rng: random.Random) -> Iterator[Row]:
+    """A folded pulse, whose ratio runs from 0.5 to 2 and is highest where the phase wraps."""
+    yield "phase", "hard", "soft"
+    for i in range(40):
+        phase = round((i + 0.5) / 40, 4)
+        yield phase, poisson(rng, 25 * 2 ** math.cos(2 * math.pi * phase)), poisson(rng, 25)
+
+
 if __name__ == "__main__":
-    for table in counts, image, catalogue, events, flare, lidar:
+    for table in counts, image, catalogue, events, flare, lidar, sources, scans, pulse:
         with open(pathlib.Path(__file__).with_name(f"{table.__name__}.csv"), "w", newline="") as file:
             csv.writer(file, lineterminator="\n").writerows(table(random.Random(1)))

@@ -1,6 +1,7 @@
 package request
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 
@@ -21,6 +22,9 @@ func (r Reader) readJSON(in Input) (*Fit, error) {
 		}
 	}
 	fit := &Fit{Problem: problemFrom(v, in.Operation.fitsOneChannel()), Label: v.Get("label").Text()}
+	if err := cmp.Or(fit.readGroups(v), fit.readTimes(v, r.MaxBins)); err != nil {
+		return nil, err
+	}
 	for _, channel := range fit.Problem.Channels() {
 		excuseIdleBins(channel)
 	}
@@ -92,19 +96,31 @@ func quantityFrom(v *wire.Value) *spec.Quantity {
 
 func regionsFrom(list *wire.Value) (regions []spec.Region) {
 	for _, v := range list.Members() {
-		r := spec.Region{
-			Name: v.Get("name").Text(), Bins: wholeNumbers(v.Get("bins")), Polygon: polygonFrom(v.Get("polygon")),
-			Weights: v.Get("weights").Numbers(), Versus: v.Get("versus").Text(),
-		}
-		if b := v.Get("box"); b != nil {
-			r.Box = &spec.Box{Min: b.Get("min").Numbers(), Max: b.Get("max").Numbers()}
-		}
-		if c := v.Get("circle"); c != nil {
-			r.Circle = &spec.Circle{Centre: c.Get("centre").Numbers(), Radius: c.Get("radius").NumberOr(0)}
-		}
-		regions = append(regions, r)
+		shape := outlineFrom(v)
+		regions = append(regions, spec.Region{
+			Name: v.Get("name").Text(), Bins: wholeNumbers(v.Get("bins")), Box: shape.Box, Circle: shape.Circle, Polygon: shape.Polygon,
+			Time: v.Get("time").Numbers(), Group: v.Get("group").Text(), Weights: v.Get("weights").Numbers(), Versus: v.Get("versus").Text(),
+		})
 	}
 	return regions
+}
+
+func outlineFrom(v *wire.Value) spec.Outline {
+	shape := spec.Outline{Polygon: polygonFrom(v.Get("polygon"))}
+	if b := v.Get("box"); b != nil {
+		shape.Box = &spec.Box{Min: b.Get("min").Numbers(), Max: b.Get("max").Numbers()}
+	}
+	if c := v.Get("circle"); c != nil {
+		shape.Circle = &spec.Circle{Centre: c.Get("centre").Numbers(), Radius: c.Get("radius").NumberOr(0)}
+	}
+	return shape
+}
+
+func outlinesFrom(list *wire.Value) (shapes []spec.Outline) {
+	for _, v := range list.Members() {
+		shapes = append(shapes, outlineFrom(v))
+	}
+	return shapes
 }
 
 func wholeNumbers(v *wire.Value) (whole []int) {
@@ -144,7 +160,7 @@ func eventsFrom(v *wire.Value) *spec.Events {
 	if v == nil {
 		return nil
 	}
-	return &spec.Events{X: v.Get("x").Numbers(), Y: v.Get("y").Numbers()}
+	return &spec.Events{X: v.Get("x").Numbers(), Y: v.Get("y").Numbers(), Lon: v.Get("lon").Numbers(), Lat: v.Get("lat").Numbers(), Time: v.Get("time").Numbers()}
 }
 
 func priorFrom(v *wire.Value) *spec.GammaPrior {
@@ -187,9 +203,10 @@ func locationsFrom(v *wire.Value) *spec.Locations {
 	}
 	l := &spec.Locations{
 		X: v.Get("x").Numbers(), Y: v.Get("y").Numbers(), Z: v.Get("z").Numbers(), Lon: v.Get("lon").Numbers(), Lat: v.Get("lat").Numbers(),
+		Time: v.Get("time").Numbers(), Period: v.Get("period").Numbers(),
 	}
 	if g := v.Get("grid"); g != nil {
-		l.Grid = &spec.Grid{Shape: wholeNumbers(g.Get("shape")), Origin: g.Get("origin").Numbers(), Step: g.Get("step").Numbers()}
+		l.Grid = &spec.Grid{Shape: wholeNumbers(g.Get("shape")), Origin: g.Get("origin").Numbers(), Step: g.Get("step").Numbers(), Frames: int(g.Get("frames").NumberOr(0))}
 	}
 	return l
 }
@@ -198,9 +215,15 @@ func windowFrom(v *wire.Value) *spec.Window {
 	if v == nil {
 		return nil
 	}
-	w := &spec.Window{Min: v.Get("min").Numbers(), Max: v.Get("max").Numbers(), Polygon: polygonFrom(v.Get("polygon"))}
-	for _, pair := range v.Get("intervals").Rows() {
-		w.Intervals = append(w.Intervals, [2]float64(pair))
+	return &spec.Window{
+		Min: v.Get("min").Numbers(), Max: v.Get("max").Numbers(), Polygon: polygonFrom(v.Get("polygon")), Intervals: intervalsFrom(v.Get("intervals")),
+		Parts: outlinesFrom(v.Get("parts")), Holes: outlinesFrom(v.Get("holes")), Time: intervalsFrom(v.Get("time")),
 	}
-	return w
+}
+
+func intervalsFrom(v *wire.Value) (intervals [][2]float64) {
+	for _, pair := range v.Rows() {
+		intervals = append(intervals, [2]float64(pair))
+	}
+	return intervals
 }

@@ -64,6 +64,9 @@ func (b *builder) listedRegions(op *Operation, limits wire.Limits) []spec.Region
 		b.refuse(regionsParameter, "%s %s", cmp.Or(e.Pointer, "the text"), e.Detail)
 		return nil
 	}
+	if v.Dates() > 0 && !b.File.Timed && !b.Dated {
+		b.refuse(regionsParameter, strayDate)
+	}
 	regions := regionsFrom(v)
 	b.Reading.Used[regionsParameter] = format.ListNames(regionNames(regions))
 	return regions

@@ -161,7 +161,7 @@ func TestWeightsAndComparisonsReachEveryRegion(t *testing.T) {
 		{states, "predict_shape=9&region_weights=soft&regions=" + early, "region_weights: the result is not at the table's rows"},
 		{states, "regions=r", "a column of labels goes in region"},
 		{states, `regions=[{"name":"a","boxx":1}]`, "regions: /0/boxx is not a field here; did you mean box?"},
-		{states, `regions=[{"name":"a","box":{"min":"1970-01-01","max":2}}]`, "regions: /0/box/min is the text"},
+		{states, `regions=[{"name":"a","box":{"min":"1970-01-01","max":2}}]`, "regions: has an ISO time"},
 		{timed, `regions=[{"name":"a","box":{"min":"noon","max":2}}]`, "a time like"},
 		{states, `region=r&regions=[{"name":"flare","bins":[0]}]`, `regions: /0/name is "flare", as is a label`},
 		{states, `region=r&region_weights=soft&regions=[` + early + `,{"name":"a","bins":[0,4]}]`, "regions: /1/bins/1 is 4"},

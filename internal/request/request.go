@@ -46,6 +46,11 @@ type Fit struct {
 	Label    string
 	Warnings []spec.Warning // about the reading
 
+	// Dated says that the time axis came as dates, and so is in seconds since 1970 UTC.
+	Dated bool
+	// GroupLabel is the heading of the groups' column or dimension. It is empty for JSON.
+	GroupLabel string
+
 	Reading *Reading // nil for JSON
 	File    *Source  // nil for JSON
 	// Layout is the shape in which the bins came, or nil if they were the rows of a table.

@@ -14,7 +14,7 @@ import (
 // Source is one file of a request, and what has been taken from it.
 type Source struct {
 	*format.Dataset
-	Axes  []int   // the columns of the coordinates
+	Axes  []int   // the columns of the coordinates, with that of the parameter time last
 	Timed bool    // x holds times
 	Rows  []int32 // of a long table: the first of each bin. Nil where each row is a bin.
 

@@ -19,7 +19,7 @@ func (r Reader) readJSONOrTable(in Input) (*Fit, error) {
 }
 
 // likeColumns are the fields of a request that say nothing against a table: a column called region is no slip for regions.
-var likeColumns = []string{"regions", "draws", "exceeds"}
+var likeColumns = []string{"regions", "draws", "exceeds", "group", "shared_prior"}
 
 // MayBeTable tells a table in JSON from a request, valid or not. A table is records, or else is columns of which some
 // are neither a request's fields nor a slip for one, or which the parameters speak of.

@@ -45,6 +45,8 @@ type reader struct {
 	scanner
 	limits Limits
 	depth  int
+	clock  format.Clock
+	dates  int // how many ISO times have been read
 }
 
 // Read parses and validates a document. Its errors are *Error.
@@ -69,7 +71,10 @@ func (s *Schema) Read(body []byte, limits Limits) (*Value, error) {
 // value reads what s describes. The skeleton has the types that kin-openapi takes.
 func (r *reader) value(s *Schema) (v *Value, skeleton any, err *Error) {
 	v = &Value{}
+	dates := r.dates
 	switch s.kind {
+	case labelsKind:
+		skeleton, err = r.labels(s, v)
 	case objectKind:
 		skeleton, err = r.object(s, v)
 	case objectsKind:
@@ -91,6 +96,7 @@ func (r *reader) value(s *Schema) (v *Value, skeleton any, err *Error) {
 			}
 		}
 	}
+	v.dates = r.dates - dates
 	return v, skeleton, err
 }
 
@@ -101,6 +107,10 @@ func (r *reader) scalar(s *Schema, v *Value) (any, *Error) {
 		x, err := r.element(&rule)
 		v.numbers = []float64{x}
 		return x, err
+	case s.kind == labelKind:
+		name, _, err := r.label(s.item)
+		v.texts = []string{name}
+		return name, err
 	case s.kind == booleanKind:
 		if v.flag = r.takeWord("true"); v.flag || r.takeWord("false") {
 			return v.flag, nil
@@ -217,7 +227,7 @@ func (r *reader) texts(s *Schema, v *Value) (any, *Error) {
 func (r *reader) element(rule *numberRule) (float64, *Error) {
 	x, ok := r.number()
 	switch {
-	case !ok && r.limits.Times && r.peek() == '"':
+	case !ok && (r.limits.Times || rule.timed) && r.peek() == '"':
 		return r.time(rule)
 	case !ok:
 		return 0, r.mismatch("a number", rule.spec)
@@ -232,23 +242,26 @@ func (r *reader) time(rule *numberRule) (float64, *Error) {
 	if err != nil {
 		return 0, err
 	}
-	if seconds, ok := format.ParseTime(text); ok && rule.allows(seconds) {
+	if seconds, ok := r.clock.Parse(text); ok && rule.allows(seconds) {
+		r.dates++
 		return seconds, nil
 	}
-	return 0, &Error{Detail: fmt.Sprintf("is the text %q; give a number, or for a coordinate a time like 2024-01-31T12:00:00Z", fault.Clip(text))}
+	return 0, &Error{Detail: fmt.Sprintf("is the text %q; give a number without quotes, or for a coordinate a time like 2024-01-31T12:00:00Z", fault.Clip(text))}
 }
 
 // room makes a slice for the numbers before the next closing bracket, so that a long array is never copied.
-func (r *reader) room() []float64 {
+func (r *reader) room() []float64 { return make([]float64, 0, r.expectedElements()) }
+
+func (r *reader) expectedElements() int {
 	if r.peek() != '[' {
-		return []float64{}
+		return 0
 	}
 	flat, _, _ := bytes.Cut(r.data[r.at:], []byte("]"))
 	n := min(bytes.Count(flat, []byte(","))+1, len(flat)/2)
 	if r.limits.Elements > 0 {
 		n = min(n, r.limits.Elements)
 	}
-	return make([]float64, 0, n)
+	return n
 }
 
 // appendElement returns a function that reads one more of v's numbers.

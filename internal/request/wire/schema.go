@@ -26,6 +26,8 @@ const (
 	numberKind
 	numbersKind
 	rowsKind
+	labelKind
+	labelsKind
 )
 
 // Schema is an OpenAPI schema, arranged for reading.
@@ -42,7 +44,7 @@ type Schema struct {
 	ragged bool
 }
 
-// Compile arranges a schema of objects, scalars, short arrays of strings or objects, and numbers in up to two levels of arrays.
+// Compile arranges a schema of objects, scalars, short arrays of strings or objects, arrays of labels, and numbers in up to two levels of arrays.
 func Compile(spec *openapi3.Schema) (s *Schema, err error) {
 	s = &Schema{spec: spec, item: spec}
 	if s.list = arrayIn(spec); s.list != nil {
@@ -51,8 +53,12 @@ func Compile(spec *openapi3.Schema) (s *Schema, err error) {
 			s.ragged, s.item = s.row != s.item, s.row.Items.Value
 		}
 	}
-	numeric, text := s.item.Type.Is("number") || s.item.Type.Is("integer"), s.item.Type.Is("string")
+	numeric, text := s.item.Type.Is("number") || s.item.Type.Is("integer") || reads(s.item, "time"), s.item.Type.Is("string")
 	switch {
+	case reads(s.item, "label") && s.list == nil:
+		s.kind = labelKind
+	case reads(s.item, "label") && s.row == nil:
+		s.kind = labelsKind
 	case numeric && s.row != nil:
 		s.kind = rowsKind
 	case numeric && s.list != nil:
@@ -86,6 +92,9 @@ func (s *Schema) compileFields() (err error) {
 	return nil
 }
 
+// reads reports a schema of a number or a text that is marked as a time or as a label.
+func reads(spec *openapi3.Schema, what string) bool { return spec.Extensions["x-reads"] == what }
+
 // arrayIn returns spec, or the alternative of its oneOf, that is an array.
 func arrayIn(spec *openapi3.Schema) *openapi3.Schema {
 	if spec.Type.Is("array") {
@@ -112,6 +121,10 @@ func (s *Schema) expected() string {
 		return "text in double quotes"
 	case textsKind:
 		return "an array of texts"
+	case labelKind:
+		return "one text or number"
+	case labelsKind:
+		return "an array of texts or numbers"
 	case numberKind:
 		return "one number"
 	case rowsKind:
@@ -139,10 +152,12 @@ type numberRule struct {
 	spec            *openapi3.Schema
 	least, most     float64 // both allowed
 	whole, nullable bool
+	timed           bool // an ISO time may stand for it
 }
 
 func ruleOf(spec *openapi3.Schema) numberRule {
 	rule := numberRule{spec: spec, least: -math.MaxFloat64, most: math.MaxFloat64, whole: spec.Type.Is("integer"), nullable: spec.Nullable}
+	rule.timed = reads(spec, "time")
 	if spec.Min != nil {
 		if rule.least = *spec.Min; spec.ExclusiveMin.IsTrue() {
 			rule.least = math.Nextafter(rule.least, math.Inf(1))

@@ -1,5 +1,7 @@
 package wire
 
+import "strings"
+
 // Value is a validated part of a request. A field that was left out is a nil *Value, on which every method
 // returns its zero.
 type Value struct {
@@ -9,6 +11,8 @@ type Value struct {
 	flag    bool
 	numbers []float64
 	rowEnds []int
+	labels  []int32 // indices into texts
+	dates   int
 }
 
 // Get returns a field of an object.
@@ -83,6 +87,22 @@ func (v *Value) Numbers() []float64 {
 	return v.numbers
 }
 
+// Dates returns how many of the numbers in the value, at any depth, came as ISO times.
+func (v *Value) Dates() int {
+	if v == nil {
+		return 0
+	}
+	return v.dates
+}
+
+// Labels returns an array's distinct labels, in the order of their appearance, and the index of each element's.
+func (v *Value) Labels() (names []string, of []int32) {
+	if v == nil {
+		return nil, nil
+	}
+	return v.texts, v.labels
+}
+
 // RowEnds returns where in Numbers each row ends. It is nil for an array that has numbers in place of all its rows.
 func (v *Value) RowEnds() []int {
 	if v == nil {
@@ -101,4 +121,12 @@ func (v *Value) Rows() [][]float64 {
 		rows[i], start = v.numbers[start:end:end], end
 	}
 	return rows
+}
+
+// At returns the field at a JSON pointer that passes only through objects.
+func (v *Value) At(pointer string) *Value {
+	for name := range strings.SplitSeq(pointer[1:], "/") {
+		v = v.Get(name)
+	}
+	return v
 }
