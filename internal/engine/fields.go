@@ -3,7 +3,7 @@ package engine
 import (
 	"context"
 	"runtime"
-	"sync"
+	"slices"
 
 	"bandratio/internal/engine/model/smooth"
 	"bandratio/internal/parallel"
@@ -21,21 +21,12 @@ func fieldsOf(candidates ...candidate) (fields []*smooth.Field) {
 // fieldStep is one stage of a field's fit.
 type fieldStep func(f *smooth.Field, ctx context.Context, progress func(float64)) error
 
-// eachField takes every field through a step, and reports their mean progress, which never falls.
+// eachField takes every field through a step, and reports their mean progress.
 func eachField(ctx context.Context, fields []*smooth.Field, together bool, progress Progress, step fieldStep) error {
-	var lock sync.Mutex
-	done, sum := make([]float64, len(fields)), 0.0
+	meter := newMeter(slices.Repeat([]float64{1}, len(fields)), progress)
 	run := func(i int) error {
-		advance := func(fraction float64) {
-			lock.Lock()
-			defer lock.Unlock()
-			if fraction > done[i] {
-				sum, done[i] = sum+fraction-done[i], fraction
-				progress(sum / float64(len(fields)))
-			}
-		}
-		defer advance(1)
-		return step(fields[i], ctx, advance)
+		defer meter.advance(i, 1)
+		return step(fields[i], ctx, func(done float64) { meter.advance(i, done) })
 	}
 	if together {
 		return parallel.Try(ctx, len(fields), run)

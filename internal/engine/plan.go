@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -33,29 +34,56 @@ type Plan struct {
 	candidates []candidate
 	dropped    []string // why each of the others is out
 	regions    []region.Weighted
+	groups     *grouping // takes the place of the candidates, unless it is nil
 	// The shares of the time that have passed once the fields are fitted, the band is found and the columns are filled.
 	fieldShare, bandShare, columnShare float64
 	fieldBytes                         float64 // of the memory
+	fitSeconds, solveSeconds           float64 // until the laws are known, and for each solve with them
 	// together says that the fields are small enough to be fitted side by side.
 	together bool
 }
 
 // Prepare validates p and estimates its cost. Its errors are *spec.InputError and *spec.LimitError.
 func Prepare(p *spec.Problem, limits spec.Limits) (*Plan, error) {
+	plan, err := newPlan(p, limits) // with groups too, so that a fault of the request has its place in the whole
+	if err != nil {
+		return nil, err
+	}
+	outputs, at, groups := plan.candidates[0].Outputs(), plan.candidates[0].Locations(), region.Groups{}
+	if fitsApart(p, plan.candidates[0]) {
+		if plan.groups, err = newGrouping(p, plan.candidates[0], limits); err != nil {
+			return nil, err
+		}
+		outputs, at, groups = len(plan.groups.groupOf), cmp.Or(plan.groups.locations, at), plan.groups.Groups
+		plan.candidates, plan.input.Setting = nil, nil
+	} else if p.Groups != nil {
+		groups = region.Groups{Names: p.Groups.Names, Places: p.Groups.Members(p.Groups.Of)}
+	}
+	plan.regions, err = region.Resolve(p.Regions, at, outputs, groups)
+	if err = cmp.Or(err, p.CheckDraws(outputs)); err != nil {
+		return nil, err
+	}
+	if plan.groups != nil {
+		return plan, cmp.Or(plan.affordGroups(limits), p.CheckOutputs(outputs))
+	}
+	return plan, cmp.Or(plan.afford(outputs, limits), p.CheckOutputs(outputs))
+}
+
+// newPlan validates the data and the priors, and finds the candidates.
+func newPlan(p *spec.Problem, limits spec.Limits) (*Plan, error) {
 	allowed, err := modelsFor(p, limits)
 	if err != nil {
 		return nil, err
 	}
 	plan := &Plan{input: model.Input{Problem: p, Setting: sync.OnceValues(func() (*smooth.Setting, error) { return smooth.NewSetting(p, limits) })}}
-	if plan.candidates, err = planEach(allowed, plan.input); err != nil {
-		return nil, err
-	}
-	outputs := plan.candidates[0].Outputs()
-	plan.regions, err = region.Resolve(p.Regions, plan.candidates[0].Locations(), outputs)
-	if err = cmp.Or(err, p.CheckDraws(outputs)); err != nil {
-		return nil, err
-	}
-	return plan, cmp.Or(plan.afford(outputs, limits), p.CheckOutputs(outputs))
+	plan.candidates, err = planEach(allowed, plan.input)
+	return plan, err
+}
+
+// fitsApart says whether groups change the fit. They do not where each bin stands alone, unless its background is measured in other bins.
+func fitsApart(p *spec.Problem, c candidate) bool {
+	inOtherBins := func(channel *spec.Channel) bool { return channel.Background != nil && channel.Background.Range != nil }
+	return p.Groups != nil && (c.Fields() != nil || slices.ContainsFunc(p.Channels(), inOtherBins))
 }
 
 // afford sets the cost. It drops the last candidates for as long as they are too large, or would take far longer than the first.
@@ -117,14 +145,18 @@ func (p *Plan) estimate(outputs int) error {
 	if p.together = sum <= room; p.together || problem.FirstJoint() != "" { // whose fields keep their solvers
 		largest = max(largest, sum)
 	}
-	summaries, questions := summary.Cost(problem, outputs), joint.Cost(problem, p.regions, outputs, solve)
+	summaries, questions := summary.Cost(problem, outputs), joint.Cost(problem, p.regions, outputs, joint.Solves{Seconds: []float64{solve}})
 	p.Cost = spec.Cost{
 		Seconds: seconds + laws.Seconds + summaries.Seconds + questions.Band + questions.Answer,
 		Memory:  int64(largest) + laws.Memory + summaries.Memory + questions.Memory,
 	}
-	p.fieldShare, p.bandShare, p.columnShare = seconds/p.Cost.Seconds, (seconds+questions.Band)/p.Cost.Seconds, 1-questions.Answer/p.Cost.Seconds
-	p.fieldBytes = largest
+	p.fieldBytes, p.fitSeconds, p.solveSeconds = largest, seconds+laws.Seconds, solve
+	p.setShares(seconds, questions)
 	return nil
+}
+
+func (p *Plan) setShares(fieldSeconds float64, questions joint.Price) {
+	p.fieldShare, p.bandShare, p.columnShare = fieldSeconds/p.Cost.Seconds, (fieldSeconds+questions.Band)/p.Cost.Seconds, 1-questions.Answer/p.Cost.Seconds
 }
 
 // tooLarge blames the reported locations only if fewer of them would fit.
@@ -140,7 +172,7 @@ func (p *Plan) tooLarge(outputs int, limit int64) error {
 	}
 	ofData := p.fieldBytes
 	if problem.PredictAt != nil { // a field's memory grows with both kinds of point
-		ofData *= dataPoints(problem) / (dataPoints(problem) + float64(outputs))
+		ofData *= float64(problem.Points()) / float64(problem.Points()+outputs)
 	}
 	if fewer := int(float64(outputs) * (room - ofData) / (needed - ofData)); problem.PredictAt != nil && fewer > 0 {
 		return &spec.LimitError{Field: "/predict_at", Detail: fmt.Sprintf("%s; ask for about %d locations at a time, or for fewer summaries", opening, fewer)}
@@ -153,35 +185,41 @@ func (p *Plan) tooLarge(outputs int, limit int64) error {
 		opening, max(1, 100*room/needed), advice)}
 }
 
-func dataPoints(p *spec.Problem) (n float64) {
-	if p.Numerator.Events == nil {
-		return float64(p.Numerator.Counts.Bins())
-	}
-	for _, channel := range p.Channels() {
-		n += float64(len(channel.Events.X))
-	}
-	return n
-}
-
 // Run fits the plan; progress may be nil. Its errors are those of Prepare, *spec.NumericalError and ctx.Err().
 func (p *Plan) Run(ctx context.Context, progress Progress) (*spec.Result, error) {
 	start := time.Now()
 	if progress == nil {
 		progress = func(float64) {}
 	}
-	winner, err := p.choose(ctx, progress.between(0, p.fieldShare))
+	fit := p.fit
+	if p.groups != nil {
+		fit = p.groups.fit
+	}
+	result, laws, err := fit(ctx, progress.between(0, p.fieldShare))
 	if err != nil {
 		return nil, err
+	}
+	if err := p.summarize(ctx, result, laws, progress); err != nil {
+		return nil, err
+	}
+	result.Diagnostics.Seconds = time.Since(start).Seconds()
+	return result, nil
+}
+
+// fit returns the laws of the best model, and a result that lacks only what comes of them.
+func (p *Plan) fit(ctx context.Context, progress Progress) (*spec.Result, summary.Laws, error) {
+	winner, err := p.choose(ctx, progress)
+	if err != nil {
+		return nil, summary.Laws{}, err
 	}
 	result, laws := winner.Answer(winner.fields)
 	result.Model, result.Bins = winner.name, winner.Outputs()
 	result.Diagnostics.ModelScores, result.Diagnostics.ModelChoice = winner.scores, winner.reason
-	if err := p.summarize(ctx, result, laws, progress); err != nil {
-		return nil, err
-	}
 	result.Warnings = append(countWarnings(p.input.Problem), result.Warnings...)
-	result.Diagnostics.Seconds = time.Since(start).Seconds()
-	return result, nil
+	if groups := p.input.Problem.Groups; groups != nil {
+		labelGroups(result, groups)
+	}
+	return result, laws, nil
 }
 
 // summarize fills the columns. A simultaneous band comes before them, since it sets their level, and regions and draws after.

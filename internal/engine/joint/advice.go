@@ -3,6 +3,7 @@ package joint
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"bandratio/internal/engine/region"
 	"bandratio/internal/engine/spec"
@@ -66,7 +67,7 @@ func (j *Posterior) checkNoise(regions []region.Weighted, questions []question) 
 // checkPriors looks, where each bin has a prior of its own, for a mean that lies far above that of the bins' medians.
 func (j *Posterior) checkPriors(regions []region.Weighted, questions []question) {
 	const matters = 0.5 // sd; the bias is then about twice as much
-	if _, pointwise := j.scores.Select(nil); !pointwise {
+	if j.result.Model != spec.Pointwise {
 		return
 	}
 	j.warnOf(where(regions, questions, func(q question) bool {
@@ -82,6 +83,22 @@ func (j *Posterior) checkPriors(regions []region.Weighted, questions []question)
 		"Add up the counts and fit them as one bin, or give locations for a smooth fit.")
 }
 
+// checkSharedBackground warns where groups that were fitted apart share one measurement of a background, whose error then does not average away.
+func (j *Posterior) checkSharedBackground(regions []region.Weighted) {
+	once := func(c *spec.Channel) bool { return c.Background != nil && len(c.Background.Counts) == 1 }
+	if len(j.scores.Blocks(j.result.Bins)) == 1 || !slices.ContainsFunc(j.problem.Channels(), once) {
+		return
+	}
+	var names []string
+	for _, r := range regions {
+		if slices.ContainsFunc(r.Bins, func(bin int) bool { return j.result.GroupOf[bin] != j.result.GroupOf[r.Bins[0]] }) {
+			names = append(names, r.Name)
+		}
+	}
+	j.warnOf(names, "region_shared_background", "The interval of %s may be too narrow. It spans groups, each of which takes the one off-source count for a measurement of its own. "+
+		"Give each bin its own off-source counts, or give the background as expected if it is well known.")
+}
+
 // checkRegionSkew says whether the skew matters in any region. It is then added in all, so that their differences still add up.
 func (j *Posterior) checkRegionSkew(regions []region.Weighted, questions []question) bool {
 	names := where(regions, questions, func(q question) bool { return math.Abs(q.skew.shift) > harmlessSkew*q.spread })
@@ -92,7 +109,8 @@ func (j *Posterior) checkRegionSkew(regions []region.Weighted, questions []quest
 
 // checkSmoothness warns of a band from the permanental model, where that won a contest and so was not the user's choice.
 func (j *Posterior) checkSmoothness() {
-	if j.result.Model == spec.Permanental && j.result.Diagnostics.ModelScores != nil {
+	won := func(g spec.GroupResult) bool { return g.Model == spec.Permanental && g.Diagnostics.ModelScores != nil }
+	if won(spec.GroupResult{Model: j.result.Model, Diagnostics: j.result.Diagnostics}) || slices.ContainsFunc(j.result.Groups, won) {
 		j.warn("band_assumes_smooth", "The band comes from the permanental model, which takes the ratio to be as smooth as its one best prior. "+
 			"A ratio with finer structure than the counts can show often leaves such a band. To allow for that, set model to conditional.")
 	}

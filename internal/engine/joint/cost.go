@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"runtime"
 
+	"gonum.org/v1/gonum/floats"
+
 	"bandratio/internal/engine/dist"
 	"bandratio/internal/engine/region"
 	"bandratio/internal/engine/spec"
@@ -52,15 +54,45 @@ type Price struct {
 	Memory       int64
 }
 
-// Cost prices them at some outputs, where a solve with the posterior takes so many seconds.
-func Cost(p *spec.Problem, regions []region.Weighted, outputs int, solveSeconds float64) (c Price) {
+// Solves has the seconds of a solve with each group's posterior. GroupOf is that of each output, or nil if there is one posterior.
+type Solves struct {
+	Seconds []float64
+	GroupOf []int32
+}
+
+// ofRegions returns the time of the regions' solves, each of which takes only the groups that it touches.
+func (s Solves) ofRegions(p *spec.Problem, regions []region.Weighted) (seconds float64) {
+	if s.GroupOf == nil {
+		return floats.Sum(s.Seconds) * float64(regionSolves(p, regions))
+	}
+	each, lastRegion := make([]float64, len(regions)), make([]int, len(s.Seconds))
+	for k, r := range regions {
+		for _, bin := range r.Bins {
+			if g := s.GroupOf[bin]; lastRegion[g] != k+1 {
+				if lastRegion[g] == 0 {
+					seconds += (probes + typicalDraws) * s.Seconds[g]
+				}
+				lastRegion[g], each[k] = k+1, each[k]+float64(scaleCount(p))*s.Seconds[g]
+			}
+		}
+	}
+	for k, r := range regions {
+		if seconds += each[k]; r.Versus >= 0 {
+			seconds += each[k] + each[r.Versus]
+		}
+	}
+	return seconds
+}
+
+// Cost prices them at some outputs.
+func Cost(p *spec.Problem, regions []region.Weighted, outputs int, solves Solves) (c Price) {
 	// Seconds of two cores, as measured: for a bin's table, a value from it, a bin's score in a draw, a flop, and a sum's quantiles.
 	const tableSeconds, valueSeconds, scoreSeconds, flopSeconds, sumSeconds = 5e-6, 2e-8, 2e-8, 3e-11, 2e-3
 	const bytesPerOutput, bytesPerMember = 250, 100 // for the table and the scores' terms, and for a sum's vectors
 	if p.FirstJoint() == "" {
 		return c
 	}
-	n, scales := float64(outputs), float64(scaleCount(p))
+	n, scales, solveSeconds := float64(outputs), float64(scaleCount(p)), floats.Sum(solves.Seconds)
 	c.Memory = bytesPerOutput * int64(outputs)
 	if p.Interval == spec.Simultaneous {
 		curves := float64(directions(cmp.Or(p.Level, dist.DefaultLevel)))
@@ -86,6 +118,6 @@ func Cost(p *spec.Problem, regions []region.Weighted, outputs int, solveSeconds 
 		c.Answer += tableSeconds*float64(used) + scales*(valueSeconds*valuesPerMember*float64(members)+sumSeconds*float64(len(regions)))
 		c.Memory += int64(min(mostAtOnce, runtime.GOMAXPROCS(0))*(2*bytesPerMember*largest+8*curveNodes*2*mostDraws) + 4*min(keptScores, mostDraws*used))
 	}
-	c.Answer += solveSeconds * float64(regionSolves(p, regions)+drawSolves(p))
+	c.Answer += solves.ofRegions(p, regions) + solveSeconds*float64(drawSolves(p))
 	return c
 }

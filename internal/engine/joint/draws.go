@@ -75,7 +75,7 @@ func seedOf(p *spec.Problem) uint64 {
 		if channel.Counts != nil {
 			values = channel.Counts.Values
 		} else {
-			values = channel.Events.X
+			values = slices.Concat(channel.Events.X, channel.Events.Lon, channel.Events.Time)
 		}
 		for _, x := range values {
 			if math.IsNaN(x) { // which has many patterns of bits

@@ -31,7 +31,7 @@ func (j *Posterior) regions(ctx context.Context, regions []region.Weighted, prog
 	}
 	regions = j.withLaws(regions)
 	scales, questions := j.scales(), j.startResults(regions)
-	field := newField(j.scores, used, j.result.Bins)
+	fields := newFields(j.scores.Blocks(j.result.Bins), used, j.result.Bins)
 	kin, err := j.kinship(ctx, used)
 	if err != nil {
 		return err
@@ -42,7 +42,7 @@ func (j *Posterior) regions(ctx context.Context, regions []region.Weighted, prog
 		if q.versus >= 0 {
 			s.bins, s.weights = subtract(regions[q.region], regions[q.versus])
 		}
-		if s.source = field.over(s.bins); !q.asked {
+		if s.source = fields.over(s.bins); !q.asked {
 			return nil
 		}
 		if q.outcome, err = s.solve(ctx); err == nil {
@@ -54,6 +54,7 @@ func (j *Posterior) regions(ctx context.Context, regions []region.Weighted, prog
 		return err
 	}
 	j.checkNoise(regions, questions)
+	j.checkSharedBackground(regions)
 	j.checkPriors(regions, questions)
 	j.record(scales, questions, j.checkRegionSkew(regions, questions))
 	return nil
@@ -75,15 +76,19 @@ func union(regions []region.Weighted, outputs int) (bins []int) {
 	return bins
 }
 
-// withLaws leaves out the bins whose results are null.
+// withLaws leaves out the bins whose results are null. A region that reaches into a failed group is null, since the rest is not what was asked for.
 func (j *Posterior) withLaws(regions []region.Weighted) []region.Weighted {
-	var short []string
+	var short, failed []string
 	regions = slices.Clone(regions)
 	for k, r := range regions {
 		if !slices.ContainsFunc(r.Bins, func(bin int) bool { return j.logZ[bin] == nil }) {
 			continue
 		}
 		kept := region.Weighted{Name: r.Name, Versus: r.Versus}
+		if slices.ContainsFunc(r.Bins, j.result.Failed) {
+			regions[k], failed = kept, append(failed, r.Name)
+			continue
+		}
 		for i, bin := range r.Bins {
 			if j.logZ[bin] != nil {
 				kept.Bins, kept.Weights = append(kept.Bins, bin), append(kept.Weights, r.Weights[i])
@@ -92,6 +97,7 @@ func (j *Posterior) withLaws(regions []region.Weighted) []region.Weighted {
 		kept.Normalize()
 		regions[k], short = kept, append(short, r.Name)
 	}
+	j.warnOf(failed, "region_incomplete", "Results are null in %s, which has bins of a group that failed. Narrow the region with group, or leave that group out.")
 	j.warnOf(short, "region_incomplete", "Bins whose results are null were left out of %s. A region's bins counts the rest, and one with none is null.")
 	return regions
 }

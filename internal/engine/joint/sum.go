@@ -181,7 +181,7 @@ func (s *sum) byDraws(ctx context.Context, centre float64, heavy bool) (o outcom
 		mostValues = 1e9 // worked out for one sum, which takes some tens of seconds
 		mostHeavy  = 512 // draws; no affordable number would settle such tails
 	)
-	most := min(s.source.most(), mostDraws/s.reuse())
+	most := min(s.source.most, mostDraws/s.reuse())
 	if heavy { // a sample's mean then says little
 		centre, most = math.NaN(), min(most, mostHeavy/s.reuse())
 	}

@@ -4,6 +4,7 @@ package region
 import (
 	"fmt"
 	"math"
+	"slices"
 	"unicode/utf8"
 
 	"gonum.org/v1/gonum/floats"
@@ -26,8 +27,14 @@ const (
 	mostMembers = 50_000_000
 )
 
+// Groups has the name and the reported locations of each group, in rising order. It is empty if there are none.
+type Groups struct {
+	Names  []string
+	Places [][]int
+}
+
 // Resolve validates regions over some reported locations, whose coordinates may be nil.
-func Resolve(regions []spec.Region, at *spec.Locations, outputs int) ([]Weighted, error) {
+func Resolve(regions []spec.Region, at *spec.Locations, outputs int, groups Groups) ([]Weighted, error) {
 	switch {
 	case regions == nil:
 		return nil, nil
@@ -42,7 +49,7 @@ func Resolve(regions []spec.Region, at *spec.Locations, outputs int) ([]Weighted
 	}
 	space, out, members := newSpace(at, outputs), make([]Weighted, len(regions)), 0
 	for k, r := range regions {
-		bins, err := space.members(path(k), r)
+		bins, err := groups.members(path(k), r, space)
 		if err == nil {
 			out[k], err = weigh(path(k), r, bins, outputs)
 		}
@@ -65,7 +72,31 @@ func Resolve(regions []spec.Region, at *spec.Locations, outputs int) ([]Weighted
 	return out, nil
 }
 
-// Members lists the reported locations that a valid region holds, whatever their weights.
+// members lists the locations that a region holds in its group, if it names one.
+func (g Groups) members(field string, r spec.Region, s space) ([]int, error) {
+	k := slices.Index(g.Names, r.Group)
+	switch {
+	case r.Group == "":
+		return s.members(field, r)
+	case g.Names == nil:
+		return nil, spec.Invalid(field+"/group", "is %s, but the request has no groups; give group, or leave this out", spec.QuoteGroup(r.Group))
+	case k < 0:
+		return nil, spec.Invalid(field+"/group", "is %s, and no group has that name; the first is %s", spec.QuoteGroup(r.Group), spec.QuoteGroup(g.Names[0]))
+	case r.Bins == nil && r.Box == nil && r.Circle == nil && r.Polygon == nil && r.Time == nil:
+		return g.Places[k], nil
+	}
+	bins, err := s.members(field, r)
+	bins = slices.DeleteFunc(slices.Clone(bins), func(bin int) bool {
+		_, inside := slices.BinarySearch(g.Places[k], bin)
+		return !inside
+	})
+	if err == nil && len(bins) == 0 {
+		err = spec.Invalid(field+"/group", "is %s, and the region %q holds none of that group's locations", spec.QuoteGroup(r.Group), r.Name)
+	}
+	return bins, err
+}
+
+// Members lists the reported locations that a valid region holds, whatever their weights and groups.
 func Members(r spec.Region, at *spec.Locations, outputs int) []int {
 	if r.Bins != nil {
 		return r.Bins
@@ -90,22 +121,25 @@ func indexNames(regions []spec.Region) (map[string]int, error) {
 	return index, nil
 }
 
-// weigh leaves out the bins whose weight is 0.
+// weigh leaves out the bins whose weight is 0. If the region lists bins, those given are the ones that its time and group keep, in their order.
 func weigh(field string, r spec.Region, bins []int, outputs int) (Weighted, error) {
 	const heaviest = 1e100 // so that a sum of weights is finite
 	const advice = "give a positive weight, or 0 to leave the bin out"
-	ofBins := r.Bins != nil && len(r.Weights) == len(bins)
+	ofBins := r.Bins != nil && len(r.Weights) == len(r.Bins)
 	if r.Weights != nil && !ofBins && len(r.Weights) != outputs {
 		want := fmt.Sprintf("one for each of the %d reported locations", outputs)
 		if r.Bins != nil {
-			want = fmt.Sprintf("one for each of its %d bins, or %s", len(bins), want)
+			want = fmt.Sprintf("one for each of its %d bins, or %s", len(r.Bins), want)
 		}
 		return Weighted{}, spec.Invalid(field+"/weights", "has %d values; give %s", len(r.Weights), want)
 	}
 	w := Weighted{Name: r.Name, Bins: make([]int, 0, len(bins)), Weights: make([]float64, 0, len(bins))}
-	for j, bin := range bins {
+	j := 0
+	for _, bin := range bins {
 		weight := 1.0
-		if !ofBins {
+		if ofBins {
+			j += slices.Index(r.Bins[j:], bin)
+		} else {
 			j = bin
 		}
 		if r.Weights != nil {

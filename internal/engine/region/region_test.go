@@ -64,7 +64,7 @@ func TestShapesHoldTheirEdges(t *testing.T) {
 		"whole sphere":          {sphere, circle(300, 0, 0), []int{0, 1, 2, 3, 4, 5, 6}},
 		"polygon on the sphere": {sphere, polygon([]float64{-165, 175, 175, -165}, []float64{-1, -1, 9, 9}), []int{1, 2, 3}},
 	} {
-		got, err := Resolve([]spec.Region{c.region}, c.at, outputs(c.at))
+		got, err := Resolve([]spec.Region{c.region}, c.at, outputs(c.at), Groups{})
 		if err != nil || !slices.Equal(got[0].Bins, c.want) || !slices.Equal(Members(c.region, c.at, outputs(c.at)), c.want) {
 			t.Errorf("%s: got %v and %v, want %v", name, got, err, c.want)
 		}
@@ -76,7 +76,7 @@ func TestWeightsFollowTheBinsOrTheLocations(t *testing.T) {
 		weighted(listed(1, 2, 3), 1, 0, 3), weighted(listed(1, 2, 3), 9, 2, 0, 6, 9, 9, 9, 9, 9, math.NaN()),
 		weighted(box(0.1, 0.3), 9, 2, 0, 6, 9, 9, 9, 9, 9, 9),
 	} {
-		got, err := Resolve([]spec.Region{r, {Name: "b", Bins: []int{0}, Versus: "a"}}, line, 10)
+		got, err := Resolve([]spec.Region{r, {Name: "b", Bins: []int{0}, Versus: "a"}}, line, 10, Groups{})
 		if err != nil || !slices.Equal(got[0].Bins, []int{1, 3}) || !floats.Equal(got[0].Weights, []float64{0.25, 0.75}) || got[0].Versus != -1 || got[1].Versus != 0 {
 			t.Errorf("%+v: got %+v and %v", r, got, err)
 		}
@@ -114,7 +114,7 @@ func TestFaultsAreLocated(t *testing.T) {
 		{sphere, one(circle(5, 0, 170)), "/regions/0/circle/centre/1"},
 		{sphere, one(polygon([]float64{0, 120, 240}, []float64{80, 80, 81})), "/regions/0/polygon"},
 	} {
-		_, err := Resolve(c.regions, c.at, outputs(c.at))
+		_, err := Resolve(c.regions, c.at, outputs(c.at), Groups{})
 		if fault, ok := errors.AsType[*spec.InputError](err); !ok || fault.Field != c.field {
 			t.Errorf("%+v: got %v, want a fault at %s", c.regions, err, c.field)
 		}

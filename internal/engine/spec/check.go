@@ -11,7 +11,10 @@ func (p *Problem) Check(limits Limits) error {
 	if err := p.checkOptions(); err != nil {
 		return err
 	}
-	return p.checkChannels(limits)
+	if err := p.checkChannels(limits); err != nil {
+		return err
+	}
+	return p.checkGroups()
 }
 
 // CheckOutputs validates what has a value for each of the reported locations.

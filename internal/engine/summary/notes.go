@@ -33,15 +33,37 @@ var splitScales = []struct {
 	{noteSplitLogRatio, "log_ratio"}, {noteSplitIntensity, "intensity"},
 }
 
-func noteWarnings(notes []binNote, whyMissing string) []spec.Warning {
+// warn words the notes for the whole result, and again for each group.
+func (s *summarizer) warn(whyMissing string) {
+	r := s.result
+	var noted []int
+	ofGroup := make([][]int, len(r.Groups))
+	for i, note := range s.notes {
+		if note == 0 {
+			continue
+		}
+		if noted = append(noted, i); r.Groups != nil {
+			ofGroup[r.GroupOf[i]] = append(ofGroup[r.GroupOf[i]], i)
+		}
+	}
+	r.Warnings = append(r.Warnings, noteWarnings(s.notes, noted, whyMissing)...)
+	for k, bins := range ofGroup {
+		if bins != nil {
+			r.Groups[k].Warnings = append(r.Groups[k].Warnings, noteWarnings(s.notes, bins, whyMissing)...)
+		}
+	}
+}
+
+// noteWarnings words the notes of some bins.
+func noteWarnings(notes []binNote, bins []int, whyMissing string) []spec.Warning {
 	var all, anySplit binNote
-	for _, note := range notes {
-		all |= note
+	for _, i := range bins {
+		all |= notes[i]
 	}
 	var warnings []spec.Warning
 	warn := func(note binNote, code, format string) {
 		if all&note != 0 {
-			warnings = append(warnings, spec.Warning{Code: code, Detail: fmt.Sprintf(format, binsWith(notes, note))})
+			warnings = append(warnings, spec.Warning{Code: code, Detail: fmt.Sprintf(format, binsWith(notes, bins, note))})
 		}
 	}
 	warn(noteMissing, "missing_bins", "Results are null in %s, where "+whyMissing)
@@ -65,11 +87,11 @@ func noteWarnings(notes []binNote, whyMissing string) []spec.Warning {
 }
 
 // binsWith names the bins that have a note, briefly: "bin 4", or "7 bins (0, 3, 9, …)".
-func binsWith(notes []binNote, note binNote) string {
+func binsWith(notes []binNote, bins []int, note binNote) string {
 	const shown = 3 // enough to find them by
 	var first []string
 	count := 0
-	for i := range notes {
+	for _, i := range bins {
 		if notes[i]&note == 0 {
 			continue
 		}

@@ -56,7 +56,7 @@ func Fill(ctx context.Context, p *spec.Problem, result *spec.Result, laws Laws, 
 	if err != nil {
 		return err
 	}
-	result.Warnings = append(result.Warnings, noteWarnings(s.notes, laws.WhyMissing)...)
+	s.warn(laws.WhyMissing)
 	s.finishScores(result.RatioScores, result.Ratio, "ratio", s.truth.Ratio)
 	s.finishScores(result.QuantityScores, result.Quantity, "quantity", s.truth.Quantity)
 	return nil
@@ -110,6 +110,9 @@ func newSummary(n int, law *spec.Posterior) *spec.Summary {
 }
 
 func (s *summarizer) fill(law Law, i int) {
+	if s.result.Failed(i) { // which has a warning of its own
+		return
+	}
 	if s.result.NoSource(i) {
 		s.notes[i] |= noteNoSource
 	}

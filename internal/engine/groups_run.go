@@ -1,0 +1,109 @@
+package engine
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"sync"
+	"time"
+
+	"golang.org/x/sync/semaphore"
+	"gonum.org/v1/gonum/floats"
+
+	"bandratio/internal/engine/model/smooth"
+	"bandratio/internal/engine/spec"
+	"bandratio/internal/engine/summary"
+	"bandratio/internal/parallel"
+)
+
+// fit fits every group, and joins their laws.
+func (g *grouping) fit(ctx context.Context, progress Progress) (*spec.Result, summary.Laws, error) {
+	count := len(g.Names)
+	result := &spec.Result{Bins: len(g.groupOf), Locations: g.locations, Groups: make([]spec.GroupResult, count), GroupOf: g.groupOf}
+	laws, room, meter := make([]summary.Laws, count), semaphore.NewWeighted(g.atOnce), newMeter(g.seconds, progress)
+	var lock sync.Mutex
+	err := parallel.Try(ctx, count, func(k int) error {
+		defer meter.advance(k, 1)
+		own, ownLaws, err := g.fitOne(ctx, k, room, func(done float64) { meter.advance(k, done) })
+		group := spec.GroupResult{Name: g.Names[k], Bins: len(g.Places[k])}
+		if _, invalid := errors.AsType[*spec.InputError](err); invalid || smooth.Avoidable(err) {
+			group.Error = err
+			result.Groups[k] = group
+			return nil
+		} else if err != nil {
+			return err
+		}
+		group.Model, group.Hyperparameters, group.Diagnostics, group.Warnings = own.Model, own.Hyperparameters, own.Diagnostics, own.Warnings
+		result.Groups[k], laws[k] = group, ownLaws
+		lock.Lock()
+		defer lock.Unlock()
+		result.SourceFraction = summary.Scatter(result.SourceFraction, result.Bins, own.SourceFraction, g.Places[k])
+		result.SourceSignificance = summary.Scatter(result.SourceSignificance, result.Bins, own.SourceSignificance, g.Places[k])
+		return nil
+	})
+	if err != nil {
+		return nil, summary.Laws{}, err
+	}
+	if !describeGroups(result) {
+		return nil, summary.Laws{}, g.blame(0, result.Groups[0].Error)
+	}
+	return result, summary.Join(laws, g.Places, g.groupOf), nil
+}
+
+// fitOne waits until there is room for the group. One that is dearer than it was priced runs alone.
+func (g *grouping) fitOne(ctx context.Context, k int, room *semaphore.Weighted, progress Progress) (*spec.Result, summary.Laws, error) {
+	plan, err := g.plan(k)
+	if err != nil {
+		return nil, summary.Laws{}, err
+	}
+	bytes := min(plan.Cost.Memory, g.atOnce)
+	if err := room.Acquire(ctx, bytes); err != nil {
+		return nil, summary.Laws{}, err
+	}
+	defer room.Release(bytes)
+	start := time.Now()
+	result, laws, err := plan.fit(ctx, progress)
+	if err == nil {
+		result.Diagnostics.Seconds = time.Since(start).Seconds()
+	}
+	return result, laws, err
+}
+
+// blame makes the error of group k that of a request in which every group has failed.
+func (g *grouping) blame(k int, err error) error {
+	where := fmt.Sprintf(" (in the group %s, and no other can be fitted either)", spec.QuoteGroup(g.Names[k]))
+	if len(g.Names) == 1 {
+		return err
+	}
+	if e, ok := errors.AsType[*spec.InputError](err); ok {
+		return &spec.InputError{Field: e.Field, Detail: e.Detail + where}
+	}
+	if e, ok := errors.AsType[*spec.LimitError](err); ok {
+		return &spec.LimitError{Field: e.Field, Detail: e.Detail + where}
+	}
+	if e, ok := errors.AsType[*spec.NumericalError](err); ok {
+		return &spec.NumericalError{Field: e.Field, Detail: e.Detail + where}
+	}
+	return err
+}
+
+// meter reports the weighted mean progress of some tasks, which never falls.
+type meter struct {
+	lock          sync.Mutex
+	weights, done []float64
+	sum, total    float64
+	progress      Progress
+}
+
+func newMeter(weights []float64, progress Progress) *meter {
+	return &meter{weights: weights, done: make([]float64, len(weights)), total: floats.Sum(weights), progress: progress}
+}
+
+func (m *meter) advance(i int, fraction float64) {
+	m.lock.Lock()
+	defer m.lock.Unlock()
+	if fraction > m.done[i] && m.weights[i] > 0 {
+		m.sum, m.done[i] = m.sum+m.weights[i]*(fraction-m.done[i]), fraction
+		m.progress(m.sum / m.total)
+	}
+}
