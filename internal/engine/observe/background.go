@@ -29,9 +29,9 @@ func (o *Observation) addBackgrounds(p *spec.Problem) (err error) {
 		case o.Events == nil:
 			b, err = LiveBackground(field, channel, *counts, RangeAxis(p.Locations, b))
 		case b.Range != nil:
-			b, err = fromRange(field, b, *counts, o.Points[0])
+			b, err = o.fromCellsInRange(field, b, *counts)
 		default:
-			b, err = o.Events.inCells(field, p.Window, b, *counts)
+			b, err = o.Events.inCells(field, b, *counts)
 		}
 		if err != nil {
 			return err

@@ -2,8 +2,6 @@ package observe
 
 import (
 	"cmp"
-	"fmt"
-	"math"
 	"slices"
 
 	"bandratio/internal/engine/kernel"
@@ -14,14 +12,15 @@ import (
 // Events is validated events in their window.
 type Events struct {
 	Exposure []float64 // by channel
-	// AssumedWindow says that none was given, and that the events' bounding box stands in for it.
+	// AssumedWindow says that the window, or its part in space or in time, was taken from the events.
 	AssumedWindow bool
 
-	points []kernel.Points // by channel
-	total  int
-	window window.Window
-	extent []float64 // of the window on each axis; on a line, without the gaps
-	limits spec.Limits
+	*domain
+	geometry kernel.Geometry
+	points   []kernel.Points // by channel, in the request's coordinates
+	total    int
+	extent   []float64 // of the window along each coordinate, without the gaps
+	limits   spec.Limits
 
 	mesh  window.Mesh // of the fine cells
 	binOf []int32     // each cell's place among the cells that have any size
@@ -35,21 +34,40 @@ type Unbinned struct {
 	Coarse bool
 }
 
-func newEvents(p *spec.Problem, limits spec.Limits) (*Events, error) {
-	e, axes := &Events{limits: limits}, 1
-	if slices.ContainsFunc(p.Channels(), func(c *spec.Channel) bool { return len(c.Events.Y) > 0 || (c.Events.Y != nil && len(c.Events.X) == 0) }) {
-		axes = 2
+func newEvents(p *spec.Problem, limits spec.Limits) (e *Events, err error) {
+	if l := p.Locations; l != nil && (l.Period == nil || l.Names() != nil || l.Grid != nil) {
+		return nil, spec.Invalid("/locations", "belongs to counts; for events it may hold a period alone, and the places to report go in predict_at")
 	}
+	e = &Events{limits: limits}
+	kind := kindOf(p)
 	for i, channel := range p.Channels() {
 		field := p.ChannelField(i)
-		e.total += len(channel.Events.X)
-		if err := cmp.Or(channel.CheckEvents(field, axes), limits.CheckPoints(field+"/events", float64(e.total), "bin the events, or split the window")); err != nil {
+		e.total += channel.Events.Len()
+		if err := cmp.Or(limits.CheckPoints(field+"/events", float64(e.total), "bin the events, or split the window"), channel.CheckEvents(field, kind)); err != nil {
 			return nil, err
 		}
-		e.points = append(e.points, kernel.Points{channel.Events.X, channel.Events.Y}[:axes])
+		e.points = append(e.points, channel.Events.As(kind).Stated())
 		e.Exposure = append(e.Exposure, channel.Exposure.Or(1)[0])
 	}
-	return e, e.setWindow(p, axes)
+	if e.domain, err = newDomain(p.Window, kind, e.all()); err != nil {
+		return nil, err
+	}
+	e.geometry, e.extent, e.AssumedWindow = kind.Geometry(), e.window.Extent(), e.assumed != nil
+	for c, points := range e.points {
+		if err := e.checkHolds(p.ChannelField(c)+"/events", points, "remove it, or widen the window"); err != nil {
+			return nil, err
+		}
+	}
+	return e, nil
+}
+
+// kindOf returns the coordinates and the periods of a problem's events.
+func kindOf(p *spec.Problem) *spec.Locations {
+	var lists []*spec.Events
+	for _, channel := range p.Channels() {
+		lists = append(lists, channel.Events)
+	}
+	return spec.KindOfEvents(cmp.Or(p.Locations, &spec.Locations{}).Period, lists...)
 }
 
 func (e *Events) all() kernel.Points {
@@ -59,86 +77,10 @@ func (e *Events) all() kernel.Points {
 	return e.points[0].Join(e.points[1])
 }
 
-func (e *Events) setWindow(p *spec.Problem, axes int) (err error) {
-	w := p.Window
-	if e.AssumedWindow = w == nil; e.AssumedWindow {
-		if e.total == 0 {
-			return spec.Invalid("/window", "is required when there are no events")
-		}
-		box := e.all().Bounds()
-		if w = (&spec.Window{Min: box.Min[:axes], Max: box.Max[:axes]}); box.Extent(0) == 0 || box.Extent(axes-1) == 0 {
-			return spec.Invalid("/window", "is required, because the events' bounding box has no length or area")
-		}
-	}
-	if e.window, e.extent, err = region(w, axes); err != nil {
-		return err
-	}
-	for c, points := range e.points {
-		if i := e.firstOutside(points); i >= 0 {
-			return outsideWindow(p.ChannelField(c)+"/events", points, i, w, "remove it, or widen the window")
-		}
-	}
-	return nil
-}
-
-func (e *Events) firstOutside(points kernel.Points) int {
-	for i := range points.Len() {
-		if !e.window.Contains(points, i) {
-			return i
-		}
-	}
-	return -1
-}
-
-// outsideWindow points at y if that alone is out of range, and otherwise at x.
-func outsideWindow(field string, points kernel.Points, i int, w *spec.Window, advice string) error {
-	axis, place := "x", fmt.Sprint(points[0][i])
-	if len(points) == 2 {
-		place = fmt.Sprintf("(%v, %v)", points[0][i], points[1][i])
-		if w != nil && w.Min != nil && points[0][i] >= w.Min[0] && points[0][i] <= w.Max[0] {
-			axis = "y"
-		}
-	}
-	return spec.Invalid(fmt.Sprintf("%s/%s/%d", field, axis, i), "puts an event at %s, outside the window; %s", place, advice)
-}
-
-// evenMesh cuts the window's box into about the given number of cells. They are square, unless the box is
-// so much longer than wide that its axes probably have different units.
-func (e *Events) evenMesh(cells float64) window.Mesh {
-	if len(e.extent) == 1 {
-		return e.window.Mesh([]float64{e.extent[0] / cells})
-	}
-	const longest = 8.0 // times its width; images and detectors are squarer than this
-	aspect := math.Sqrt(min(max(e.extent[0]/e.extent[1], 1/longest), longest))
-	return e.window.Mesh([]float64{e.extent[0] / (math.Sqrt(cells) * aspect), e.extent[1] / (math.Sqrt(cells) / aspect)})
-}
-
-// defaultGrid is where results are reported without predict_at: finer for more events.
-func (e *Events) defaultGrid() kernel.Points {
-	// The grid is fine enough to draw smoothly, and no finer than the events can fill.
-	const (
-		eventsPerPoint, fewestOnLine, mostOnLine = 50, 256, 4096
-		smallMap, largeMap, eventsForLargeMap    = 64 * 64, 128 * 128, 20_000
-		fewestInside                             = 16
-	)
-	cells := min(max(float64(e.total/eventsPerPoint), fewestOnLine), mostOnLine)
-	if len(e.extent) == 2 {
-		cells = smallMap
-		if e.total > eventsForLargeMap {
-			cells = largeMap
-		}
-	}
-	if centres := e.evenMesh(cells).Centres(); centres.Len() >= fewestInside {
-		return centres
-	}
-	nodes, _ := quadrature(e.evenMesh(cells), 1, len(e.extent), nil) // a sliver that the grid misses
-	return nodes
-}
-
 // Labelled returns the events of two channels as one count each, in the channel that it came from.
 func (e *Events) Labelled() Unbinned {
 	na, nb := e.points[0].Len(), e.points[1].Len()
-	return Unbinned{Data: NewData(e.all(), Bands{
+	return Unbinned{Data: NewData(e.geometry.Embed(e.all()), Bands{
 		{A: append(repeat(1, na), repeat(0, nb)...), E: repeat(e.Exposure[0], e.total)},
 		{A: append(repeat(0, na), repeat(1, nb)...), E: repeat(e.Exposure[1], e.total)},
 	})}

@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"bandratio/internal/engine/observe/window"
 	"bandratio/internal/engine/spec"
 )
 
@@ -62,10 +63,35 @@ func fromRange(field string, b *spec.Background, counts Counts, x []float64) (*s
 	return &spec.Background{Counts: spec.PerBin{off}, AreaRatio: area, Prior: b.Prior}, nil
 }
 
-// RangeAxis returns the x to which a background's range refers, or nil.
+// RangeAxis returns the x to which a background's range refers, or nil. Phases are taken to the cycle in which
+// they meet a range, so that one may run through the end of the cycle.
 func RangeAxis(l *spec.Locations, b *spec.Background) []float64 {
 	if b == nil || b.Range == nil || l == nil || l.OnSphere() {
 		return nil
 	}
-	return l.Stated()[0]
+	x, period := l.Stated()[0], l.PeriodOf(0)
+	if !arePhases(x, period) {
+		return x
+	}
+	x = slices.Clone(x)
+	for ends := range slices.Chunk(b.Range, 2) {
+		for i, phase := range x {
+			if next := window.Wrap(phase, ends[0], period); next <= ends[1] {
+				x[i] = next
+			}
+		}
+	}
+	return x
+}
+
+// fromCellsInRange is fromRange for events. Their cells are folded, so with a period a range can only be one of phases.
+func (o *Observation) fromCellsInRange(field string, b *spec.Background, counts Counts) (*spec.Background, error) {
+	period := o.Stated.PeriodOf(0)
+	for ends := range slices.Chunk(b.Range, 2) {
+		if period > 0 && (ends[1]-ends[0] >= period || ends[0] < -period || ends[1] > 2*period) {
+			return nil, spec.Invalid(field+"/range", "runs from %g to %g, but the events are folded; give a part of the cycle from 0 to %g, "+
+				"or give the background in counts with area_ratio", ends[0], ends[1], period)
+		}
+	}
+	return fromRange(field, b, counts, RangeAxis(o.Stated, b))
 }

@@ -117,20 +117,16 @@ func (o *Observation) checkExposed(p *spec.Problem) error {
 }
 
 func ofEvents(p *spec.Problem, limits spec.Limits) (*Observation, error) {
-	if p.Locations != nil {
-		return nil, spec.Invalid("/locations", "belongs to counts; for events, give the places to report in predict_at")
-	}
 	e, err := newEvents(p, limits)
 	if err != nil {
 		return nil, err
 	}
-	o := &Observation{Data: e.binned(), Events: e, Geometry: kernel.Flat(len(e.extent))}
-	if o.Stated = (&spec.Locations{X: o.Points[0]}); len(o.Points) == 2 {
-		o.Stated.Y = o.Points[1]
-	}
+	cells, counts := e.binned()
+	o := &Observation{Events: e, Stated: e.kind.WithStated(cells)}
+	o.Data, o.Geometry = NewData(e.geometry.Embed(cells), counts), o.Stated.Geometry()
 	if p.PredictAt == nil {
-		o.PredictAt = e.defaultGrid()
-		o.Reported = o.Stated.WithStated(o.PredictAt)
+		o.Reported = e.kind.WithStated(e.defaultGrid())
+		o.PredictAt = o.Reported.Points()
 	}
 	return o, nil
 }

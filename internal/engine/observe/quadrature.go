@@ -33,7 +33,7 @@ func (e *Events) WithQuadrature(channel int, k kernel.Stationary, stiffness floa
 	floats.Scale(e.Exposure[channel], weights)
 	n := r.events.Len()
 	counts := Counts{A: append(repeat(0, len(weights)), repeat(1, n)...), E: append(weights, repeat(0, n)...)}
-	return Unbinned{Data: NewData(nodes.Join(r.events), Bands{counts}), Nodes: len(weights), Coarse: r.coarse()}, nil
+	return Unbinned{Data: NewData(e.geometry.Embed(nodes).Join(r.events), Bands{counts}), Nodes: len(weights), Coarse: r.coarse()}, nil
 }
 
 // rule is a Gauss rule for one channel. Its spacings h are in units of the kernel's scale.
@@ -43,47 +43,58 @@ func (e *Events) WithQuadrature(channel int, k kernel.Stationary, stiffness floa
 // the fit resolves. So bright places get closer nodes.
 type rule struct {
 	*Events
-	events  kernel.Points
+	events  kernel.Points // embedded
 	kernel  kernel.Stationary
+	shape   *kernel.Shape
+	scales  []float64 // along each coordinate
 	order   int
 	density float64 // W/γ in one cubic scale
 	widest  float64 // the spacing that the kernel's shape needs
 	closest float64 // the spacing that mostNodes allows
 
 	patch   float64
-	patches map[[2]int64]float64 // the counts in those that have any
+	patches map[patch]float64 // the counts in those that have any
 }
+
+// patch numbers a cube of the embedding space, which knows no seam and no pole.
+type patch [kernel.MaxAxes]int64
 
 func (e *Events) rule(channel int, k kernel.Stationary, stiffness float64) *rule {
 	r := &rule{
-		Events: e, events: e.points[channel], kernel: k, order: window.HighestOrder + 1 - len(e.extent),
-		density: stiffness, widest: k.Shape.NodeSpacing, patches: map[[2]int64]float64{},
+		Events: e, events: e.geometry.Embed(e.points[channel]), kernel: k, shape: k.Shape.In(e.geometry.Dims()),
+		order: window.HighestOrder + 1 - len(e.extent), density: stiffness, patches: map[patch]float64{},
+	}
+	for a := range e.geometry {
+		for len(r.scales) < e.geometry[:a+1].Coordinates() {
+			r.scales = append(r.scales, k.ScaleOn(e.geometry[:a].Dims()))
+		}
 	}
 	box := 1.0
 	for a, extent := range e.extent {
-		r.density, box = r.density*r.kernel.ScaleOn(a), box*extent/r.kernel.ScaleOn(a)
+		r.density, box = r.density*r.scales[a], box*extent/r.scales[a]
 	}
+	r.widest = r.shape.NodeSpacing
 	r.closest, r.patch = min(r.widest, math.Pow(box/mostNodes, 1/float64(len(e.extent)))), patchNodes*r.spacing(patchBend)
 	for i := range r.events.Len() {
-		r.patches[r.patchOf(r.events.At(i).Min)]++
+		r.patches[r.patchOf(r.events, i)]++
 	}
 	return r
 }
 
-func (r *rule) patchOf(at [kernel.MaxAxes]float64) (patch [2]int64) {
-	for a, axis := range r.events {
+func (r *rule) patchOf(embedded kernel.Points, i int) (p patch) {
+	for d, axis := range r.events {
 		if len(axis) > 0 {
-			patch[a] = int64(math.Floor((at[a] - axis[0]) / (r.patch * r.kernel.ScaleOn(a))))
+			p[d] = int64(math.Floor((embedded[d][i] - axis[0]) / (r.patch * r.kernel.ScaleOn(d))))
 		}
 	}
-	return patch
+	return p
 }
 
 // spacing returns the h at which W·h^d·Roughness(h/2)/γ meets a tolerance.
 func (r *rule) spacing(tolerance float64) float64 {
 	const stride, finest = 1.05, 1e-9 // 5% is finer than the error model, and mostNodes binds long before the floor
 	h := r.widest
-	for h > finest && r.density*math.Pow(h, float64(len(r.extent)))*r.kernel.Shape.Roughness(h/2) > tolerance {
+	for h > finest && r.density*math.Pow(h, float64(len(r.extent)))*r.shape.Roughness(h/2) > tolerance {
 		h /= stride
 	}
 	return h
@@ -107,86 +118,89 @@ func (r *rule) coarse() bool {
 	return r.wanted(r.brightest()) < r.closest/margin
 }
 
-// cells returns the number of cells along each axis for a spacing.
-func (r *rule) cells(h float64) (cells []float64) {
+// sides returns those of the cells for a spacing.
+func (r *rule) sides(h float64) (sides []float64) {
 	for a, extent := range r.extent {
-		cells = append(cells, math.Ceil(max(fewestCells, extent/(float64(r.order)*max(h, r.closest)*r.kernel.ScaleOn(a)))))
+		sides = append(sides, extent/math.Ceil(max(fewestCells, extent/(float64(r.order)*max(h, r.closest)*r.scales[a]))))
 	}
-	return cells
+	return sides
 }
 
 // mostNeeded bounds the number of nodes, without making them.
 func (r *rule) mostNeeded() float64 {
-	nodes := 1.0
-	for _, cells := range r.cells(r.wanted(r.brightest())) {
-		nodes *= float64(r.order) * cells
-	}
-	return nodes
+	return math.Pow(float64(r.order), float64(len(r.extent))) * r.window.Count(r.sides(r.wanted(r.brightest())))
 }
 
-func (r *rule) mesh(cells []float64, split int) window.Mesh {
-	side := make([]float64, len(cells))
-	for a, extent := range r.extent {
-		side[a] = extent / (cells[a] * float64(split))
-	}
-	return r.window.Mesh(side)
-}
-
-// nodes returns the rule. On a line all of it is as fine as the brightest patch needs. In a plane it suits the
-// typical cell, and the cells near brighter patches are split.
+// nodes returns the rule, in the request's coordinates. On a line all of it is as fine as the brightest patch needs.
+// On more axes it suits the typical cell, and the cells near brighter patches are split.
 func (r *rule) nodes() (nodes kernel.Points, weights []float64) {
 	const (
 		probeCells = 400 // enough for the median of the brightness
 		tolerated  = 0.2 // a cell that is this much too wide is not worth four times the nodes
 	)
-	finest := r.wanted(r.brightest())
-	if len(r.extent) == 1 {
-		return quadrature(r.mesh(r.cells(finest), 1), r.order, 1, nil)
+	axes := len(r.extent)
+	if axes == 1 {
+		return quadrature(r.window.Mesh(r.sides(r.wanted(r.brightest())), 1), r.order, 1, nil)
 	}
-	probes, _ := quadrature(r.evenMesh(probeCells), 1, 2, nil)
-	around := make([]float64, probes.Len())
-	for i := range around {
-		around[i] = r.around(probes.At(i).Min)
-	}
+	around, _ := r.brightness(r.evenMesh(probeCells))
 	slices.Sort(around)
 	typical := max(r.wanted(around[len(around)/2]), r.closest)
-	cells, splitFor := r.cells(typical), map[float64]int{}
-	base := r.mesh(cells, 1)
+	sides, splitFor := r.sides(typical), map[float64]int{}
+	base := r.window.Mesh(sides, 1)
 	split := slices.Repeat([]int{1}, base.Cells())
-	base.Integrate(1, func(cell int, x, y, _ float64) {
-		counts := r.around([kernel.MaxAxes]float64{x, y})
+	around, cells := r.brightness(base)
+	for i, counts := range around {
 		if splitFor[counts] == 0 {
 			splitFor[counts] = int(math.Ceil(typical/max(r.wanted(counts), r.closest) - tolerated))
 		}
-		split[cell] = max(split[cell], splitFor[counts])
-	})
-	nodes = make(kernel.Points, 2)
+		split[cells[i]] = max(split[cells[i]], splitFor[counts])
+	}
+	nodes = make(kernel.Points, axes)
 	for _, k := range slices.Compact(slices.Sorted(slices.Values(split))) {
-		more, w := quadrature(r.mesh(cells, k), r.order, 2, func(at kernel.Points) bool { return split[base.Locate(at, 0)] == k })
+		more, w := quadrature(r.window.Mesh(sides, k), r.order, axes, func(at kernel.Points) bool { return split[base.Locate(at, 0)] == k })
 		nodes, weights = nodes.Join(more), append(weights, w...)
 	}
 	return nodes, weights
 }
 
-// around returns the most counts in the patch at a place, or in any that touches it.
-func (r *rule) around(at [kernel.MaxAxes]float64) (most float64) {
-	patch := r.patchOf(at)
-	for x := patch[0] - 1; x <= patch[0]+1; x++ {
-		for y := patch[1] - 1; y <= patch[1]+1; y++ {
-			most = max(most, r.patches[[2]int64{x, y}])
+// brightness returns, for the middle of each piece of a mesh, the most counts in its patch or in any that touches that, and its cell.
+func (r *rule) brightness(mesh window.Mesh) (counts []float64, cells []int) {
+	middles := make(kernel.Points, len(r.extent))
+	mesh.Integrate(1, func(cell int, at window.Place, _ float64) {
+		for a := range middles {
+			middles[a] = append(middles[a], at[a])
 		}
+		cells = append(cells, cell)
+	})
+	middles = r.geometry.Embed(middles)
+	for i := range cells {
+		counts = append(counts, r.around(r.patchOf(middles, i), len(middles)))
+	}
+	return counts, cells
+}
+
+// around returns the most counts in a patch, or in any that touches it along the first so many dimensions.
+func (r *rule) around(p patch, dims int) (most float64) {
+	if dims == 0 {
+		return r.patches[p]
+	}
+	p[dims-1]--
+	for range 3 {
+		most = max(most, r.around(p, dims-1))
+		p[dims-1]++
 	}
 	return most
 }
 
 // quadrature returns the nodes and weights of a rule on a mesh: all of them, or those that keep accepts.
 func quadrature(mesh window.Mesh, order, axes int, keep func(at kernel.Points) bool) (nodes kernel.Points, weights []float64) {
-	nodes, at := make(kernel.Points, axes), kernel.Points{{0}, {0}}
-	mesh.Integrate(order, func(_ int, x, y, weight float64) {
-		if at[0][0], at[1][0] = x, y; keep == nil || keep(at) {
+	var place window.Place
+	nodes, one := make(kernel.Points, axes), kernel.Points(slices.Collect(slices.Chunk(place[:axes], 1)))
+	mesh.Integrate(order, func(_ int, at window.Place, weight float64) {
+		if place = at; keep == nil || keep(one) {
 			weights = append(weights, weight)
 			for a := range nodes {
-				nodes[a] = append(nodes[a], at[a][0])
+				nodes[a] = append(nodes[a], at[a])
 			}
 		}
 	})

@@ -14,7 +14,7 @@ func (b *Background) Check(field string, bins int) error {
 	return b.check(field, bins)
 }
 
-func (b *Background) checkForEvents(field string, axes int) error {
+func (b *Background) checkForEvents(field string, kind *Locations) error {
 	if b == nil {
 		return nil
 	}
@@ -30,7 +30,7 @@ func (b *Background) checkForEvents(field string, axes int) error {
 	if err := b.check(field, 1); err != nil || b.Events == nil {
 		return err
 	}
-	return b.Events.check(field+"/events", axes)
+	return b.Events.check(field+"/events", kind)
 }
 
 func (b *Background) check(field string, bins int) error {

@@ -108,29 +108,6 @@ func (c *Channel) checkCounts(field string) error {
 	return nil
 }
 
-// CheckEvents validates the channel's events, on one axis or two, and its exposure.
-func (c *Channel) CheckEvents(field string, axes int) error {
-	if len(c.Exposure) > 1 {
-		return Invalid(field+"/exposure", "must be one number for events; mask times or places with the window")
-	}
-	if c.DeadTime != nil {
-		return Invalid(field+"/dead_time", "is corrected bin by bin; bin the events, or put the live time in exposure if the rate is steady")
-	}
-	return cmp.Or(c.Exposure.check(field+"/exposure", 1, allowedPositive), c.Events.check(field+"/events", axes),
-		c.Background.checkForEvents(field+"/background", axes))
-}
-
-func (e *Events) check(field string, axes int) error {
-	if axes == 1 && len(e.Y) > 0 {
-		return Invalid(field+"/y", "is a second axis, which the source's events lack; leave it out")
-	}
-	err := CheckNumbers(field+"/x", e.X)
-	if err == nil && (axes == 2 || e.Y != nil) {
-		err = CheckColumn(field+"/y", e.Y, len(e.X))
-	}
-	return err
-}
-
 // Check validates a prior, which may be nil.
 func (g *GammaPrior) Check(field string, bins int) error {
 	if g == nil {

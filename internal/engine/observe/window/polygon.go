@@ -56,7 +56,10 @@ func (p *Polygon) local(x, y float64) vertex { return vertex{x - p.origin.x, y -
 // Size returns the sides of the bounding box.
 func (p *Polygon) Size() (width, height float64) { return p.size.x, p.size.y }
 
-// Measure implements Window, by the shoelace formula.
+// Extent implements Window.
+func (p *Polygon) Extent() []float64 { return []float64{p.size.x, p.size.y} }
+
+// Measure returns the area, by the shoelace formula.
 func (p *Polygon) Measure() (sum float64) {
 	for _, e := range p.edges {
 		sum += e.from.x*e.to.y - e.to.x*e.from.y
@@ -104,10 +107,16 @@ func (e edge) xAt(y float64) float64 {
 	return e.from.x + (y-e.from.y)/(e.to.y-e.from.y)*(e.to.x-e.from.x)
 }
 
-// Contains implements Window. The edge is as thick as the rounding of the coordinates.
+// An edge is as thick as the rounding of sums along the boundary, and of the coordinates themselves.
+const ofSize, ofOffset = 1e-12, 1e-15
+
+// Contains implements Window.
 func (p *Polygon) Contains(points kernel.Points, i int) bool {
-	v, inside := p.local(points[0][i], points[1][i]), false
-	const ofSize, ofOffset = 1e-12, 1e-15 // the rounding of sums along the boundary, and of the coordinates themselves
+	return p.holds(vertex{points[0][i], points[1][i]})
+}
+
+func (p *Polygon) holds(at vertex) bool {
+	v, inside := p.local(at.x, at.y), false
 	slack := vertex{ofSize*p.size.x + ofOffset*math.Abs(p.origin.x), ofSize*p.size.y + ofOffset*math.Abs(p.origin.y)}
 	if v.y < -slack.y || v.y > p.size.y+slack.y {
 		return false
@@ -125,9 +134,24 @@ func (p *Polygon) Contains(points kernel.Points, i int) bool {
 	return inside
 }
 
-// Mesh implements Window.
-func (p *Polygon) Mesh(side []float64) Mesh {
-	return &planeMesh{p, newAxis(0, p.size.x, side[0]), newAxis(0, p.size.y, side[1])}
+// Count implements Window.
+func (p *Polygon) Count(side []float64) float64 {
+	return steps(p.size.x, side[0]) * steps(p.size.y, side[1])
+}
+
+// Mesh implements Window. It covers the bounding box.
+func (p *Polygon) Mesh(side []float64, split int) Mesh {
+	return &planeMesh{p, newAxis(0, p.size.x, side[0]/float64(split)), newAxis(0, p.size.y, side[1]/float64(split))}
+}
+
+// Centres implements Window.
+func (p *Polygon) Centres(side []float64) kernel.Points {
+	x, y := newAxis(0, p.size.x, side[0]), newAxis(0, p.size.y, side[1])
+	return within(p, kernel.Grid([]int{x.count, y.count}, []float64{p.origin.x + x.step/2, p.origin.y + y.step/2}, []float64{x.step, y.step}))
+}
+
+func within(w Window, all kernel.Points) kernel.Points {
+	return all.Select(slices.DeleteFunc(kernel.Range(0, all.Len()), func(i int) bool { return !w.Contains(all, i) }))
 }
 
 type planeMesh struct {
@@ -142,14 +166,9 @@ func (m *planeMesh) Locate(p kernel.Points, i int) int {
 	return m.y.locate(v.y)*m.x.count + m.x.locate(v.x)
 }
 
-func (m *planeMesh) Centres() kernel.Points {
-	all := kernel.Grid([]int{m.x.count, m.y.count}, []float64{m.origin.x + m.x.step/2, m.origin.y + m.y.step/2}, []float64{m.x.step, m.y.step})
-	return all.Select(slices.DeleteFunc(kernel.Range(0, m.Cells()), func(i int) bool { return !m.Contains(all, i) }))
-}
-
 // Integrate cuts each cell at the heights where the boundary bends or leaves it. Between those, the cell's
 // part of the window is trapezoids, on which the iterated rule keeps its order.
-func (m *planeMesh) Integrate(order int, visit func(cell int, x, y, weight float64)) {
+func (m *planeMesh) Integrate(order int, visit func(cell int, at Place, weight float64)) {
 	const sameHeight = 1e-9 // of a cell: cuts this close differ by rounding alone
 	cuts := m.cuts()
 	for row := range m.y.count {
@@ -169,7 +188,7 @@ func (m *planeMesh) Integrate(order int, visit func(cell int, x, y, weight float
 					}
 					for ends := range slices.Chunk(chords[y], 2) {
 						gauss(max(ends[0], m.x.edge(column)), min(ends[1], m.x.edge(column+1)), m.x.step, order, func(x, width float64) {
-							visit(cell, m.origin.x+x, m.origin.y+y, width*height)
+							visit(cell, Place{m.origin.x + x, m.origin.y + y}, width*height)
 						})
 					}
 				})

@@ -3,21 +3,27 @@ package window
 
 import (
 	"math"
-	"sort"
 
 	"gonum.org/v1/gonum/integrate/quad"
 
 	"bandratio/internal/engine/kernel"
 )
 
-// Window is a region of a line or a plane.
+// Place has a request's coordinates, of which there are at most two of space and one of time.
+type Place = [3]float64
+
+// Window is a region of a line, a plane or the sphere, or a product of such. A side is given for each coordinate.
 type Window interface {
-	// Measure returns its length or area.
-	Measure() float64
+	// Extent returns a typical length along each coordinate, without the gaps.
+	Extent() []float64
 	// Contains says whether point i is inside or on the edge.
 	Contains(p kernel.Points, i int) bool
-	// Mesh cuts it into cells whose sides are at most the given ones, one for each axis.
-	Mesh(side []float64) Mesh
+	// Count returns about how many cells a mesh with these sides has, without making it.
+	Count(side []float64) float64
+	// Mesh cuts it into cells whose sides are at most the given ones, and then each side into split parts.
+	Mesh(side []float64, split int) Mesh
+	// Centres returns the nodes in the window of a grid with about these steps, the first coordinate fastest.
+	Centres(side []float64) kernel.Points
 }
 
 // Mesh is a window cut into cells, some of which may lie outside it.
@@ -26,10 +32,8 @@ type Mesh interface {
 	// Locate returns the cell of point i, which is in the window.
 	Locate(p kernel.Points, i int) int
 	// Integrate calls visit with the nodes and weights of a Gauss rule of the given order on each cell.
-	// Slivers get a lower order.
-	Integrate(order int, visit func(cell int, x, y, weight float64))
-	// Centres returns the middles of the cells, where they are in the window.
-	Centres() kernel.Points
+	// Cells that the boundary cuts may get a rule of a lower degree.
+	Integrate(order int, visit func(cell int, at Place, weight float64))
 }
 
 // HighestOrder is the most Gauss nodes along one side of a cell.
@@ -61,74 +65,24 @@ type axis struct {
 }
 
 func newAxis(lo, hi, side float64) axis {
-	count := max(1, math.Ceil((hi-lo)/side/kernel.Tie))
+	count := steps(hi-lo, side)
 	return axis{lo, (hi - lo) / count, int(count)}
 }
+
+// steps returns the number of equal parts of a length that are no longer than side.
+func steps(length, side float64) float64 { return max(1, math.Ceil(length/side/kernel.Tie)) }
+
+func (a axis) split(parts int) axis { return axis{a.min, a.step / float64(parts), a.count * parts} }
 
 func (a axis) edge(i int) float64   { return a.min + float64(i)*a.step }
 func (a axis) centre(i int) float64 { return a.min + (float64(i)+0.5)*a.step }
 func (a axis) locate(x float64) int { return min(max(int((x-a.min)/a.step), 0), a.count-1) }
 
-// Intervals is a window on a line: good-time intervals, in order and not overlapping.
-type Intervals [][2]float64
-
-// Measure implements Window.
-func (w Intervals) Measure() (sum float64) {
-	for _, span := range w {
-		sum += span[1] - span[0]
+// Wrap returns the value in [start, start+period) that is a whole number of periods from x, or x if the period is 0.
+func Wrap(x, start, period float64) float64 {
+	if period == 0 || x >= start && x < start+period {
+		return x
 	}
-	return sum
-}
-
-// find returns the first interval that does not end before x.
-func (w Intervals) find(x float64) int {
-	return sort.Search(len(w), func(j int) bool { return w[j][1] >= x })
-}
-
-// Contains implements Window.
-func (w Intervals) Contains(p kernel.Points, i int) bool {
-	j := w.find(p[0][i])
-	return j < len(w) && w[j][0] <= p[0][i]
-}
-
-// Mesh implements Window.
-func (w Intervals) Mesh(side []float64) Mesh {
-	m := &lineMesh{window: w, side: side[0], first: []int{0}}
-	for j, span := range w {
-		m.axes = append(m.axes, newAxis(span[0], span[1], side[0]))
-		m.first = append(m.first, m.first[j]+m.axes[j].count)
-	}
-	return m
-}
-
-type lineMesh struct {
-	window Intervals
-	side   float64
-	axes   []axis
-	first  []int // each interval's first cell
-}
-
-func (m *lineMesh) Cells() int { return m.first[len(m.axes)] }
-
-func (m *lineMesh) Locate(p kernel.Points, i int) int {
-	j := m.window.find(p[0][i])
-	return m.first[j] + m.axes[j].locate(p[0][i])
-}
-
-func (m *lineMesh) Integrate(order int, visit func(cell int, x, y, weight float64)) {
-	for j, a := range m.axes {
-		for i := range a.count {
-			gauss(0, a.step, m.side, order, func(x, weight float64) { visit(m.first[j]+i, a.edge(i)+x, 0, weight) })
-		}
-	}
-}
-
-func (m *lineMesh) Centres() kernel.Points {
-	var x []float64
-	for _, a := range m.axes {
-		for i := range a.count {
-			x = append(x, a.centre(i))
-		}
-	}
-	return kernel.Points{x}
+	past := math.Mod(x, period) - start // the remainder is exact, however many cycles have passed
+	return start + max(0, past-period*math.Floor(past/period))
 }

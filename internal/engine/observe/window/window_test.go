@@ -20,9 +20,10 @@ func TestPolygonRuleIntegratesPolynomials(t *testing.T) {
 	for _, shift := range []float64{0, 7e8} {
 		p := notched(shift)
 		for _, side := range []float64{4, 1, 0.37} {
-			mesh := p.Mesh([]float64{side, side})
+			mesh := p.Mesh([]float64{side, side}, 1)
 			var area, moment float64
-			mesh.Integrate(3, func(cell int, x, y, weight float64) {
+			mesh.Integrate(3, func(cell int, at Place, weight float64) {
+				x, y := at[0], at[1]
 				area, moment = area+weight, moment+weight*(x-shift)*y
 				if at := (kernel.Points{{x}, {y}}); !p.Contains(at, 0) || mesh.Locate(at, 0) != cell {
 					t.Fatalf("the node (%g, %g) is outside the window or its cell", x, y)
@@ -58,7 +59,7 @@ func TestCrossingFindsABowTie(t *testing.T) {
 
 func TestIntervalsSkipTheirGaps(t *testing.T) {
 	w, sum := Intervals{{0, 1}, {2, 2.5}}, 0.0
-	w.Mesh([]float64{0.3}).Integrate(4, func(_ int, x, _, weight float64) { sum += weight * math.Exp(x) })
+	w.Mesh([]float64{0.3}, 1).Integrate(4, func(_ int, at Place, weight float64) { sum += weight * math.Exp(at[0]) })
 	if want := math.E - 1 + math.Exp(2.5) - math.Exp(2); math.Abs(sum-want) > 1e-10 {
 		t.Errorf("got %g, want %g", sum, want)
 	}
