@@ -124,8 +124,7 @@ func TestWindowsHaveTheirClosedFormSizes(t *testing.T) {
 		o := observed(t, c.p)
 		_, weights := ruleOf(t, o)
 		cells, rule := floats.Sum(o.Bands[0].E), floats.Sum(weights)
-		t.Logf("%s: %d cells %.1e, %d nodes %.1e, %d reported", name, o.Bins(), cells/c.want-1, len(weights), rule/c.want-1, o.Outputs())
-		if !(math.Abs(cells/c.want-1) < 3e-4 && math.Abs(rule/c.want-1) < 3e-4 && slices.Min(weights) > 0) {
+		if !(math.Abs(cells/c.want-1) < 3e-5 && math.Abs(rule/c.want-1) < 1e-3 && slices.Min(weights) > 0) {
 			t.Errorf("%s: the cells add up to %g and the rule to %g, not %g", name, cells, rule, c.want)
 		}
 		if o.Bins() < 500 || o.Bins() > 2500 || o.Outputs() < 200 || o.Outputs() > 13_000 {

@@ -32,6 +32,7 @@ func (e *Events) binned() (centroids kernel.Points, bands Bands) {
 		e.binOf[cell] = int32(max(0, len(kept)-1)) // an event on the very edge may fall in a cell with no size
 	}
 	size = kernel.Gather(size, kept)
+	e.passes = max(1, floats.Sum(size)/floats.Prod(e.extent))
 	for c, points := range e.points {
 		bands = append(bands, Counts{A: e.count(points, len(kept)), E: floats.ScaleTo(make([]float64, len(kept)), e.Exposure[c], size)})
 	}

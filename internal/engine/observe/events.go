@@ -22,8 +22,9 @@ type Events struct {
 	extent   []float64 // of the window along each coordinate, without the gaps
 	limits   spec.Limits
 
-	mesh  window.Mesh // of the fine cells
-	binOf []int32     // each cell's place among the cells that have any size
+	mesh   window.Mesh // of the fine cells
+	passes float64     // how often the window covers a place on average, which is 1 unless it is folded
+	binOf  []int32     // each cell's place among the cells that have any size
 }
 
 // Unbinned is events written as counts, one at each point, so that a likelihood for bins serves them too.

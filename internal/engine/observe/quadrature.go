@@ -62,7 +62,7 @@ type patch [kernel.MaxAxes]int64
 func (e *Events) rule(channel int, k kernel.Stationary, stiffness float64) *rule {
 	r := &rule{
 		Events: e, events: e.geometry.Embed(e.points[channel]), kernel: k, shape: k.Shape.In(e.geometry.Dims()),
-		order: window.HighestOrder + 1 - len(e.extent), density: stiffness, patches: map[patch]float64{},
+		order: window.HighestOrder + 1 - len(e.extent), density: stiffness * e.passes, patches: map[patch]float64{},
 	}
 	for a := range e.geometry {
 		for len(r.scales) < e.geometry[:a+1].Coordinates() {
