@@ -43,34 +43,36 @@ func (a *Arrays) Coordinate(name string) int {
 	return slices.IndexFunc(a.Fields, func(f Field) bool { return f.Coordinate && f.Name == name })
 }
 
-// Along returns the coordinate of a dimension, from 0, or nil. The input's own comes before x, y or z.
-func (a *Arrays) Along(dimension int) *Field {
-	if i := slices.IndexFunc(a.Fields, func(f Field) bool { return f.Axis == dimension+1 }); i >= 0 {
-		return &a.Fields[i]
+// Along returns the coordinate of a dimension, from 0, or nil. The input's own comes before x, y or z, and the group last.
+func (a *Arrays) Along(dimension int) (along *Field) {
+	for i := range a.Fields {
+		if f := &a.Fields[i]; f.Axis == dimension+1 && (along == nil || along.Labels != nil) {
+			along = f
+		}
 	}
-	return nil
+	return along
 }
 
-// cutDown leaves longitudes and latitudes whole, unless they are a dimension's own values.
+// cutDown leaves longitudes and latitudes whole, unless they are a dimension's own values. An axis has at most one
+// coordinate of space, but may have a time and a group as well.
 func (a *Arrays) cutDown(f *Field) {
 	if !f.Coordinate {
 		return
 	}
-	stride := 1
 	for axis, d := range slices.Backward(a.Dimensions) {
-		values := make([]float64, d.Size)
-		for i := range values {
-			values[i] = f.Numbers[i*stride]
-		}
-		follows := a.Along(axis) == nil && (!f.OnSphere() || slices.Equal(values, d.Values))
-		for i := 0; follows && i < len(f.Numbers); i++ {
-			follows = f.Numbers[i] == values[i/stride%d.Size]
+		values := Layout{Dimensions: a.Dimensions}.ValuesAlong(axis, f.Numbers)
+		var follows bool
+		switch along := a.Along(axis); {
+		case values == nil:
+		case f.Name == TimeColumn || f.Name == GroupColumn:
+			follows = d.Size == 1 && along == nil || Varies(values) // a constant is no axis's own
+		default:
+			follows = (along == nil || along.Labels != nil) && !slices.ContainsFunc(f.Numbers, math.IsNaN) && (!f.OnSphere() || slices.Equal(values, d.Values))
 		}
 		if follows {
 			f.Numbers, f.Axis = values, axis+1
 			return
 		}
-		stride *= d.Size
 	}
 }
 
@@ -81,8 +83,9 @@ func (c Column) OnSphere() bool { return c.Coordinate && (c.Name == "lon" || c.N
 func (a *Arrays) addAxes() {
 	var axes []Field
 	for axis, d := range a.Dimensions {
-		own := a.Along(axis)
-		if d.Values == nil || own != nil && (d.Name == "" || d.Name == own.Name) && slices.Equal(own.Numbers, d.Values) {
+		if d.Values == nil || slices.ContainsFunc(a.Fields, func(f Field) bool {
+			return f.Axis == axis+1 && f.Labels == nil && (d.Name == "" || d.Name == f.Name) && slices.Equal(f.Numbers, d.Values)
+		}) {
 			continue
 		}
 		a.Fields = slices.DeleteFunc(a.Fields, func(f Field) bool { return f.IsCarried() && f.Name == d.Name })
@@ -109,15 +112,16 @@ func (f *Field) Spacing() (first, step float64, even bool) {
 }
 
 // skyOfGrid returns nil unless x is evenly spaced along the array's last axis, y along the one before, and so on.
+// Any further axes, of times or groups, are counted from 0.
 func (a *Arrays) skyOfGrid(sky *WCS) *WCS {
 	n, names := len(sky.Axes), []string{"x", "y", "z"}
-	if n != len(a.Dimensions) || n > len(names) {
+	if n > len(a.Dimensions) || n > len(names) {
 		return nil
 	}
 	origin, step := make([]float64, n), make([]float64, n)
 	for i, name := range names[:n] {
 		field := a.Coordinate(name)
-		if field < 0 || a.Fields[field].Axis != n-i {
+		if field < 0 || a.Fields[field].Axis != len(a.Dimensions)-i {
 			return nil
 		}
 		var even bool
@@ -125,83 +129,15 @@ func (a *Arrays) skyOfGrid(sky *WCS) *WCS {
 			return nil
 		}
 	}
-	return sky.Regrid(origin, step)
-}
-
-// mostNodes bounds a lattice that is found from its rows. The grid of an event map has a sixteenth as many.
-const mostNodes = 1 << 18
-
-// fillLattice makes an image of rows that are some of a grid's nodes, in its order. It reports whether they are.
-func (a *Arrays) fillLattice() bool {
-	xField, yField := a.Coordinate("x"), a.Coordinate("y")
-	if xField < 0 || yField < 0 {
-		return false
-	}
-	x, y := &a.Fields[xField], &a.Fields[yField]
-	across, columns := latticeOf(x.Numbers)
-	up, rows := latticeOf(y.Numbers)
-	if across == nil || up == nil || len(across)*len(up) > mostNodes {
-		return false
-	}
-	places, previous := make([]bool, len(across)*len(up)), -1
-	for i := range rows {
-		node := rows[i]*len(across) + columns[i]
-		if node <= previous {
-			return false
+	sky = sky.Regrid(origin, step)
+	for axis := len(a.Dimensions) - n - 1; axis >= 0; axis-- {
+		further := WorldAxis{Type: "FRAME", Pixel: 1}
+		if along := a.Along(axis); along != nil && along.Labels != nil {
+			further.Type = "GROUP"
+		} else if along != nil && along.Name == "z" {
+			return nil
 		}
-		places[node], previous = true, node
+		sky = sky.With(further)
 	}
-	for i := range a.Fields {
-		a.Fields[i].Numbers = Spread(a.Fields[i].Numbers, places)
-	}
-	for i := range a.Draws {
-		a.Draws[i].Computed = spreadDraws(a.Draws[i].Computed, places)
-	}
-	x.Numbers, x.Axis, y.Numbers, y.Axis = across, 2, up, 1
-	a.Dimensions = []Dimension{{Size: len(up)}, {Size: len(across)}}
-	return true
-}
-
-// spreadDraws does to each draw what Spread does to a column.
-func spreadDraws(read func(index int) float64, places []bool) func(index int) float64 {
-	rowOf, rows := make([]int, len(places)), 0
-	for node, present := range places {
-		if rowOf[node] = rows; present {
-			rows++
-		}
-	}
-	return func(index int) float64 {
-		if node := index % len(places); places[node] {
-			return read(index/len(places)*rows + rowOf[node])
-		}
-		return math.NaN()
-	}
-}
-
-// latticeOf returns evenly spaced nodes, and the node of each value. Both are nil if there are no such nodes.
-func latticeOf(values []float64) (nodes []float64, nodeOf []int) {
-	distinct := slices.Compact(slices.Sorted(slices.Values(values)))
-	first, span, step := distinct[0], distinct[len(distinct)-1]-distinct[0], math.Inf(1)
-	for i := 1; i < len(distinct); i++ {
-		step = min(step, distinct[i]-distinct[i-1])
-	}
-	steps := math.Round(span / step)
-	if !(steps < mostNodes) {
-		return nil, nil
-	}
-	if step = 1; steps > 0 {
-		step = span / steps
-	}
-	for i := range int(steps) + 1 {
-		nodes = append(nodes, first+float64(i)*step)
-	}
-	for _, value := range values {
-		place := (value - first) / step
-		node := int(math.Round(place))
-		if math.Abs(place-float64(node)) > evenTolerance {
-			return nil, nil
-		}
-		nodes[node], nodeOf = value, append(nodeOf, node)
-	}
-	return nodes, nodeOf
+	return sky
 }

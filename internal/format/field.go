@@ -41,6 +41,8 @@ func (t *Table) Fields() []Field {
 	for i, column := range t.Columns {
 		if fields[i].Column = column; column.InTexts() {
 			carried = append(carried, &fields[i])
+		} else if column.Labels != nil {
+			fields[i].Kind = Words
 		} else if column.Whole {
 			fields[i].Kind = Integers
 		}
@@ -122,12 +124,17 @@ type Cursor struct {
 	numbers  []float64
 	cells    string
 	computed func(row int) float64
-	row      int // of computed
+	row      int                        // of computed
+	label    func(index float64) string // nil unless the field has Labels
 }
 
 // Cursor is at the field's first entry.
 func (f *Field) Cursor() *Cursor {
-	return &Cursor{numbers: f.Numbers, cells: f.cells, computed: f.Computed}
+	c := &Cursor{numbers: f.Numbers, cells: f.cells, computed: f.Computed}
+	if f.Labels != nil {
+		c.label = f.Label
+	}
+	return c
 }
 
 func (c *Cursor) next() (cell string) {
@@ -166,7 +173,12 @@ func (c *Cursor) Integer() int64 {
 }
 
 // Text is valid, as ValidText makes it.
-func (c *Cursor) Text() string { return ValidText(c.next()) }
+func (c *Cursor) Text() string {
+	if c.label != nil {
+		return ValidText(c.label(c.Real()))
+	}
+	return ValidText(c.next())
+}
 
 // ValidText puts U+FFFD for each byte that is not UTF-8, as JSON does, and for NUL, at which C's readers would stop.
 func ValidText(text string) string {
@@ -181,6 +193,9 @@ func ValidText(text string) string {
 // Widest is the length in bytes of the longest of a field's Words, as spell writes them, and at least 1.
 func (f *Field) Widest(spell func(string) string) int {
 	width := 1
+	for _, label := range f.Labels {
+		width = max(width, len(spell(ValidText(label))))
+	}
 	for cursor := f.Cursor(); cursor.cells != ""; {
 		width = max(width, len(spell(cursor.Text())))
 	}

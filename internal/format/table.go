@@ -12,12 +12,13 @@ type Table struct {
 	Texts   RowReader // the cells of the columns that are InTexts, in their order; nil if there are none
 
 	Layout  *Layout // of the array whose entries are the rows; nil if they are a list
-	Lattice bool    // with no Layout: the rows may be some of the nodes of a grid in x and y
+	Lattice bool    // with no Layout: the rows may be some of the nodes of a grid in their coordinates
 	Sky     *WCS    // whose pixel coordinates are the columns x and y; may be nil
 	Main    string  // the column that a viewer should show first
 	Record  []Card  // how the table was made, under keys in lower case
 
 	Regions *Table // a list with a row for each region, and its name first; may be nil
+	Groups  *Table // likewise for the groups, in the order of the Labels of the column GroupColumn
 	Draws   *Draws // may be nil
 }
 
@@ -35,9 +36,13 @@ type Column struct {
 	Computed   func(row int) float64 // for a column that is too long to hold; safe for concurrent use
 	Whole      bool                  // the Computed values are integers of 32 bits
 	Time       bool                  // Numbers are seconds since 1970 UTC
-	Coordinate bool                  // it is x, y, z, lon or lat
+	Coordinate bool                  // it is x, y, z, lon, lat, TimeColumn or GroupColumn
+	Labels     []string              // if not nil, the numbers are indices into these, and the column is their text
 	Storage    string                // of a carried column, as an Array has it; empty if the input did not say
 }
+
+// The coordinates that are not those of space.
+const TimeColumn, GroupColumn = "time", "group"
 
 // The Storage of what the input says is text, or times.
 const TextStorage, TimeStorage = "str", "datetime64"
@@ -51,6 +56,14 @@ func (c *Column) At(row int) float64 {
 		return c.Computed(row)
 	}
 	return c.Numbers[row]
+}
+
+// Label is the text of an entry in a column that has Labels. It is empty for NaN.
+func (c *Column) Label(index float64) string {
+	if math.IsNaN(index) {
+		return ""
+	}
+	return c.Labels[int(index)]
 }
 
 // IsCarried reports a column that is the input's, and not the result's own.

@@ -17,7 +17,10 @@ type Basis struct {
 	Timed      bool          `json:"timed,omitzero"`       // x is seconds since 1970
 	AxisLabels []string      `json:"axis_labels,omitzero"` // the headings of the coordinates' columns
 	GroupOf    []float64     `json:"group_of,omitzero"`    // of the bins, as indices into the result's groups
-	OutlineX   []float64     `json:"outline_x,omitzero"`   // of a window that is a polygon
+	GroupLabel string        `json:"group_label,omitzero"` // the heading of their column
+	Dated      bool          `json:"dated,omitzero"`       // the time is seconds since 1970
+	TimeLabel  string        `json:"time_label,omitzero"`
+	OutlineX   []float64     `json:"outline_x,omitzero"` // of a window that is a polygon
 	OutlineY   []float64     `json:"outline_y,omitzero"`
 	Regions    []shapeDoc    `json:"regions,omitzero"` // in the order of the result's
 
@@ -68,7 +71,10 @@ func NewBasis(fit *request.Fit, bins int) *Basis {
 		DeadTime:   slices.ContainsFunc(p.Channels(), func(c *spec.Channel) bool { return c.DeadTime != nil }),
 		TruthRatio: truth.Ratio, TruthQuantity: truth.Quantity,
 		Sky: fit.Sky, OwnGrid: p.Numerator.Events != nil && p.PredictAt == nil, Units: unitsOf(fit), Request: newRequestDoc(fit),
-		Regions: newShapeDocs(p.Regions, placedBins(fit)),
+		Regions: newShapeDocs(p.Regions, placedBins(fit)), Dated: fit.Dated, GroupLabel: fit.GroupLabel,
+	}
+	if b.Events { // whose locations hold only periods, and the result has those
+		b.Locations = nil
 	}
 	if fit.Layout != nil && len(fit.Layout.Dimensions) > 0 {
 		b.Layout = fit.Layout
@@ -89,19 +95,43 @@ func NewBasis(fit *request.Fit, bins int) *Basis {
 	if placed := placedBins(fit); placed != nil {
 		restoreUnplaced(placed, b.Locations, b.Bands, &b.TruthRatio, &b.TruthQuantity, &b.GroupOf)
 		bins = len(placed)
+		if b.Layout != nil {
+			b.GroupOf, b.Locations.Time = fillFrames(b.GroupOf, b.Layout), fillFrames(b.Locations.Time, b.Layout)
+		}
 	}
 	if file := fit.File; file != nil {
 		b.Timed = file.Timed
-		for _, column := range file.Axes {
+		space, time := axisColumns(fit)
+		for _, column := range space {
 			b.AxisLabels = append(b.AxisLabels, file.Arrays[column].Label())
+		}
+		if time >= 0 {
+			b.TimeLabel = file.Arrays[time].Label()
 		}
 	}
 	if source := fit.Reported(); source != nil {
-		if b.carry(source); p.Locations == nil && !b.Events && bins <= mostNames {
+		b.carry(source)
+		if read := b.cells; read != nil && p.Groups != nil && p.PredictAt != nil { // each group is at all the places
+			places := bins / len(p.Groups.Names)
+			b.cells = func(bin int, cells []string) []string { return read(bin%places, cells) }
+		}
+		if p.Locations == nil && !b.Events && bins <= mostNames {
 			b.nameBins(source, bins)
 		}
 	}
 	return b
+}
+
+// axisColumns parts a file's axes into the columns of space and that of the time, which is −1 if there is none.
+func axisColumns(fit *request.Fit) (space []int, time int) {
+	if fit.File == nil {
+		return nil, -1
+	}
+	p, last := fit.Problem, len(fit.File.Axes)-1
+	if events := p.Numerator.Events; last >= 0 && (p.Locations != nil && p.Locations.Time != nil || events != nil && events.Time != nil) {
+		return fit.File.Axes[:last], fit.File.Axes[last]
+	}
+	return fit.File.Axes, -1
 }
 
 func newBand(c *spec.Channel) *band {

@@ -47,3 +47,17 @@ func restoreUnplaced(placed []bool, values ...any) {
 		visit(reflect.ValueOf(value))
 	}
 }
+
+// fillFrames gives the pixels that have no position their frame's group or time, if that changes along one axis alone.
+func fillFrames(column []float64, layout *format.Layout) []float64 {
+	for axis := range layout.Dimensions {
+		if values := layout.ValuesAlong(axis, column); format.Varies(values) {
+			stride, filled := layout.Stride(axis), make([]float64, len(column))
+			for row := range filled {
+				filled[row] = values[row/stride%len(values)]
+			}
+			return filled
+		}
+	}
+	return column
+}

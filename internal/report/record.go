@@ -75,7 +75,7 @@ func newRecord(basis *Basis, d *Document) ([]format.Card, error) {
 		value any
 	}{
 		{"request", basis.Request}, {"reading", cmp.Or(d.Reading, basis.firstReading)}, {"hyperparameters", d.Hyperparameters},
-		{"diagnostics", untimed}, {"scores", scores}, {"warnings", d.Warnings},
+		{"diagnostics", untimed}, {"scores", scores}, {"grouping", newGroupingDoc(d.Groups)}, {"warnings", d.Warnings},
 	} {
 		text, err := json.Marshal(part.value, jsonOptions)
 		if err != nil {
@@ -95,8 +95,14 @@ const pureNumber = "1"
 func unitsOf(fit *request.Fit) map[string]string {
 	p := fit.Problem
 	units := map[string]string{"quantity": cmp.Or(fit.UnitOf("/quantity/table/value"), fit.UnitOf("/truth/quantity"))}
-	for i := 0; fit.File != nil && i < len(fit.File.Axes) && i < len(request.PlaneAxes) && !p.Locations.OnSphere(); i++ {
-		units[request.PlaneAxes[i]] = fit.File.UnitOf(fit.File.Axes[i])
+	space, time := axisColumns(fit)
+	for i := 0; i < len(space) && i < len(request.PlaneAxes) && !p.Locations.OnSphere(); i++ {
+		units[request.PlaneAxes[i]] = fit.File.UnitOf(space[i])
+	}
+	if fit.Dated {
+		units["time"] = "s"
+	} else if time >= 0 {
+		units["time"] = fit.File.UnitOf(time)
 	}
 	if fit.File != nil && fit.File.Timed {
 		units["x"] = "s"
@@ -107,8 +113,12 @@ func unitsOf(fit *request.Fit) map[string]string {
 			per = append(per, fit.UnitOf(pointer+"/exposure"))
 		}
 		if c.Events != nil {
-			if per = append(per, units["x"]); c.Events.Y != nil {
-				per = append(per, units["y"])
+			for _, name := range c.Events.Locations(nil).Names() {
+				if name == "lon" || name == "lat" {
+					per = append(per, format.Degrees)
+				} else {
+					per = append(per, units[name])
+				}
 			}
 		}
 		return countsPer(per)

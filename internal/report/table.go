@@ -2,6 +2,7 @@ package report
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 
@@ -11,10 +12,11 @@ import (
 	"bandratio/internal/request"
 )
 
-// newTable has a row for each reported location: its coordinates, the input's unused columns, the result and,
+// newTable has a row for each reported location: its group and coordinates, the input's unused columns, the result and,
 // if they are asked for, the counts.
-func newTable(basis *Basis, result *spec.Result, withCounts bool) (*format.Table, error) {
-	places, answers := placeColumns(basis, result), resultColumns(result, basis.Units)
+func newTable(basis *Basis, d *Document, withCounts bool) (*format.Table, error) {
+	result := d.columns()
+	places, answers := placeColumns(basis, d), resultColumns(result, basis.Units)
 	switch {
 	case withCounts && result.Locations != nil:
 		return nil, fault.BadParameter(request.CarryParameter, "the result is not at the input's bins, so no counts go with its rows; leave this out")
@@ -26,7 +28,7 @@ func newTable(basis *Basis, result *spec.Result, withCounts bool) (*format.Table
 	}
 	table := &format.Table{
 		Rows: result.Bins, Columns: slices.Concat(places, carriedColumns(basis, slices.Concat(places, answers)), answers), Texts: basis.cells,
-		Layout: gridLayout(cmp.Or(result.Locations, basis.Locations.locations())), Lattice: basis.OwnGrid, Sky: basis.Sky, Main: "intensity_map",
+		Layout: gridLayout(cmp.Or(result.Locations, basis.Locations.locations()), places), Lattice: basis.OwnGrid, Sky: basis.Sky, Main: "intensity_map",
 	}
 	if result.Locations == nil {
 		table.Layout = cmp.Or(basis.Layout, table.Layout)
@@ -39,29 +41,76 @@ func newTable(basis *Basis, result *spec.Result, withCounts bool) (*format.Table
 	return table, nil
 }
 
-// placeColumns are the reported coordinates, with their units.
-func placeColumns(basis *Basis, result *spec.Result) columnList {
-	places := reportedCoordinates(basis, result)
+// placeColumns are the reported locations' groups and coordinates, with their units.
+func placeColumns(basis *Basis, d *Document) columnList {
+	places := coordinateColumns(cmp.Or(d.Locations, basis.Locations).locations())
 	for i := range places {
 		if place := &places[i]; place.OnSphere() {
 			place.Unit = format.Degrees
 		} else {
-			place.Unit, place.Time = basis.Units[place.Name], basis.Timed && i == 0
+			place.Unit, place.Time = basis.Units[place.Name], basis.Timed && place.Name == "x" || basis.Dated && place.Name == format.TimeColumn
 		}
 	}
-	return places
+	if d.Groups == nil {
+		return places
+	}
+	group := format.Column{Name: format.GroupColumn, Meaning: "name of the group", Coordinate: true, Numbers: basis.GroupOf}
+	if d.GroupOf != nil {
+		group.Numbers = d.GroupOf.Of
+	}
+	for _, g := range d.Groups {
+		group.Labels = append(group.Labels, g.Name)
+	}
+	return slices.Insert(places, 0, group)
+}
+
+// named returns the column of that name, or one with no numbers.
+func (c columnList) named(name string) format.Column {
+	if i := slices.IndexFunc(c, func(column format.Column) bool { return column.Name == name }); i >= 0 {
+		return c[i]
+	}
+	return format.Column{}
 }
 
 // gridLayout is nil unless the locations are a grid. That has x changing fastest, so x is the array's last axis.
-func gridLayout(l *spec.Locations) *format.Layout {
+func gridLayout(l *spec.Locations, places columnList) *format.Layout {
 	if l == nil || l.Grid == nil {
 		return nil
 	}
-	layout := &format.Layout{}
+	layout, nodes := &format.Layout{}, 1
 	for _, size := range slices.Backward(l.Grid.Shape) {
-		layout.Dimensions = append(layout.Dimensions, format.Dimension{Size: size})
+		layout.Dimensions, nodes = append(layout.Dimensions, format.Dimension{Size: size}), nodes*size
+	}
+	if l.Grid.Frames > 1 {
+		frames := frameDimensions(l.Grid.Frames, nodes, places.named(format.GroupColumn), places.named(format.TimeColumn))
+		layout.Dimensions = append(frames, layout.Dimensions...)
 	}
 	return layout
+}
+
+// frameDimensions are those of a grid's frames: the group, the time, or both where each group has the same times.
+// Frames that these do not tell apart are only counted.
+func frameDimensions(frames, nodes int, group, time format.Column) []format.Dimension {
+	layout := format.Layout{Dimensions: []format.Dimension{{Size: frames}, {Size: nodes}}}
+	group.Numbers, time.Numbers = layout.ValuesAlong(0, group.Numbers), layout.ValuesAlong(0, time.Numbers)
+	tellsApart := func(values []float64) bool {
+		return values != nil && !math.IsNaN(values[0]) && len(slices.Compact(slices.Sorted(slices.Values(values)))) == len(values)
+	}
+	for _, pair := range [][2]format.Column{{group, time}, {time, group}} {
+		outer, inner := pair[0], pair[1]
+		if tellsApart(outer.Numbers) {
+			return []format.Dimension{{Name: outer.Name, Size: frames}}
+		}
+		run := slices.IndexFunc(outer.Numbers, func(x float64) bool { return x != outer.Numbers[0] })
+		if run < 2 || frames%run != 0 || inner.Numbers == nil {
+			continue
+		}
+		both := format.Layout{Dimensions: []format.Dimension{{Name: outer.Name, Size: frames / run}, {Name: inner.Name, Size: run}}}
+		if tellsApart(both.ValuesAlong(0, outer.Numbers)) && tellsApart(both.ValuesAlong(1, inner.Numbers)) {
+			return both.Dimensions
+		}
+	}
+	return []format.Dimension{{Name: "frame", Size: frames}}
 }
 
 // carriedColumns are the unused columns of the input, renamed where one of our own has the name.
@@ -115,11 +164,9 @@ func coordinateColumns(l *spec.Locations) (columns columnList) {
 	switch {
 	case l == nil:
 	case l.Grid == nil:
-		columns.add("", "", "x y z lon lat", l.X, l.Y, l.Z, l.Lon, l.Lat)
+		columns.add("", "", "x y z lon lat time", l.X, l.Y, l.Z, l.Lon, l.Lat, l.Time)
 	default:
-		for axis, values := range l.Stated() {
-			columns.add("", "", request.PlaneAxes[axis], values)
-		}
+		columns.add("", "", strings.Join(l.Names(), " "), l.Stated()...)
 	}
 	for i := range columns {
 		columns[i].Coordinate = true

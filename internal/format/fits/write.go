@@ -47,6 +47,10 @@ func (Writer) Write(w io.Writer, table *format.Table) error {
 		if table.Regions != nil {
 			namer.Name(outRegions)
 		}
+		if table.Groups != nil {
+			namer.Name(outGroups)
+			outNumberGroups(&arrays)
+		}
 		namer.Fields(arrays.Draws)
 	}
 	var images, columns []outField
@@ -57,8 +61,9 @@ func (Writer) Write(w io.Writer, table *format.Table) error {
 			images = append(images, field)
 		}
 	}
-	regions, err := outRegionColumns(table.Regions)
-	if err := cmp.Or(err, outCheckTable(columns, table.Rows)); err != nil {
+	regions, regionsErr := outColumns(table.Regions)
+	groups, groupsErr := outColumns(table.Groups)
+	if err := cmp.Or(regionsErr, groupsErr, outCheckTable(columns, table.Rows)); err != nil {
 		return err
 	}
 	out := bufio.NewWriter(w)
@@ -79,10 +84,19 @@ func (Writer) Write(w io.Writer, table *format.Table) error {
 	if regions != nil {
 		outRows(out, outTableHeader(outRegions, regions, table.Regions.Rows), regions, table.Regions.Rows)
 	}
+	if groups != nil {
+		outRows(out, outTableHeader(outGroups, groups, table.Groups.Rows), groups, table.Groups.Rows)
+	}
 	for _, draws := range arrays.Draws {
 		outImage(out, outStack(arrays, table), newOutField(draws, draws.Name), false, nil)
 	}
 	return out.Flush()
+}
+
+// outNumberGroups makes an image of the groups, whose names are in their table.
+func outNumberGroups(arrays *format.Arrays) {
+	f := &arrays.Fields[arrays.Coordinate(format.GroupColumn)]
+	f.Kind, f.Meaning = format.Reals, "row of the group in the table "+outGroups+", from 0"
 }
 
 // outStack is the shape and the coordinates of a table's draws, which are counted from 0 along the last axis of FITS.

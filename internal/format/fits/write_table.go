@@ -26,18 +26,18 @@ func outCheckTable(columns []outField, rows int) error {
 	return nil
 }
 
-// outRegions names the HDU of a table's Regions.
-const outRegions = "REGIONS"
+// The HDUs of a table's Regions and Groups.
+const outRegions, outGroups = "REGIONS", "GROUPS"
 
-// outRegionColumns is nil if there are no regions.
-func outRegionColumns(regions *format.Table) (columns []outField, err error) {
-	if regions == nil {
+// outColumns are those of one of these tables, which may be nil.
+func outColumns(table *format.Table) (columns []outField, err error) {
+	if table == nil {
 		return nil, nil
 	}
-	for _, f := range regions.Fields() {
+	for _, f := range table.Fields() {
 		columns = append(columns, newOutField(f, f.Name))
 	}
-	return columns, outCheckTable(columns, regions.Rows)
+	return columns, outCheckTable(columns, table.Rows)
 }
 
 // outList writes an empty primary HDU and a binary table. Both have the record, since a reader of tables sees only the second.

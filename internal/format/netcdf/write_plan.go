@@ -18,9 +18,12 @@ func outPlan(table *format.Table) (*outFile, error) {
 	}
 	outKeepAxisNames(&arrays)
 	namer := format.Namer{Allows: func(r rune) bool { return unicode.IsLetter(r) || unicode.IsDigit(r) }}
-	// The regions and the draws choose their names before the input does.
-	regions := outRegionFields(table.Regions)
-	namer.Fields(regions)
+	// The regions, the groups and the draws choose their names before the input does.
+	regions, groups := outPrefixed(table.Regions, outRegion), outPrefixed(table.Groups, format.GroupColumn)
+	if regions != nil {
+		regions[0].Name = outRegion
+	}
+	namer.Fields(slices.Concat(regions, groups))
 	if namer.Fields(arrays.Draws); table.Draws != nil {
 		namer.Name(outDraw)
 	}
@@ -30,8 +33,11 @@ func outPlan(table *format.Table) (*outFile, error) {
 		// A dimension has the name of its coordinate variable (section 5).
 		own := slices.IndexFunc(arrays.Fields, func(f format.Field) bool {
 			labels := f.Kind == format.Words && len(arrays.Dimensions) == 1
-			return f.Axis == axis+1 && d.Name == "" || (f.Axis == axis+1 || labels) && d.Name == f.Name
+			return (f.Axis == axis+1 || labels) && d.Name == f.Name
 		})
+		if along := arrays.Along(axis); along != nil && d.Name == "" {
+			own = slices.IndexFunc(arrays.Fields, func(f format.Field) bool { return f.Axis == axis+1 && f.Name == along.Name })
+		}
 		if own >= 0 {
 			d.Name = names[own]
 		} else {
@@ -64,6 +70,15 @@ func outPlan(table *format.Table) (*outFile, error) {
 			file.variables = append(file.variables, file.along(axis, outVariableOf(f, f.Name, nil)))
 		}
 	}
+	if groups != nil {
+		axis := outGroupAxis(&arrays)
+		if axis < 0 {
+			axis = file.addDimension(groups[0].Name, table.Groups.Rows)
+		}
+		for _, f := range groups {
+			file.variables = append(file.variables, file.along(axis, outVariableOf(f, f.Name, nil)))
+		}
+	}
 	if table.Draws != nil {
 		axis := file.addDimension(outDraw, table.Draws.N)
 		for _, f := range arrays.Draws {
@@ -91,17 +106,27 @@ func outPlan(table *format.Table) (*outFile, error) {
 // The dimensions of a table's Regions and of its Draws.
 const outRegion, outDraw = "region", "draw"
 
-// outRegionFields names the regions' labels after their dimension, and the other columns as in region_ratio_mean.
-func outRegionFields(regions *format.Table) []format.Field {
-	if regions == nil {
+// outPrefixed names the columns of a table, which may be nil, as in region_ratio_mean.
+func outPrefixed(table *format.Table, subject string) []format.Field {
+	if table == nil {
 		return nil
 	}
-	fields := regions.Fields()
+	fields := table.Fields()
 	for i := range fields {
-		fields[i].Name = outRegion + "_" + fields[i].Name
+		fields[i].Name = subject + "_" + fields[i].Name
 	}
-	fields[0].Name = outRegion
 	return fields
+}
+
+// outGroupAxis returns the dimension that has each of the groups in turn, or −1.
+func outGroupAxis(arrays *format.Arrays) int {
+	f := &arrays.Fields[slices.IndexFunc(arrays.Fields, func(f format.Field) bool { return f.Labels != nil })]
+	for i, group := range f.Numbers {
+		if group != float64(i) || len(f.Numbers) != len(f.Labels) {
+			return -1
+		}
+	}
+	return f.Axis - 1
 }
 
 // addDimension returns the index of the new dimension.
@@ -116,30 +141,39 @@ func (f *outFile) along(dimension int, v outVariable) outVariable {
 	return v
 }
 
-// outKeepAxisNames renames the fit's x, y or z where the input has that name for another axis, or for other values.
+// outKeepAxisNames renames a coordinate of the fit's where the input has that name for another axis, or for other values.
 func outKeepAxisNames(arrays *format.Arrays) {
 	for axis, d := range arrays.Dimensions {
 		if i := arrays.Coordinate(strings.ToLower(d.Name)); i >= 0 {
-			if f := &arrays.Fields[i]; !f.OnSphere() && (arrays.Along(axis) != f || f.Name != d.Name) {
+			f := &arrays.Fields[i]
+			isOwn := f.Axis == axis+1 && (d.Values == nil || f.Labels == nil && slices.Equal(f.Numbers, d.Values))
+			if !f.OnSphere() && (!isOwn || f.Name != d.Name) {
 				f.Name = "fit_" + f.Name
 			}
 		}
 	}
 }
 
-// outListAxis gives a list its one dimension. That is x, if x is the only coordinate and always rises.
+// outListAxis gives a list its one dimension. That is x or the time, if it is the only coordinate and always rises.
 func outListAxis(arrays *format.Arrays, rows int) {
 	arrays.Dimensions = []format.Dimension{{Name: "bin", Size: rows}}
-	if arrays.Coordinate("x") < 0 || arrays.Coordinate("y") >= 0 {
+	var only *format.Field
+	for i := range arrays.Fields {
+		if f := &arrays.Fields[i]; f.Coordinate && only != nil {
+			return
+		} else if f.Coordinate {
+			only = f
+		}
+	}
+	if only == nil || only.Labels != nil {
 		return
 	}
-	x := &arrays.Fields[arrays.Coordinate("x")]
 	for i := 1; i < rows; i++ {
-		if !(x.Numbers[i-1] < x.Numbers[i]) {
+		if !(only.Numbers[i-1] < only.Numbers[i]) {
 			return
 		}
 	}
-	x.Axis, arrays.Dimensions[0].Name = 1, x.Name
+	only.Axis, arrays.Dimensions[0].Name = 1, only.Name
 }
 
 func outVariableOf(f format.Field, name string, dimensions []format.Dimension) outVariable {

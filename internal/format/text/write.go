@@ -61,6 +61,8 @@ func appendRows(out []byte, lo, hi int, columns []format.Column, texts format.Ro
 			switch column := &columns[i]; {
 			case column.InTexts():
 				out, carried = appendText(out, carried[0]), carried[1:]
+			case column.Labels != nil:
+				out = appendText(out, column.Label(column.At(row)))
 			case column.Time && !math.IsNaN(column.At(row)):
 				out = appendTime(out, column.At(row))
 			default:
