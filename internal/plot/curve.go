@@ -20,27 +20,41 @@ type curve struct {
 	bars      bool // the intervals are bars, not a band
 	y         scale
 	faded     []bool // by strip
+	across    int    // panels that share the page's width
+}
+
+// newCurves reduces each of the figure's estimates to the strips of a panel. It leaves their scales to be set.
+func (f *Figure) newCurves(across int) []curve {
+	groups := strips(f.X, 2*traceColumns/across, traceColumns/across)
+	curves, faded := make([]curve, len(f.Estimates)), f.fadedStrips(groups)
+	for i, e := range f.Estimates {
+		c := curve{Estimate: e, trace: newTrace(f.X, groups, e, f.Independent), faded: faded, across: across}
+		c.dots, c.bars = f.Independent, f.Independent && len(f.X)*across <= fewBins
+		c.rawX, c.raw, c.pooled = e.Raw.points(across)
+		curves[i] = c
+	}
+	return curves
+}
+
+// curveScale is the horizontal scale of so many bins, with room for the marks at its ends.
+func curveScale(x []float64, bins int) scale {
+	return scale{lo: slices.Min(x), hi: slices.Max(x)}.padded(max(0.015, 0.6/float64(max(bins-1, 1))))
 }
 
 // curves stacks a panel for each estimate over one horizontal axis.
 func (f *Figure) curves() drawing {
-	groups := strips(f.X, 2*traceColumns, traceColumns)
-	curves := make([]curve, len(f.Estimates))
-	reach := []float64{middle(f.X, groups[0]), middle(f.X, groups[len(groups)-1])}
+	curves := f.newCurves(1)
 	var beside vg.Length
-	faded := f.fadedStrips(groups)
-	for i, e := range f.Estimates {
-		c := curve{Estimate: e, trace: newTrace(f.X, groups, e, f.Independent), faded: faded}
-		c.dots, c.bars = f.Independent, f.Independent && len(f.X) <= fewBins
-		c.rawX, c.raw, c.pooled = e.Raw.points()
-		c.y = valueScale(e, c.trace, c.raw, f.Independent)
-		curves[i], beside = c, max(beside, labelWidth(c.y.ticks(5)))
+	for i := range curves {
+		c := &curves[i]
+		c.y = valueScale(c.Estimate, c.trace, c.raw, f.Independent)
+		beside = max(beside, labelWidth(c.y.ticks(5)))
 	}
-	x := scale{lo: reach[0], hi: reach[1]}.padded(max(0.015, 0.6/float64(max(len(f.X)-1, 1))))
+	x := curveScale(curves[0].x, len(f.X))
 	const gap, right = 10, 18
 	left := beside + 20
 	width := figureWidth - left - right
-	axis, regions, keys := f.horizontalAxis(x, width), f.newStretches(x, width), f.keys(curves, len(groups) < len(f.X))
+	axis, regions, keys := f.horizontalAxis(x, width), f.newStretches(x, width), f.keys(curves, len(curves[0].x) < len(f.X))
 	if regions.spans != nil {
 		keys = append(keys, f.regionKey())
 	}
@@ -52,7 +66,8 @@ func (f *Figure) curves() drawing {
 		for i, c := range curves {
 			area := rectangle(left, page.Max.Y-top-height-vg.Length(i)*(height+gap), width, height)
 			p := newPanel(page, area, x, c.y)
-			c.draw(p, regions)
+			c.draw(p, c.y.ticks(5), regions)
+			p.sideAxis(c.y.ticks(5), -1)
 			p.leftLabel(c.Label, beside)
 			if i == 0 {
 				regions.drawNames(p)
@@ -101,8 +116,7 @@ func (f *Figure) horizontalAxis(x scale, length vg.Length) axis {
 	return a
 }
 
-func (c curve) draw(p panel, regions stretches) {
-	ticks := c.y.ticks(5)
+func (c curve) draw(p panel, ticks []gonum.Tick, regions stretches) {
 	p.grid(ticks)
 	for _, run := range c.runs(c.lower, c.bars) {
 		c.drawInterval(p, run[0], run[1])
@@ -119,7 +133,7 @@ func (c curve) draw(p panel, regions stretches) {
 			mark(p, c.x[run[0]], c.least[run[0]], c.estimateGlyph())
 		}
 		style := estimateLine
-		if len(c.x) > fewBins {
+		if len(c.x) > fewBins || c.across > 2 {
 			style.Width = 1
 		}
 		p.StrokeLines(style, p.ClipLinesY(c.line(p, run, c.least, c.most))...)
@@ -127,7 +141,6 @@ func (c curve) draw(p panel, regions stretches) {
 	veilStrips(p, c.x, c.faded)
 	regions.drawMeans(p, c.Means)
 	p.frame()
-	p.sideAxis(ticks, -1)
 }
 
 // line passes through both ends of each strip's range, where they are far enough apart to see.
@@ -170,14 +183,14 @@ func (c curve) drawRaw(p panel) {
 }
 
 func (c curve) estimateGlyph() draw.GlyphStyle {
-	return draw.GlyphStyle{Color: lineColour, Radius: max(0.9, min(2.4, 170/vg.Length(len(c.x)))), Shape: draw.CircleGlyph{}}
+	return draw.GlyphStyle{Color: lineColour, Radius: max(0.9, min(2.4, 170/vg.Length(len(c.x)*c.across))), Shape: draw.CircleGlyph{}}
 }
 
 func (c curve) rawGlyph() draw.GlyphStyle {
 	if c.bars {
 		return draw.GlyphStyle{Color: rawColour, Radius: c.estimateGlyph().Radius + 0.6, Shape: draw.RingGlyph{}}
 	}
-	radius := max(0.65, min(1.7, 17/vg.Length(math.Sqrt(float64(len(c.raw))))))
+	radius := max(0.65, min(1.7, 17/vg.Length(math.Sqrt(float64(len(c.raw)*c.across*c.across)))))
 	return draw.GlyphStyle{Color: rawColour, Radius: radius, Shape: draw.CircleGlyph{}}
 }
 

@@ -1,5 +1,5 @@
 // Package plot draws estimates and their intervals as PNG or SVG: curves and catalogues in one dimension,
-// maps in two. However many bins there are, it draws about as many marks as a page can show.
+// maps in two, and small multiples of either. However many bins there are, it draws about as many marks as a page can show.
 package plot
 
 import (
@@ -21,12 +21,12 @@ type Figure struct {
 
 	X, Y           []float64 // Y is nil in one dimension; a bin with NaN is left out
 	XLabel, YLabel string
-	Time           bool     // X is seconds since 1970 UTC
-	Sphere         bool     // X and Y are longitude and latitude in degrees
-	Names          []string // of the bins of a short catalogue, whose X is 0, 1, 2, ...
-	Independent    bool     // each bin was estimated alone, so no curve joins them
-	OutlineX       []float64
-	OutlineY       []float64 // a polygon to draw on maps
+	Time           bool      // X is seconds since 1970 UTC
+	Sphere         bool      // X and Y are longitude and latitude in degrees
+	Names          []string  // of the bins of a short catalogue, whose X is 0, 1, 2, ...
+	Independent    bool      // each bin was estimated alone, so no curve joins them
+	Unlike         bool      // X and Y are of different kinds, as time and height are, so a map has no true shape
+	Window, Holes  [][]Place // rings to draw on maps
 
 	Regions        []Region
 	RegionInterval string // what the bounds of their Means are
@@ -34,7 +34,21 @@ type Figure struct {
 	Estimates []Estimate
 	Faded     []bool   // the locations where the data say little; may be nil
 	Notes     []string // under the figure
+
+	// Panels, unless it is nil, are drawn side by side in place of the figure's own locations.
+	Panels []Panel
+	Across int  // panels in a row; 0 leaves that to their number and shape
+	Apart  bool // panels that lie far apart may have axes of their own, as different sources do
 }
+
+// Panel is one of a figure's small multiples: a Part of it, with lines of text above. One with no Heading is a gap in a row.
+type Panel struct {
+	*Figure
+	Heading []string
+	Failure string // is shown in place of the estimates
+}
+
+func (p Panel) isDrawn() bool { return p.Failure == "" && p.Heading != nil }
 
 // Estimate is one panel of a curve, or one row of maps. NaN is a gap, and an infinite end of an interval is open.
 type Estimate struct {
@@ -67,10 +81,16 @@ type drawing struct {
 }
 
 func (f *Figure) layOut() drawing {
-	f = f.placed()
-	body := f.curves
-	if f.Y != nil {
+	var body func() drawing
+	switch f = f.placed(); {
+	case f.Panels != nil && f.Y != nil:
+		body = f.mapMultiples
+	case f.Panels != nil:
+		body = f.curveMultiples
+	case f.Y != nil:
 		body = f.maps
+	default:
+		body = f.curves
 	}
 	d := body() // which may add notes
 	d = d.withNotes(f.Notes)

@@ -38,19 +38,35 @@ func (c *chart) shapeOutline(r Region) (o outline) {
 		path, o.overhead = c.rim(*r.Circle), c.Sphere && r.Circle.Centre.Y+r.Circle.Radius > turn/4
 	}
 	path = append(slices.Clone(path), path[0])
-	west, east := path[0].X, path[0].X
 	for i := 1; c.Sphere && i < len(path); i++ {
 		path[i].X -= turn * math.Round((path[i].X-path[i-1].X)/turn)
-		west, east = min(west, path[i].X), max(east, path[i].X)
+	}
+	o.paths = c.onPage(path)
+	return o
+}
+
+// windowOutline is the rings of the window and of its holes.
+func (c *chart) windowOutline() (o outline) {
+	for _, ring := range slices.Concat(c.Window, c.Holes) {
+		o.paths = append(o.paths, c.onPage(append(slices.Clone(ring), ring[0]))...)
+	}
+	return o
+}
+
+// onPage places a path on the map. On the sphere it may be there twice, on both sides of the seam.
+func (c *chart) onPage(path []Place) (paths [][]vg.Point) {
+	west, east := path[0].X, path[0].X
+	for _, place := range path {
+		west, east = min(west, place.X), max(east, place.X)
 	}
 	for _, shift := range c.shifts(west, east) {
 		points := make([]vg.Point, len(path))
 		for i, place := range path {
 			points[i] = c.point(Place{place.X + shift, place.Y})
 		}
-		o.paths = append(o.paths, points)
+		paths = append(paths, points)
 	}
-	return o
+	return paths
 }
 
 // boxOutline ends at the map's frame, where a box goes beyond it.

@@ -2,6 +2,7 @@ package plot
 
 import (
 	"math"
+	"slices"
 
 	gonum "gonum.org/v1/plot"
 	"gonum.org/v1/plot/vg"
@@ -84,6 +85,17 @@ func (p panel) leftLabel(label string, beside vg.Length) {
 	label = fitText(style, label, p.Size().Y+20)
 	style.Rotation = math.Pi / 2
 	p.FillText(style, vg.Point{X: p.Min.X - beside, Y: p.Y(0.5)}, label)
+}
+
+// unlabelled keeps the ticks' lengths.
+func unlabelled(ticks []gonum.Tick) []gonum.Tick {
+	ticks = slices.Clone(ticks)
+	for i := range ticks {
+		if !ticks[i].IsMinor() {
+			ticks[i].Label = " "
+		}
+	}
+	return ticks
 }
 
 // labelWidth is the room that an axis's ticks and their labels need beside it.

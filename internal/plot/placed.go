@@ -5,24 +5,49 @@ import (
 	"slices"
 )
 
-// placed is the figure without the bins that have no position, such as pixels off a planet's disk.
-func (f Figure) placed() *Figure {
-	kept := placedAmong(f.X, f.Y)
-	if len(kept) < len(f.X) {
-		f.X, f.Y, f.Faded, f.Regions = pick(f.X, kept), pick(f.Y, kept), pick(f.Faded, kept), renumbered(f.Regions, kept)
+// Part is the figure at some of its bins, with no raw values and no regions.
+func (f Figure) Part(bins []int) *Figure {
+	f.X, f.Y, f.Faded = pick(f.X, bins), pick(f.Y, bins), pick(f.Faded, bins)
+	f.Estimates, f.Regions, f.Notes, f.Panels = slices.Clone(f.Estimates), nil, nil, nil
+	for i := range f.Estimates {
+		e := &f.Estimates[i]
+		e.Value, e.Lower, e.Upper, e.Truth = pick(e.Value, bins), pick(e.Lower, bins), pick(e.Upper, bins), pick(e.Truth, bins)
+		e.Raw, e.Means = nil, nil
+	}
+	return &f
+}
+
+// Part is the raw values, which may be nil, at some of their bins.
+func (r *Raw) Part(bins []int) *Raw {
+	if r == nil {
+		return nil
+	}
+	return &Raw{Label: r.Label, X: pick(r.X, bins), Pool: func(among []int) float64 { return r.Pool(pick(bins, among)) }}
+}
+
+// placed is a copy of the figure without the bins that have no position, such as pixels off a planet's disk.
+func (f *Figure) placed() *Figure {
+	kept, regions := placedAmong(f.X, f.Y), f.Regions
+	if len(kept) < len(f.X) && f.Panels == nil {
+		regions = renumbered(regions, kept)
 	} else {
 		kept = nil
 	}
-	f.Estimates, f.Notes = slices.Clone(f.Estimates), slices.Clone(f.Notes)
-	for i := range f.Estimates {
-		e := &f.Estimates[i]
-		e.Value, e.Lower, e.Upper, e.Truth = pick(e.Value, kept), pick(e.Lower, kept), pick(e.Upper, kept), pick(e.Truth, kept)
-		if raw := e.Raw; raw != nil && slices.ContainsFunc(raw.X, math.IsNaN) {
-			own := placedAmong(raw.X, nil)
-			e.Raw = &Raw{Label: raw.Label, X: pick(raw.X, own), Pool: func(bins []int) float64 { return raw.Pool(pick(own, bins)) }}
+	out := f.Part(kept)
+	out.Regions, out.Notes = regions, slices.Clone(f.Notes)
+	for i, e := range f.Estimates {
+		if e.Raw != nil && slices.ContainsFunc(e.Raw.X, math.IsNaN) {
+			e.Raw = e.Raw.Part(placedAmong(e.Raw.X, nil))
 		}
+		out.Estimates[i].Raw, out.Estimates[i].Means = e.Raw, e.Means
 	}
-	return &f
+	for _, p := range f.Panels {
+		if p.Figure = p.placed(); len(p.X) == 0 && p.Failure == "" && p.Heading != nil {
+			p.Failure = "No bin has a position."
+		}
+		out.Panels = append(out.Panels, p)
+	}
+	return out
 }
 
 // renumbered counts the regions' bins among those that are kept, which include them all.
@@ -39,7 +64,8 @@ func renumbered(regions []Region, kept []int) []Region {
 }
 
 // placedAmong lists the bins that have an x and, unless that is nil, a y.
-func placedAmong(x, y []float64) (bins []int) {
+func placedAmong(x, y []float64) []int {
+	bins := []int{}
 	for i := range x {
 		if !math.IsNaN(x[i]) && (y == nil || !math.IsNaN(y[i])) {
 			bins = append(bins, i)

@@ -34,6 +34,9 @@ func (s scale) fraction(v float64) float64 {
 	return (s.forward(v) - s.forward(s.lo)) / (s.forward(s.hi) - s.forward(s.lo))
 }
 
+// with is the least scale that holds both.
+func (s scale) with(other scale) scale { return scale{min(s.lo, other.lo), max(s.hi, other.hi), s.log} }
+
 // padded widens the scale by a share of its length at each end, and gives an empty one some length.
 func (s scale) padded(share float64) scale {
 	lo, hi := s.forward(s.lo), s.forward(s.hi)

@@ -118,12 +118,12 @@ func (t trace) pieces(runs [][2]int) (pieces [][2]int) {
 	return pieces
 }
 
-// points returns the raw values, pooled if there are too many to tell apart.
-func (r *Raw) points() (x, values []float64, pooled bool) {
+// points returns the raw values, pooled if there are too many to tell apart when so many panels stand across the page.
+func (r *Raw) points(across int) (x, values []float64, pooled bool) {
 	if r == nil || len(r.X) == 0 {
 		return nil, nil, false
 	}
-	for _, group := range strips(r.X, rawMarks, rawColumns) {
+	for _, group := range strips(r.X, rawMarks/across, rawColumns/across) {
 		x, values = append(x, middle(r.X, group)), append(values, r.Pool(group))
 	}
 	return x, values, len(x) < len(r.X)

@@ -16,12 +16,14 @@ type Basis struct {
 	Locations  *locationsDoc `json:"locations,omitzero"`   // of the bins
 	Timed      bool          `json:"timed,omitzero"`       // x is seconds since 1970
 	AxisLabels []string      `json:"axis_labels,omitzero"` // the headings of the coordinates' columns
-	GroupOf    []float64     `json:"group_of,omitzero"`    // of the bins, as indices into the result's groups
+	GroupOf    []float64     `json:"group_of,omitzero"`    // of the bins or the EventBins, as indices into the result's groups
 	GroupLabel string        `json:"group_label,omitzero"` // the heading of their column
 	Dated      bool          `json:"dated,omitzero"`       // the time is seconds since 1970
 	TimeLabel  string        `json:"time_label,omitzero"`
-	OutlineX   []float64     `json:"outline_x,omitzero"` // of a window that is a polygon
+	OutlineX   []float64     `json:"outline_x,omitzero"` // the rings of a window in a plane or on the sphere, with NaN between them
 	OutlineY   []float64     `json:"outline_y,omitzero"`
+	HolesX     []float64     `json:"holes_x,omitzero"`
+	HolesY     []float64     `json:"holes_y,omitzero"`
 	Regions    []shapeDoc    `json:"regions,omitzero"` // in the order of the result's
 
 	// Bands holds each channel's counts at the bins or, for events on a line, at EventBins.
@@ -86,7 +88,7 @@ func NewBasis(fit *request.Fit, bins int) *Basis {
 		b.GroupOf = indexColumn(p.Groups.Of)
 	}
 	if b.Events {
-		b.EventBins, b.Bands = binEvents(p.Channels(), p.Window)
+		b.binEvents(p)
 	} else {
 		for _, channel := range p.Channels() {
 			b.Bands = append(b.Bands, newBand(channel))
@@ -132,6 +134,11 @@ func axisColumns(fit *request.Fit) (space []int, time int) {
 		return fit.File.Axes[:last], fit.File.Axes[last]
 	}
 	return fit.File.Axes, -1
+}
+
+// isDated says whether a coordinate is seconds since 1970.
+func (b *Basis) isDated(name string) bool {
+	return b.Timed && name == "x" || b.Dated && name == format.TimeColumn
 }
 
 func newBand(c *spec.Channel) *band {

@@ -9,10 +9,8 @@ import (
 	"strings"
 
 	"bandratio/internal/engine/spec"
-	"bandratio/internal/fault"
 	"bandratio/internal/format"
 	"bandratio/internal/plot"
-	"bandratio/internal/request"
 )
 
 // Captions are the user's own texts for a picture. An empty one takes its default.
@@ -29,8 +27,8 @@ func CaptionsFrom(parameters url.Values) Captions {
 // levelDigits shows a level such as 99.999943% whole, and hides the rounding of 100·level.
 const levelDigits = 8
 
-// newFigure lays a result out. One that has no picture gets a *fault.Error on the parameter format.
-func newFigure(basis *Basis, d *Document, captions Captions) (*plot.Figure, error) {
+// newFigure lays a result out.
+func newFigure(basis *Basis, d *Document, captions Captions) *plot.Figure {
 	result := d.columns()
 	level := strconv.FormatFloat(100*result.Level, 'g', levelDigits, 64) + "%"
 	figure := &plot.Figure{
@@ -47,23 +45,18 @@ func newFigure(basis *Basis, d *Document, captions Captions) (*plot.Figure, erro
 	if d.Reading != nil {
 		figure.Notes = append(figure.Notes, "Read with "+strings.Join(d.Reading.Pairs(), " "))
 	}
-	coordinates := reportedCoordinates(basis, result)
-	axes := varyingAxes(coordinates)
-	if len(axes) > 2 {
-		return nil, fault.At(fault.InvalidTable, fault.Place{Parameter: "format"}, "a picture has at most two axes, and these locations have three; "+
-			"ask for csv or json, or for a plane with predict_at")
-	}
-	placeFigure(figure, axes, basis, result.Bins)
+	v := newView(basis, d)
+	placeFigure(figure, v, basis, d)
 	figure.XLabel, figure.YLabel = cmp.Or(captions.X, figure.XLabel), cmp.Or(captions.Y, figure.YLabel)
 	if figure.Y == nil {
 		first := &figure.Estimates[0]
-		first.Raw, first.Label = rawValues(basis, figure.X, axes), cmp.Or(captions.Y, first.Label)
-	} else {
-		figure.OutlineX, figure.OutlineY = basis.OutlineX, basis.OutlineY
+		first.Raw, first.Label = rawValues(basis, figure.X, v.axes), cmp.Or(captions.Y, first.Label)
+	} else if v.showsSpace() {
+		figure.Window, figure.Holes = rings(basis.OutlineX, basis.OutlineY), rings(basis.HolesX, basis.HolesY)
 	}
-	figure.Regions = pictureRegions(basis, d, coordinates, figure.Y != nil)
 	noteBeyondTable(figure, result)
-	return figure, nil
+	divide(figure, v, basis, d)
+	return figure
 }
 
 // noteBeyondTable explains the nulls of a quantity from a calibration table. On a curve its intervals are then open.
@@ -108,47 +101,37 @@ func noteCorrections(figure *plot.Figure, basis *Basis, result *spec.Result) {
 	figure.Notes = append(figure.Notes, note)
 }
 
-// varyingAxes drops the coordinates that are the same everywhere, so that a plane in space is a map
-// and a line on a map is a curve.
-func varyingAxes(axes []format.Column) []format.Column {
-	varying := slices.DeleteFunc(slices.Clone(axes), func(axis format.Column) bool {
-		known := slices.DeleteFunc(slices.Clone(axis.Numbers), math.IsNaN)
-		return slices.Min(known) == slices.Max(known)
-	})
-	if len(varying) == 0 {
-		return axes[:min(1, len(axes))]
-	}
-	return varying
-}
-
-// placeFigure sets the figure's coordinates and their labels. Bins with no locations stand in their order.
-func placeFigure(figure *plot.Figure, axes []format.Column, basis *Basis, bins int) {
-	if len(axes) == 0 {
-		figure.X, figure.XLabel = make([]float64, bins), "Bin"
-		for i := range figure.X {
-			figure.X[i] = float64(i)
-		}
-		if basis.Names != nil {
-			figure.Names, figure.XLabel = basis.Names, basis.NamesLabel
-		}
+// placeFigure sets the figure's coordinates and their labels.
+func placeFigure(figure *plot.Figure, v *view, basis *Basis, d *Document) {
+	if len(v.axes) == 0 {
+		placeCatalogue(figure, basis, d)
 		return
 	}
-	figure.X, figure.XLabel = axes[0].Numbers, axisLabel(basis, axes[0].Name)
-	if figure.Time = basis.Timed && axes[0].Name == "x"; figure.Time && figure.XLabel == "x" {
-		figure.XLabel = "Time"
-	}
-	if len(axes) == 2 {
-		figure.Y, figure.YLabel, figure.Sphere = axes[1].Numbers, axisLabel(basis, axes[1].Name), axes[0].Name == "lon"
+	across := v.axes[0]
+	figure.X, figure.XLabel, figure.Time = across.values, across.label, across.dated
+	if len(v.axes) == 2 {
+		figure.Y, figure.YLabel = v.axes[1].values, v.axes[1].label
+		figure.Sphere, figure.Unlike = across.name == "lon", across.name == format.TimeColumn
 	}
 }
 
-// axisLabel is the heading of a coordinate's column, with its unit.
-func axisLabel(basis *Basis, axis string) string {
-	label := axis
-	if i := max(slices.Index(request.PlaneAxes, axis), slices.Index(request.SphereAxes, axis)); i < len(basis.AxisLabels) {
-		label = basis.AxisLabels[i]
+// placeCatalogue stands bins with no locations in their order. Those that have names share a panel, whatever their groups.
+func placeCatalogue(figure *plot.Figure, basis *Basis, d *Document) {
+	figure.X, figure.XLabel = indices(d.Bins), "Bin"
+	switch {
+	case basis.Names != nil:
+		figure.Names, figure.XLabel = slices.Clone(basis.Names), basis.NamesLabel
+		for bin, group := range basis.GroupOf {
+			figure.Names[bin] = d.Groups[int(group)].Name + ": " + basis.Names[bin]
+		}
+	case d.Groups != nil:
+		figure.XLabel = "Bin of the group"
+		for _, members := range membersOf(basis.GroupOf, len(d.Groups)) {
+			for i, bin := range members {
+				figure.X[bin] = float64(i)
+			}
+		}
 	}
-	return cmp.Or(map[string]string{"lon": "Longitude (°)", "lat": "Latitude (°)"}[label], label)
 }
 
 // pictureEstimates gives a panel to each summary of the result. They show the median, which every posterior
@@ -158,8 +141,8 @@ func pictureEstimates(captions Captions, basis *Basis, result *spec.Result, regi
 		if s == nil {
 			return
 		}
-		if len(truth) == 1 {
-			truth = slices.Repeat(truth, result.Bins)
+		if len(truth) > 0 && len(truth) < result.Bins { // one for all, or one for each place of every group
+			truth = slices.Repeat(truth, result.Bins/len(truth))
 		}
 		estimates = append(estimates, plot.Estimate{
 			Label: label, Statistic: "posterior median", Value: s.Median, Lower: s.Lower, Upper: s.Upper, Truth: truth, Positive: positive,

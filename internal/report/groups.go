@@ -89,3 +89,11 @@ func writeMembers(to *jsontext.Encoder, d *membersDoc) error {
 	}
 	return to.WriteToken(jsontext.EndArray)
 }
+
+// reportedGroups is the index of each reported location's group, or NaN if that is not known. It is nil without groups.
+func reportedGroups(basis *Basis, d *Document) []float64 {
+	if d.GroupOf != nil {
+		return d.GroupOf.Of
+	}
+	return basis.GroupOf
+}

@@ -114,8 +114,7 @@ func TestAStoredResultKeepsItsJointAnswersInEveryFormat(t *testing.T) {
 
 func TestFigureHasTheRegionsBinsAndOpenIntervals(t *testing.T) {
 	result := jointResult()
-	figure, err := newFigure(result.Basis(), result.Document, Captions{})
-	must(t, err)
+	figure := newFigure(result.Basis(), result.Document, Captions{})
 	if r := figure.Regions; !slices.Equal(r[0].Bins, []int{0, 2}) || !slices.Equal(r[1].Bins, []int{3}) || figure.Estimates[0].Means[1].Upper != 6 {
 		t.Errorf("the regions are %+v, with the means %v", r, figure.Estimates[0].Means)
 	}

@@ -22,8 +22,9 @@ func TestRawRatiosAllowForExposureAndGaps(t *testing.T) {
 
 func TestBinnedEventsCountOnlyGoodTime(t *testing.T) {
 	events := &spec.Channel{Events: &spec.Events{X: []float64{0, 1, 2.5, 10}}}
-	_, binned := binEvents([]*spec.Channel{events}, &spec.Window{Intervals: [][2]float64{{0, 3}, {8, 10}}})
-	if c := binned[0]; !slices.Equal(c.Counts, []float64{2, 1, 0, 0, 1}) || !slices.Equal(c.Exposure, []float64{2, 1, 0, 0, 2}) {
+	var b Basis
+	b.binEvents(&spec.Problem{Numerator: events, Window: &spec.Window{Intervals: [][2]float64{{0, 3}, {8, 10}}}})
+	if c := b.Bands[0]; !slices.Equal(c.Counts, []float64{2, 1, 0, 0, 1}) || !slices.Equal(c.Exposure, []float64{2, 1, 0, 0, 2}) {
 		t.Errorf("counts %v, exposure %v", c.Counts, c.Exposure)
 	}
 }

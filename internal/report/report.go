@@ -69,11 +69,7 @@ func tableEncoder(writer format.Writer) Encoder {
 
 func pictureEncoder(media format.Media, draw func(*plot.Figure) ([]byte, error)) Encoder {
 	return Encoder{Media: media, Picture: true, Encode: func(w io.Writer, result Result, p Presentation) error {
-		figure, err := newFigure(result.Basis(), result.Document, p.Captions)
-		if err != nil {
-			return err
-		}
-		picture, err := draw(figure)
+		picture, err := draw(newFigure(result.Basis(), result.Document, p.Captions))
 		if err != nil {
 			return err
 		}

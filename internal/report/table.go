@@ -48,16 +48,13 @@ func placeColumns(basis *Basis, d *Document) columnList {
 		if place := &places[i]; place.OnSphere() {
 			place.Unit = format.Degrees
 		} else {
-			place.Unit, place.Time = basis.Units[place.Name], basis.Timed && place.Name == "x" || basis.Dated && place.Name == format.TimeColumn
+			place.Unit, place.Time = basis.Units[place.Name], basis.isDated(place.Name)
 		}
 	}
 	if d.Groups == nil {
 		return places
 	}
-	group := format.Column{Name: format.GroupColumn, Meaning: "name of the group", Coordinate: true, Numbers: basis.GroupOf}
-	if d.GroupOf != nil {
-		group.Numbers = d.GroupOf.Of
-	}
+	group := format.Column{Name: format.GroupColumn, Meaning: "name of the group", Coordinate: true, Numbers: reportedGroups(basis, d)}
 	for _, g := range d.Groups {
 		group.Labels = append(group.Labels, g.Name)
 	}
@@ -124,10 +121,6 @@ func carriedColumns(basis *Basis, own columnList) (columns columnList) {
 		}
 	}
 	return columns
-}
-
-func reportedCoordinates(basis *Basis, result *spec.Result) columnList {
-	return coordinateColumns(cmp.Or(result.Locations, basis.Locations.locations()))
 }
 
 // columnList collects the columns that a result has.
