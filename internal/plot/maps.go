@@ -150,7 +150,7 @@ func (c *chart) paint(p panel, l layer, k int) {
 			veilCells(p, c.cells, c.faded, area)
 		}
 	} else {
-		radius := min(5, max(1.5, 0.42*vg.Length(math.Sqrt(float64(c.size.X*c.size.Y)/float64(len(c.Y))))))
+		radius := min(5, max(c.size.X, c.size.Y)/32, max(1.5, 0.42*vg.Length(math.Sqrt(float64(c.size.X*c.size.Y)/float64(len(c.Y))))))
 		for i, value := range l.values[k] {
 			dot(p.Canvas, p.at(c.east[i], c.Y[i]), radius+0.3, rawColour)
 			dot(p.Canvas, p.at(c.east[i], c.Y[i]), radius, l.palette[l.colours.shade(value)])

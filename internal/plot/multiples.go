@@ -59,7 +59,7 @@ func (f *Figure) curveMultiples() drawing {
 					curves[k][i].draw(p, y[i].ticks(ticks), regions[k])
 					regions[k].drawNames(p)
 				}
-				s.labelPanel(p, k, y[i].ticks(ticks))
+				s.labelPanel(p, k, y[i].ticks(ticks), lanePitch*vg.Length(regions[k].lanes))
 			}
 			s.labelBlock(s.block(page, start), e.Label)
 		}
@@ -141,7 +141,7 @@ func (f *Figure) mapMultiples() drawing {
 				if f.Panels[k].isDrawn() {
 					c.paint(p, l, k)
 				}
-				s.labelPanel(p, k, c.sideTicks())
+				s.labelPanel(p, k, c.sideTicks(), 0)
 			}
 			block, style := s.block(page, start), textStyle(labelSize, draw.XCenter, draw.YBottom)
 			s.labelBlock(block, f.YLabel)

@@ -16,14 +16,14 @@ type sheet struct {
 	x            []scale // by panel
 	ownX, ownY   bool    // each panel has its own scale, and so its own labels
 	beside       vg.Length
-	lanes        vg.Length // between a panel and its heading
+	lanes        vg.Length // the most room that regions take between a panel and its heading
 	left         vg.Length
 	size         vg.Point // of a panel
 }
 
 // Room round each panel, in points.
 const (
-	headingPitch, headingLift = 10.5, 3
+	headingPitch, headingLift = 10.5, 4
 	sharedGap                 = 12 // between panels that share their labels
 	tickDepth, labelDepth     = 16, 16
 	sideLabelRoom             = 20
@@ -80,7 +80,7 @@ func (s *sheet) margins() (above, below vg.Length) {
 	for _, p := range s.Panels {
 		lines = max(lines, len(p.Heading))
 	}
-	above, below = s.lanes+headingLift+headingPitch*vg.Length(lines), sharedGap/2+1
+	above, below = s.lanes+headingLift+headingPitch*vg.Length(lines), sharedGap-tickLength
 	if s.datesEach() {
 		return above, below + tickDepth + headingPitch
 	} else if s.ownX {
@@ -116,18 +116,22 @@ func (s *sheet) labelBlock(block panel, side string) {
 	}
 }
 
-// labelPanel gives panel k its heading, its ticks and any failure. Those of a shared scale are labelled at the edge of the block.
-func (s *sheet) labelPanel(p panel, k int, side []gonum.Tick) {
+// labelPanel gives panel k its heading, above any lanes, its ticks and any failure. A shared scale is labelled at the edge of the block.
+func (s *sheet) labelPanel(p panel, k int, side []gonum.Tick, lanes vg.Length) {
 	if s.Panels[k].Heading == nil {
 		return
 	}
 	if failure := s.Panels[k].Failure; failure != "" {
 		drawFailure(p, failure)
 	}
-	style := textStyle(tickSize, draw.XCenter, draw.YBottom)
-	for i, line := range slices.Backward(s.Panels[k].Heading) {
-		lift := s.lanes + headingLift + headingPitch*vg.Length(len(s.Panels[k].Heading)-1-i)
-		p.FillText(style, vg.Point{X: p.X(0.5), Y: p.Max.Y + lift - 1}, fitText(style, line, s.size.X+sharedGap/2))
+	room := s.size.X + sharedGap/2
+	for i, line := range s.Panels[k].Heading {
+		style := textStyle(tickSize, draw.XCenter, draw.YBottom)
+		if fitText(style, line, room) != line {
+			style.Font.Size = nameSize
+		}
+		lift := lanes + headingLift + headingPitch*vg.Length(len(s.Panels[k].Heading)-1-i)
+		p.FillText(style, vg.Point{X: p.X(0.5), Y: p.Max.Y + lift - 1}, fitText(style, line, room))
 	}
 	hasScales := len(s.Panels[k].X) > 0
 	if k%s.across != 0 && !s.ownY {
@@ -146,8 +150,8 @@ func (s *sheet) labelPanel(p panel, k int, side []gonum.Tick) {
 	}
 	p.bottomAxis(s.legible(axis, p.x), &axis.style)
 	if s.datesEach() {
-		style = textStyle(nameSize, draw.XCenter, draw.YTop)
-		p.FillText(style, vg.Point{X: p.X(0.5), Y: p.Min.Y - tickDepth - 1}, fitText(style, axis.label, s.size.X+sharedGap/2))
+		style := textStyle(nameSize, draw.XCenter, draw.YTop)
+		p.FillText(style, vg.Point{X: p.X(0.5), Y: p.Min.Y - tickDepth - 1}, fitText(style, axis.label, room))
 	}
 }
 

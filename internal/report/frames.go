@@ -127,8 +127,8 @@ func pickBins(values []float64, bins []int) []float64 {
 	return picked
 }
 
-// headings says which values each frame has, with as many digits as tell the frames apart.
-func (a *axis) headings(frames []frame) (texts []string) {
+// headings says which values each frame has, in a line or two, with as many digits as tell the frames apart.
+func (a *axis) headings(frames []frame) (headings [][]string) {
 	var ends [][2]float64
 	for _, f := range frames {
 		ends = append(ends, [2]float64{a.values[f[0]], a.values[f[len(f)-1]]})
@@ -143,21 +143,24 @@ func (a *axis) headings(frames []frame) (texts []string) {
 	}
 	for _, e := range ends {
 		from, to := spell(e[0]), spell(e[1])
-		day, _, _ := strings.Cut(from, " ")
+		firstDay, start, _ := strings.Cut(from, " ")
+		lastDay, end, _ := strings.Cut(to, " ")
+		var lines []string
 		switch {
-		case a.dated && from == to:
-			texts = append(texts, from)
-		case a.dated && day != from:
-			texts = append(texts, from+"–"+strings.TrimPrefix(to, day+" "))
-		case a.dated:
-			texts = append(texts, from+" to "+to)
+		case !a.dated && from == to:
+			lines = []string{a.shortLabel() + " = " + from}
+		case !a.dated:
+			lines = []string{a.shortLabel() + " " + from + " to " + to}
 		case from == to:
-			texts = append(texts, a.shortLabel()+" = "+from)
+			lines = []string{from}
+		case firstDay == lastDay:
+			lines = []string{firstDay, start + " to " + end}
 		default:
-			texts = append(texts, a.shortLabel()+" "+from+" to "+to)
+			lines = []string{from, "to " + to}
 		}
+		headings = append(headings, lines)
 	}
-	return texts
+	return headings
 }
 
 // shortLabel leaves a heading room for its numbers.

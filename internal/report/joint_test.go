@@ -127,8 +127,8 @@ func TestFigureHasTheRegionsBinsAndOpenIntervals(t *testing.T) {
 	}
 	for below, open := range map[float64]bool{0.01: false, 0.03: true} { // about the band's tail of 0.02
 		result.Document.Quantity.Lower[3], result.Document.BelowTable[3] = math.NaN(), below
-		figure, err = newFigure(result.Basis(), result.Document, Captions{})
-		if must(t, err); math.IsInf(figure.Estimates[1].Lower[3], -1) != open {
+		figure = newFigure(result.Basis(), result.Document, Captions{})
+		if math.IsInf(figure.Estimates[1].Lower[3], -1) != open {
 			t.Errorf("with %v below the table, a null interval starts at %v", below, figure.Estimates[1].Lower[3])
 		}
 	}

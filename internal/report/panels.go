@@ -107,7 +107,7 @@ func (s *splitter) byFrame(i, most int, groups []groupDoc) {
 		}
 		found, frames = max(found, len(frames)), evenly(frames, most)
 		for j, heading := range a.headings(frames) {
-			rows[k] = append(rows[k], part{slices.Sorted(slices.Values(frames[j])), append(slices.Clone(parent.heading), heading), parent.group})
+			rows[k] = append(rows[k], part{slices.Sorted(slices.Values(frames[j])), slices.Concat(parent.heading, heading), parent.group})
 		}
 		longest = max(longest, len(frames))
 	}
