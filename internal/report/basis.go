@@ -81,14 +81,12 @@ func NewBasis(fit *request.Fit, bins int) *Basis {
 	if fit.Layout != nil && len(fit.Layout.Dimensions) > 0 {
 		b.Layout = fit.Layout
 	}
-	if w := p.Window; w != nil && w.Polygon != nil {
-		b.OutlineX, b.OutlineY = w.Polygon.X, w.Polygon.Y
-	}
 	if p.Groups != nil {
 		b.GroupOf = indexColumn(p.Groups.Of)
 	}
 	if b.Events {
 		b.binEvents(p)
+		b.outlineWindow(p.Window, p.Numerator.Events.Lon != nil)
 	} else {
 		for _, channel := range p.Channels() {
 			b.Bands = append(b.Bands, newBand(channel))

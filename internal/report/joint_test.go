@@ -81,11 +81,12 @@ func TestRegionsAndDrawsAreTablesOfTheirOwn(t *testing.T) {
 func TestATableThatCannotBeHadIsRefused(t *testing.T) {
 	var out bytes.Buffer
 	for want, err := range map[string]error{
-		"give bins, regions or draws": csvEncoder.CheckTable(Presentation{Table: "cells"}),
-		"add format=csv":              NewEncoders(nil).Default().CheckTable(Presentation{Table: "bins"}),
-		"carry":                       csvEncoder.CheckTable(Presentation{Table: "draws", WithCounts: true}),
-		"asks for draws":              Presentation{Table: "draws"}.CheckProblem(&spec.Problem{Regions: []spec.Region{{}}}),
-		"asks for regions":            csvEncoder.Encode(&out, goldenSecond(), Presentation{Table: "regions"}),
+		"regions, draws or groups": csvEncoder.CheckTable(Presentation{Table: "cells"}),
+		"add format=csv":           NewEncoders(nil).Default().CheckTable(Presentation{Table: "bins"}),
+		"carry":                    csvEncoder.CheckTable(Presentation{Table: "draws", WithCounts: true}),
+		"asks for draws":           Presentation{Table: "draws"}.CheckProblem(&spec.Problem{Regions: []spec.Region{{}}}),
+		"asks for groups":          Presentation{Table: "groups"}.CheckProblem(&spec.Problem{}),
+		"asks for regions":         csvEncoder.Encode(&out, goldenSecond(), Presentation{Table: "regions"}),
 	} {
 		if _, ok := errors.AsType[*fault.Error](err); !ok || !strings.Contains(err.Error(), want) || out.Len() > 0 {
 			t.Errorf("got %v, want %s", err, want)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"bandratio/internal/engine/observe"
 	"bandratio/internal/engine/region"
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/plot"
@@ -178,6 +179,27 @@ func (f *regionFinder) addTo(panel, whole *plot.Figure, bins []int) {
 			panel.Notes = []string{"The mean of a region that spans several groups is not drawn."}
 		}
 	}
+}
+
+// outlineWindow keeps the rings of a window, unless it is a plain box, which a map's frame shows.
+func (b *Basis) outlineWindow(w *spec.Window, onSphere bool) {
+	if w == nil || w.Polygon == nil && w.Parts == nil && w.Holes == nil {
+		return
+	}
+	parts, holes := observe.Outline(w, onSphere)
+	b.OutlineX, b.OutlineY = joinRings(parts)
+	b.HolesX, b.HolesY = joinRings(holes)
+}
+
+// joinRings puts NaN between them, so that any number are stored as two columns.
+func joinRings(polygons []spec.Polygon) (x, y []float64) {
+	for i, p := range polygons {
+		if i > 0 {
+			x, y = append(x, math.NaN()), append(y, math.NaN())
+		}
+		x, y = append(x, p.X...), append(y, p.Y...)
+	}
+	return x, y
 }
 
 // rings parts the vertices of some polygons at each NaN.

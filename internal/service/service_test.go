@@ -160,10 +160,10 @@ func TestPicturesSuitTheirLocations(t *testing.T) {
 		{"x,y,z,hard,soft\n0,7,0,5,2\n1,7,1,3,4\n", "", []string{"x", "z", "Width of the 95% interval"}},
 		{"x,n\n0,5\n1,3\n", "counts=n&kernel=gaussian&scale=2&predict_shape=9&predict_step=0.125", []string{"Intensity", "posterior mean", "counts per exposure"}},
 		{someEvents, "x=t&kernel=gaussian&scale=20", []string{"t", "binned events"}},
-		{"x,y,z,hard,soft\n0,0,0,5,2\n1,1,1,3,4\n", "", nil},
+		{"x,y,z,hard,soft\n0,0,0,5,2\n1,1,1,3,4\n", "", []string{"x", "y", "z = 0", "z = 1"}},
 	} {
 		svg, err := written(t, "svg", c.text, c.query)
-		if (err != nil) != (c.want == nil) {
+		if err != nil {
 			t.Errorf("%q: %v", c.text, err)
 		}
 		for _, text := range c.want {
