@@ -23,6 +23,7 @@ type contest struct {
 	failure               error    // the first, which is the answer if every candidate fails
 	headStart             float64  // of the first entrant
 	plain, adaptingFailed bool
+	loosened              bool // from a shared prior
 }
 
 // entrant is a candidate that has been tuned, with its score less any lead that it must have.
@@ -35,8 +36,9 @@ type entrant struct {
 // choice is the fitted model, and why it was chosen.
 type choice struct {
 	candidate
-	scores []spec.ModelScore
-	reason string
+	scores   []spec.ModelScore
+	reason   string
+	loosened bool
 }
 
 // choose holds the contest. If a prior that adapts by default fails, it holds it again among plain ones.
@@ -81,7 +83,7 @@ func (c *contest) hold(ctx context.Context, progress Progress) (choice, error) {
 		}
 		if err == nil {
 			scores, reason := c.verdict()
-			return choice{best.candidate, scores, reason}, nil
+			return choice{best.candidate, scores, reason, c.loosened}, nil
 		}
 		if err = c.excuse(best.candidate, err); err != nil {
 			return choice{}, err
@@ -108,7 +110,7 @@ func (c *contest) solve(ctx context.Context, next candidate, progress Progress) 
 
 // enter tunes a candidate and, if it has rivals, scores it. One that has adapted to the data settles the contest, since the others cannot.
 func (c *contest) enter(ctx context.Context, next candidate, progress Progress) (settled bool, err error) {
-	if err := eachField(ctx, fieldsOf(next), true, progress, (*smooth.Field).Tune); err != nil {
+	if err := c.tuneFields(ctx, next, progress); err != nil {
 		return false, err
 	}
 	e := entrant{candidate: next}
@@ -163,7 +165,9 @@ func (c *contest) verdict() (scores []spec.ModelScore, reason string) {
 	best := c.entrants[0]
 	if len(c.candidates)+len(c.dropped) == 1 {
 		why := fmt.Sprintf("Only the %s model suits the request.", best.name)
-		if c.input.Problem.Model == best.name {
+		if c.sharing {
+			why = "The groups share a prior, and so a model."
+		} else if c.input.Problem.Model == best.name {
 			why = "The request names the model."
 		}
 		return nil, strings.Join(append([]string{why}, c.reasons...), " ")

@@ -28,14 +28,19 @@ type grouping struct {
 	locations *spec.Locations // of the reported locations, or nil if those are the bins
 	joint     []bool          // says which groups some question needs the joint posterior of
 
-	limits  spec.Limits // of one group
-	seconds []float64   // of each group, roughly
-	atOnce  int64       // bytes, for the groups that are being fitted
+	model          spec.Model  // of every group, if they share a prior, and otherwise ""
+	limits         spec.Limits // of one group
+	sharingSeconds float64     // to tune a shared prior
+	seconds        []float64   // of each group, roughly
+	atOnce         int64       // bytes, for the groups that are being fitted
 }
 
 // newGrouping finds each group's reported locations, given a plan for all the data as one.
 func newGrouping(p *spec.Problem, whole candidate, limits spec.Limits) (*grouping, error) {
 	g, count := &grouping{whole: p, split: p.Split(), limits: limits}, len(p.Groups.Names)
+	if p.Groups.SharedPrior {
+		g.model = whole.name
+	}
 	if g.Names = p.Groups.Names; p.PredictAt == nil && g.split.Bins != nil {
 		g.Places, g.groupOf = g.split.Bins, p.Groups.Of
 		return g, nil
@@ -99,7 +104,7 @@ func (g *grouping) findGrids(ofAll *spec.Locations, sizes []int) error {
 // plan prepares group k as a request of its own would be.
 func (g *grouping) plan(k int) (*Plan, error) {
 	p := g.split.Group(k)
-	if g.joint[k] {
+	if p.Model = cmp.Or(g.model, p.Model); g.joint[k] {
 		p.Regions = []spec.Region{} // asks nothing, but has the fit keep its joint posterior
 	}
 	plan, err := newPlan(p, g.limits)
@@ -110,6 +115,7 @@ func (g *grouping) plan(k int) (*Plan, error) {
 	if outputs != len(g.Places[k]) {
 		return nil, spec.Invalid(p.DataField(), "lacks a coordinate that the other groups have")
 	}
+	plan.sharing = g.model != ""
 	return plan, plan.afford(outputs, g.limits)
 }
 
@@ -192,6 +198,11 @@ func (p *Plan) affordGroups(limits spec.Limits) error {
 	summaries := summary.Cost(problem, outputs)
 	fixed := summaries.Memory + joint.Cost(problem, p.regions, outputs, joint.Solves{}).Memory +
 		int64(bytesPerOutput*outputs+bytesPerPoint*problem.Points()+bytesPerGroup*count)
+	if g.model != "" {
+		const secondsPerGroup, secondsPerPoint, bytesPerPoint = 0.01, 2e-4, 600 // of the sample, as measured
+		groups, points := g.sample()
+		g.sharingSeconds, fixed = secondsPerGroup*float64(len(groups))+secondsPerPoint*float64(min(points, mostSampledCells*len(groups))), fixed+int64(bytesPerPoint*points)
+	}
 	if limits.Memory > 0 {
 		if g.limits.Memory = limits.Memory - fixed; g.limits.Memory <= 0 {
 			return g.tooLarge(fixed, limits.Memory)
@@ -208,7 +219,7 @@ func (p *Plan) affordGroups(limits spec.Limits) error {
 		}
 		g.atOnce = min(g.atOnce, max(fits.largest, limits.Memory-fixed-fits.kept))
 	}
-	seconds, questions := fits.seconds+leastSeconds*float64(count), joint.Cost(problem, p.regions, outputs, joint.Solves{Seconds: fits.solveSeconds, GroupOf: g.groupOf})
+	seconds, questions := g.sharingSeconds+fits.seconds+leastSeconds*float64(count), joint.Cost(problem, p.regions, outputs, joint.Solves{Seconds: fits.solveSeconds, GroupOf: g.groupOf})
 	p.Cost = spec.Cost{Seconds: seconds + summaries.Seconds + questions.Band + questions.Answer, Memory: min(fixed+fits.kept+g.atOnce, cmp.Or(limits.Memory, math.MaxInt64))}
 	p.setShares(seconds, questions)
 	return nil

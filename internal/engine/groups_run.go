@@ -13,6 +13,7 @@ import (
 	"bandratio/internal/engine/model/smooth"
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/engine/summary"
+	"bandratio/internal/engine/tune"
 	"bandratio/internal/parallel"
 )
 
@@ -20,21 +21,38 @@ import (
 func (g *grouping) fit(ctx context.Context, progress Progress) (*spec.Result, summary.Laws, error) {
 	count := len(g.Names)
 	result := &spec.Result{Bins: len(g.groupOf), Locations: g.locations, Groups: make([]spec.GroupResult, count), GroupOf: g.groupOf}
-	laws, room, meter := make([]summary.Laws, count), semaphore.NewWeighted(g.atOnce), newMeter(g.seconds, progress)
+	laws, room := make([]summary.Laws, count), semaphore.NewWeighted(g.atOnce)
+	var shared []*tune.Shared
+	sharing := 0.0 // its share of the time
+	if g.model != "" {
+		var err error
+		sharing = g.sharingSeconds / (g.sharingSeconds + floats.Sum(g.seconds))
+		if shared, err = g.share(ctx, room, progress.between(0, sharing)); err != nil {
+			return nil, summary.Laws{}, err
+		}
+	}
+	meter := newMeter(g.seconds, progress.between(sharing, 1))
 	var lock sync.Mutex
 	err := parallel.Try(ctx, count, func(k int) error {
 		defer meter.advance(k, 1)
-		own, ownLaws, err := g.fitOne(ctx, k, room, func(done float64) { meter.advance(k, done) })
-		group := spec.GroupResult{Name: g.Names[k], Bins: len(g.Places[k])}
-		if _, invalid := errors.AsType[*spec.InputError](err); invalid || smooth.Avoidable(err) {
+		group := &result.Groups[k]
+		group.Name, group.Bins = g.Names[k], len(g.Places[k])
+		var own *spec.Result
+		err := g.inTurn(ctx, k, room, func(plan *Plan) (err error) {
+			start := time.Now()
+			plan.shared = shared
+			if own, laws[k], err = plan.fit(ctx, func(done float64) { meter.advance(k, done) }); err == nil {
+				own.Diagnostics.Seconds = time.Since(start).Seconds()
+			}
+			return err
+		})
+		if isGroupsOwn(err) {
 			group.Error = err
-			result.Groups[k] = group
 			return nil
 		} else if err != nil {
 			return err
 		}
 		group.Model, group.Hyperparameters, group.Diagnostics, group.Warnings = own.Model, own.Hyperparameters, own.Diagnostics, own.Warnings
-		result.Groups[k], laws[k] = group, ownLaws
 		lock.Lock()
 		defer lock.Unlock()
 		result.SourceFraction = summary.Scatter(result.SourceFraction, result.Bins, own.SourceFraction, g.Places[k])
@@ -50,23 +68,24 @@ func (g *grouping) fit(ctx context.Context, progress Progress) (*spec.Result, su
 	return result, summary.Join(laws, g.Places, g.groupOf), nil
 }
 
-// fitOne waits until there is room for the group. One that is dearer than it was priced runs alone.
-func (g *grouping) fitOne(ctx context.Context, k int, room *semaphore.Weighted, progress Progress) (*spec.Result, summary.Laws, error) {
+// inTurn plans group k, and works on it once there is room. One that is dearer than it was priced runs alone.
+func (g *grouping) inTurn(ctx context.Context, k int, room *semaphore.Weighted, work func(*Plan) error) error {
 	plan, err := g.plan(k)
 	if err != nil {
-		return nil, summary.Laws{}, err
+		return err
 	}
 	bytes := min(plan.Cost.Memory, g.atOnce)
 	if err := room.Acquire(ctx, bytes); err != nil {
-		return nil, summary.Laws{}, err
+		return err
 	}
 	defer room.Release(bytes)
-	start := time.Now()
-	result, laws, err := plan.fit(ctx, progress)
-	if err == nil {
-		result.Diagnostics.Seconds = time.Since(start).Seconds()
-	}
-	return result, laws, err
+	return work(plan)
+}
+
+// isGroupsOwn says whether the error of a group's fit leaves the others standing. The request's own faults were found in the whole.
+func isGroupsOwn(err error) bool {
+	_, invalid := errors.AsType[*spec.InputError](err)
+	return invalid || smooth.Avoidable(err)
 }
 
 // blame makes the error of group k that of a request in which every group has failed.

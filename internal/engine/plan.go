@@ -16,6 +16,7 @@ import (
 	"bandratio/internal/engine/region"
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/engine/summary"
+	"bandratio/internal/engine/tune"
 )
 
 // Progress receives the fraction of a fit that is done. It must be quick and safe for concurrent use.
@@ -41,6 +42,9 @@ type Plan struct {
 	fitSeconds, solveSeconds           float64 // until the laws are known, and for each solve with them
 	// together says that the fields are small enough to be fitted side by side.
 	together bool
+	// sharing marks the plan of a group that takes shared priors, which are set for each field just before it is fitted.
+	sharing bool
+	shared  []*tune.Shared
 }
 
 // Prepare validates p and estimates its cost. Its errors are *spec.InputError and *spec.LimitError.
@@ -50,6 +54,11 @@ func Prepare(p *spec.Problem, limits spec.Limits) (*Plan, error) {
 		return nil, err
 	}
 	outputs, at, groups := plan.candidates[0].Outputs(), plan.candidates[0].Locations(), region.Groups{}
+	if p.Groups != nil && p.Groups.SharedPrior {
+		if err := checkShared(plan.candidates[0]); err != nil {
+			return nil, err
+		}
+	}
 	if fitsApart(p, plan.candidates[0]) {
 		if plan.groups, err = newGrouping(p, plan.candidates[0], limits); err != nil {
 			return nil, err
@@ -127,12 +136,15 @@ func (p *Plan) estimate(outputs int) error {
 	const mostTogether = 1.5e8 // bytes; larger fits fill the cores by themselves
 	var laws spec.Cost
 	var seconds, largest, sum, solve float64
-	room := mostTogether
+	room, estimate := mostTogether, (*smooth.Field).Estimate
+	if p.sharing {
+		estimate = (*smooth.Field).EstimateShared
+	}
 	for _, c := range p.candidates {
 		laws = spec.Cost{Seconds: max(laws.Seconds, c.Cost().Seconds), Memory: max(laws.Memory, c.Cost().Memory)}
 		ownSolve := 0.0
 		for _, field := range c.Fields() {
-			e, err := field.Estimate()
+			e, err := estimate(&field)
 			if err != nil {
 				return err
 			}
@@ -216,6 +228,9 @@ func (p *Plan) fit(ctx context.Context, progress Progress) (*spec.Result, summar
 	result.Model, result.Bins = winner.name, winner.Outputs()
 	result.Diagnostics.ModelScores, result.Diagnostics.ModelChoice = winner.scores, winner.reason
 	result.Warnings = append(countWarnings(p.input.Problem), result.Warnings...)
+	if winner.loosened {
+		result.Warnings = append(result.Warnings, loosenedWarning)
+	}
 	if groups := p.input.Problem.Groups; groups != nil {
 		labelGroups(result, groups)
 	}

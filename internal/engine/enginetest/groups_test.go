@@ -156,7 +156,9 @@ func TestFaultsOfAGroupedRequestHaveTheirPlaceInTheWhole(t *testing.T) {
 		{"/locations/x/9", func(p *spec.Problem) { p.Locations.X[9] = math.NaN() }},
 		{"/numerator/background/expected", func(p *spec.Problem) { p.Numerator.Background = &spec.Background{Expected: ramp(5, 1, 1)} }},
 		{"/kernel/type", func(p *spec.Problem) { p.Kernel = &spec.Kernel{Type: "smooth"} }},
-		{"/solver", func(p *spec.Problem) { p.Kernel, p.Solver = &spec.Kernel{Type: "gaussian", Scale: []float64{1}}, "sparse" }},
+		{"/solver", func(p *spec.Problem) {
+			p.Kernel, p.Solver = &spec.Kernel{Type: "gaussian", Scale: []float64{1}}, "sparse"
+		}},
 		{"/truth/ratio", func(p *spec.Problem) { p.Truth.Ratio = ramp(5, 1, 1) }},
 		{"/group", func(p *spec.Problem) { p.Groups.Of = p.Groups.Of[1:] }},
 		{"/regions/0/group", func(p *spec.Problem) { p.Regions = []spec.Region{{Name: "a", Group: "source 2"}} }},
