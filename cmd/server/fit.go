@@ -28,6 +28,7 @@ bandratio describe FILE suggests a command for a file.
 
   bandratio fit counts.csv -o fit.png
   bandratio fit sources.csv numerator=hard denominator=soft include=hardness format=csv
+  bandratio fit sources.csv group=source shared_prior=true -o fit.csv
   bandratio fit events.csv x=time window=@good_times.csv -o fit.csv
   bandratio fit counts.csv region=state versus=quiet table=regions -o regions.csv
   bandratio fit profile.csv counts=photons -o intensity.csv      (one channel)
@@ -120,6 +121,8 @@ func runOnFile(name string, args []string) {
 	case err == nil:
 	case interrupted:
 		cause.endProcess()
+	case errors.Is(err, command.ErrGroupsFailed):
+		exit(exitPartial, err)
 	case command.IsUsage(err):
 		exit(exitUsage, err)
 	default:

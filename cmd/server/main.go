@@ -23,10 +23,11 @@ const (
 	describeCommand = "describe"
 )
 
-// The exit codes, which are those of the package flag.
+// The exit codes. The first two are those of the package flag.
 const (
 	exitFailure = 1
 	exitUsage   = 2
+	exitPartial = 3 // the result was written, but some of its groups failed
 )
 
 func main() {

@@ -2,6 +2,7 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -70,7 +71,7 @@ func (s Shell) Fit(ctx context.Context, words []string, out string) error {
 	for _, warning := range result.Document.Warnings {
 		fmt.Fprintf(s.Stderr, "bandratio: warning: %s (%s)\n", strings.Map(printable, warning.Detail), warning.Code)
 	}
-	return err
+	return cmp.Or(err, reportFailures(s.Stderr, result.Document))
 }
 
 // printable keeps the control characters of a column's name from driving the terminal.

@@ -77,7 +77,7 @@ func (s *stored) Numbers(arrays ...int) ([]float64, error) {
 	for i, array := range arrays {
 		a := s.contents.Arrays[array]
 		if a.Declared == Time {
-			return nil, &Error{Column: fault.Clip(a.Name), Detail: "holds times, but numbers are needed here; only x may be a time"}
+			return nil, &Error{Column: fault.Clip(a.Name), Detail: "holds times, but numbers are needed here; only x and time may hold times"}
 		}
 		if first := s.contents.Arrays[arrays[0]]; !slices.Equal(a.Shape, first.Shape) {
 			return nil, &Error{Column: fault.Clip(a.Name), Detail: fmt.Sprintf("has the shape %s, and %s has %s; use arrays of one shape",

@@ -15,22 +15,25 @@ import (
 type builder struct {
 	*Fit
 	*query
+	operation    *Operation
 	formats      format.Registry
 	options      format.Options // of the MainFile
 	files        map[string]format.File
 	channels     []channelNames
 	firstEdition bool
 
-	parts  map[string]*shaped.File // that give a parameter's array, by that parameter
-	served map[string]bool         // the parameters whose array was found
-	events bool                    // each row is an event
-	pixels *exposureMap            // nil unless the events were counted in its pixels
-	cube   *cube                   // nil unless the counts have a spectral axis
+	parts     map[string]*shaped.File // that give a parameter's array, by that parameter
+	served    map[string]bool         // the parameters whose array was found
+	eventAxes []string                // the names of the events' coordinates of space
+	pixels    *exposureMap            // nil unless the events were counted in its pixels
+	cube      *cube                   // nil unless the counts have a spectral axis
 
 	reserved    map[int]bool      // columns that the query names or ignores, which no default may take
 	supplies    map[string]supply // by a channel's pointer and a setting's name
 	masked      []bool            // by row; nil if there is no mask
 	splitColumn int               // of the bands or energies
+	groups      *groupNames       // nil until a row has a label
+	firstTime   float64           // of the data, which shows its clock
 	bins        *binning          // nil unless the file is a long table
 }
 
@@ -47,10 +50,10 @@ const (
 func (r Reader) readArrays(in Input) (*Fit, error) {
 	b := &builder{
 		Fit: &Fit{
-			Problem: &spec.Problem{}, Label: in.Parameters.Get("label"), origins: map[string]origin{},
+			Problem: &spec.Problem{}, Label: in.Parameters.Get("label"), origins: map[string]origin{}, shapes: map[string][]shapeOrigin{},
 			Reading: &Reading{Used: map[string]string{}, Totals: map[string]float64{}},
 		},
-		query: newQuery(in.Parameters), formats: r.Formats, files: in.Files, firstEdition: in.FirstEdition,
+		query: newQuery(in.Parameters), operation: in.Operation, formats: r.Formats, files: in.Files, firstEdition: in.FirstEdition,
 		channels: []channelNames{numeratorChannel, denominatorChannel}, supplies: map[string]supply{}, served: map[string]bool{},
 	}
 	if in.Operation.fitsOneChannel() {
@@ -63,6 +66,8 @@ func (r Reader) readArrays(in Input) (*Fit, error) {
 	b.readOptions()
 	b.readPrior(in.Operation, r.limits())
 	b.readMask()
+	b.findTime(b.File)
+	b.findGroups(b.File)
 	switch {
 	case b.events:
 		b.readEvents()
@@ -85,7 +90,9 @@ func (r Reader) readArrays(in Input) (*Fit, error) {
 	} else if b.hasFile(CalibrationFile) {
 		b.refuse(CalibrationFile, "turns a ratio into a quantity, so it needs two channels; leave the part out")
 	}
-	if b.dropUnplaced(); len(b.channels) == 2 && b.err == nil {
+	b.dropUnplaced()
+	b.groupBins()
+	if b.readPeriod(); len(b.channels) == 2 && b.err == nil {
 		b.readRegions(in.Operation, r.limits())
 	}
 	b.refuseUnread()
@@ -103,6 +110,11 @@ func (r Reader) readArrays(in Input) (*Fit, error) {
 	}
 	b.Reading.Skipped += skipped
 	b.finishReading()
+	for _, s := range []*Source{b.File, b.predictAt} {
+		if s != nil {
+			s.Axes = append(s.Axes, s.time...)
+		}
+	}
 	if a := b.options.Allowance; a != nil {
 		a.Reserve = nil // the columns that a result carries are read after the fit, within the limit, and cannot wait for memory
 	}
@@ -181,7 +193,7 @@ func (b *builder) reported(pointer, parameter string, defaults ...string) spec.P
 		return b.value(b.predictAt, pointer, parameter, defaults...)
 	}
 	values := b.value(b.File, pointer, parameter, defaults...)
-	if b.origins[pointer].columns != nil && (b.Problem.PredictAt != nil || b.cameAsEvents()) {
+	if b.origins[pointer].columns != nil && (b.Problem.PredictAt != nil || b.events) {
 		instead := "give one number"
 		if parameter == weightsParameter {
 			instead = "leave it out"

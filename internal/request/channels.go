@@ -1,6 +1,7 @@
 package request
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -51,13 +52,14 @@ func (b *builder) placeBins() {
 	}
 	b.Problem.Locations = b.locations()
 	if b.has("grid") {
-		if b.Problem.Locations != nil {
+		if b.File.Axes != nil {
 			b.refuse("grid", "the columns already give the locations; leave out one or the other")
 		}
-		b.Problem.Locations = &spec.Locations{Grid: &spec.Grid{Shape: b.integers("grid", 1)}}
+		b.Problem.Locations = cmp.Or(b.Problem.Locations, &spec.Locations{})
+		b.Problem.Locations.Grid = &spec.Grid{Shape: b.integers("grid", 1)}
 		b.origins["/locations"] = origin{parameter: "grid"}
 	}
-	if b.finishGrid(); b.File.EmptyRows > 0 && b.File.Axes == nil {
+	if b.finishGrid(); b.File.EmptyRows > 0 && b.File.Axes == nil && (b.File.time == nil || b.has("grid")) {
 		b.warn(tableAssumption, fmt.Sprintf("rows of empty cells (%d) were skipped, so later bins move up; write NA in them to keep them as missing bins", b.File.EmptyRows))
 	}
 	b.refuseEventFiles()

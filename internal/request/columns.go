@@ -213,5 +213,8 @@ func (b *builder) value(s *Source, pointer, parameter string, defaults ...string
 	if inRows {
 		return b.gather(pointer, values)
 	}
+	if s == b.predictAt && s.Rows != nil {
+		return pickRows(values, s.Rows)
+	}
 	return values
 }

@@ -70,6 +70,11 @@ func (b *builder) namedPlaces(main *shaped.File) (places []shaped.Cut) {
 	for _, parameter := range slices.Concat(PlaneAxes, SphereAxes) {
 		places = append(places, b.cuts(main, parameter)...)
 	}
+	for _, parameter := range []string{timeParameter, groupParameter} {
+		if c, _, _ := b.resolve(main, parameter, b.values.Get(parameter)); b.has(parameter) && c.File != nil { // it may be a dimension
+			places = append(places, c)
+		}
+	}
 	return places
 }
 
@@ -82,7 +87,7 @@ func (b *builder) readCube() {
 		return
 	}
 	b.cube.skip = make([]bool, b.File.rows())
-	for bin, placed := range placedBins(b.Problem.Locations, b.File.rows()) {
+	for bin, placed := range b.placedBins() {
 		b.cube.skip[bin] = !placed || b.isMasked(bin)
 	}
 	built := []*spec.Channel{nil, nil}

@@ -1,6 +1,7 @@
 package request
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -44,9 +45,20 @@ func (s *Source) sky() *format.WCS {
 // screen is what a request says of where and when events count.
 type screen struct {
 	window  *spec.Window // for the engine
-	times   goodTimes    // of a map, in place of the file's own
+	times   goodTimes    // of the column TIME, in place of the file's own
+	during  [][2]float64 // the good times of the time axis
 	regions []region     // an event must lie in each
 	mapped  bool         // exposure maps are the window
+}
+
+// whole is the window with its good times, or nil if there is neither.
+func (s *screen) whole() *spec.Window {
+	if s.during == nil {
+		return s.window
+	}
+	w := cmp.Or(s.window, &spec.Window{})
+	w.Time = s.during
+	return w
 }
 
 // region is a part of the plane, or of the line.
@@ -81,21 +93,27 @@ func (b *builder) leaveOut(fails func(row int) bool, why, advice string) {
 
 // screenEvents masks the events that do not count. For the main file it also finds the window, if none was given.
 func (b *builder) screenEvents(at *spec.Locations, s *screen) {
+	if b.err != nil {
+		return
+	}
+	axes := at.Stated()
 	y := func(row int) float64 {
-		if at.Y == nil {
+		if len(b.eventAxes) < 2 {
 			return 0
 		}
-		return at.Y[row]
+		return axes[1][row]
 	}
 	if b.File.isMissionFile() {
-		b.leaveOut(func(row int) bool { return math.IsNaN(at.X[row]) || math.IsNaN(y(row)) }, "have no position", "name other columns in x and y")
+		b.leaveOut(func(row int) bool {
+			return slices.ContainsFunc(axes, func(axis []float64) bool { return math.IsNaN(axis[row]) })
+		}, "have no position", "name other columns in x and y")
 		b.screenTimes(s)
 	}
-	if s.window == nil && !s.mapped && at.Y != nil && b.File.part == MainFile && b.File.isDetectorList() && b.err == nil {
-		s.window = b.detectorOutline(at)
+	if !hasExtent(s.window) && !s.mapped && at.Y != nil && b.File.part == MainFile && b.File.isDetectorList() && b.err == nil {
+		s.window = withHoles(b.detectorOutline(at), s.window)
 	} else {
 		for _, r := range s.regions {
-			b.leaveOut(func(row int) bool { return !r.holds(at.X[row], y(row)) }, "lie outside "+r.name,
+			b.leaveOut(func(row int) bool { return !r.holds(axes[0][row], y(row)) }, "lie outside "+r.name,
 				"check that it is of the same observation, and in the units of "+b.File.nameOf(b.File.Axes[0]))
 		}
 	}
@@ -109,7 +127,7 @@ func (b *builder) screenEvents(at *spec.Locations, s *screen) {
 	}
 }
 
-// screenTimes applies the file's good times: they are the window of a light curve, and they filter any other fit.
+// screenTimes applies the file's good times: they are the window of a light curve or of a time axis, and they filter any other fit.
 func (b *builder) screenTimes(s *screen) {
 	file, good, from := b.File, s.times, "the window"
 	if b.err != nil || good == nil && file.GoodTimes == nil {
@@ -119,7 +137,14 @@ func (b *builder) screenTimes(s *screen) {
 	isLightCurve := slices.Equal(file.Axes, []int{column})
 	if isLightCurve && s.window != nil {
 		if file.part == MainFile {
-			b.noteIdleWindow(s.window)
+			b.noteIdleWindow(s.window, "window_intervals")
+		}
+		return
+	}
+	isAxis := slices.Equal(file.time, []int{column})
+	if isAxis && s.during != nil {
+		if file.part == MainFile {
+			b.noteIdleWindow(&spec.Window{Intervals: s.during}, windowTime)
 		}
 		return
 	}
@@ -134,6 +159,9 @@ func (b *builder) screenTimes(s *screen) {
 	}
 	if isLightCurve && file.part == MainFile {
 		s.window, b.origins["/window"] = &spec.Window{Intervals: good}, origin{source: file}
+	}
+	if isAxis && file.part == MainFile {
+		s.during, b.origins["/window/time"] = good, origin{source: file}
 	}
 	if file.part == MainFile {
 		b.Reading.Used["good_times"] = from
@@ -165,7 +193,7 @@ func (b *builder) fileGoodTimes(s *Source) (goodTimes, string) {
 const mostIdle = 0.02
 
 // noteIdleWindow warns of a light curve's window that reaches beyond the file's good times, which it replaces.
-func (b *builder) noteIdleWindow(w *spec.Window) {
+func (b *builder) noteIdleWindow(w *spec.Window, parameter string) {
 	spans := joinGoodTimes(w)
 	if len(w.Min) == 1 && len(w.Max) == 1 {
 		spans = goodTimes{{w.Min[0], w.Max[0]}}
@@ -186,7 +214,7 @@ func (b *builder) noteIdleWindow(w *spec.Window) {
 	}
 	if idle := 1 - live/length; length > 0 && idle > mostIdle {
 		b.warn(tableAssumption, fmt.Sprintf("the window replaces the file's good times, and %.0f%% of it lies outside those, where the intensities will be too low; "+
-			"leave the window out, or give only good times in window_intervals", 100*idle))
+			"leave the window out, or give only good times in %s", 100*idle, parameter))
 	}
 }
 

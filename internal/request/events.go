@@ -1,6 +1,7 @@
 package request
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -34,17 +35,13 @@ func (b *builder) readEvents() {
 	if column := b.byDefault("counts", "count"); column >= 0 {
 		b.refuse("counts", "each row would be one event, yet there is a column %s; add counts=%[1]s if each row holds that many, or else ignore=%[1]s", b.File.nameOf(column))
 	}
-	b.File.Axes = b.planeColumns()
-	if len(b.File.Axes) > 2 {
-		b.refuse("z", "events have one or two coordinates; leave z out, or add ignore=z")
-	}
-	if b.err != nil {
+	if b.findEventAxes(); b.err != nil {
 		return
 	}
 	screen, maps := b.readScreen(), b.exposureMaps()
 	if maps != nil && b.err == nil {
 		if screen.window != nil && screen.regions == nil {
-			b.refuse(b.firstGiven("window_polygon", "window_intervals", "window_min"), "must be a box or a polygon that has an area, or be left out, since there is an exposure map")
+			b.refuse(cmp.Or(b.windowParameter(), WindowFile), "must be a shape that has an area, or be left out, since there is an exposure map")
 		}
 		cutMaps(maps, screen.regions)
 		screen.regions, screen.mapped = nil, true
@@ -64,11 +61,36 @@ func (b *builder) readEvents() {
 			built[i].Background.AreaRatio = b.oneForEvents(c.prefix+"area_ratio", built[i].Background.AreaRatio)
 		}
 	}
-	b.Problem.Numerator, b.Problem.Denominator, b.Problem.Window = built[0], built[1], screen.window
-	if b.Sky = b.File.sky(); maps != nil && b.err == nil {
+	b.Problem.Numerator, b.Problem.Denominator, b.Problem.Window = built[0], built[1], screen.whole()
+	if !b.onSphere() {
+		b.Sky = b.File.sky()
+	}
+	if maps != nil && b.err == nil {
 		b.binEvents(maps)
 	}
 }
+
+// findEventAxes finds the columns of space. By default those are x and y, or else lon and lat, or none beside a time.
+func (b *builder) findEventAxes() {
+	plane, sphere := b.has(PlaneAxes...), b.has(SphereAxes...)
+	if !plane && !sphere {
+		plane = b.byDefault("x") >= 0
+		sphere = !plane && b.byDefault("lon") >= 0 && b.byDefault("lat") >= 0
+	}
+	switch {
+	case plane && sphere:
+		b.refuse("x", "there are both x and lon, lat; leave out one or the other")
+	case sphere:
+		b.File.Axes, b.eventAxes = []int{b.axis("lon"), b.axis("lat")}, SphereAxes
+	case plane || b.File.time == nil:
+		b.File.Axes = b.planeColumns()
+		if b.eventAxes = PlaneAxes[:len(b.File.Axes)]; len(b.File.Axes) > 2 {
+			b.refuse("z", "events have one or two coordinates of space; name a time in time, or leave z out, or add ignore=z")
+		}
+	}
+}
+
+func (b *builder) onSphere() bool { return slices.Equal(b.eventAxes, SphereAxes) }
 
 // oneForEvents takes a column that is the same in every row as one number.
 func (b *builder) oneForEvents(parameter string, values spec.PerBin) spec.PerBin {
@@ -80,16 +102,23 @@ func (b *builder) oneForEvents(parameter string, values spec.PerBin) spec.PerBin
 
 // splitEvents returns each channel's events, for the field of each that has this name.
 func (b *builder) splitEvents(field string, s *screen) (events []*spec.Events) {
-	all := b.coordinates(b.File, field, PlaneAxes)
+	all := b.coordinates(b.File, field, b.eventAxes)
 	b.screenEvents(all, s)
 	rows := b.splitRows()
 	if b.err != nil {
 		return nil
 	}
 	for i, c := range b.channels {
-		events = append(events, &spec.Events{X: pickRows(all.X, rows[i]), Y: pickRows(all.Y, rows[i])})
-		for axis, column := range b.File.Axes {
-			b.origins[c.pointer+field+"/"+PlaneAxes[axis]] = origin{source: b.File, columns: []int{column}, rows: rows[i]}
+		own := rows[i]
+		if own == nil {
+			own = []int32{} // and not all the rows
+		}
+		events = append(events, &spec.Events{
+			X: pickRows(all.X, own), Y: pickRows(all.Y, own), Lon: pickRows(all.Lon, own), Lat: pickRows(all.Lat, own),
+			Time: pickRows(all.Time, own), Group: b.groupsOf(b.File, own),
+		})
+		for axis, column := range slices.Concat(b.File.Axes, b.File.time) {
+			b.origins[c.pointer+field+"/"+all.Names()[axis]] = origin{source: b.File, columns: []int{column}, rows: own}
 		}
 	}
 	return events
@@ -106,10 +135,11 @@ func (b *builder) offSourceEvents(s *screen) []*spec.Events {
 	if parameter := b.firstGiven("background", "expected_background", "background_range", ""); parameter != "" {
 		b.refuse(parameter, "the off-source events are the background already; leave out one of the two")
 	}
-	for i := range b.File.Axes {
-		file.Axes = append(file.Axes, b.partAxis(file, i, PlaneAxes[i]))
+	for i, name := range b.eventAxes {
+		file.Axes = append(file.Axes, b.partAxis(file, i, name))
 	}
-	if b.err != nil {
+	b.findTime(file)
+	if b.findGroups(file); b.err != nil {
 		return nil
 	}
 	main, masked, reserved := b.File, b.masked, b.reserved
@@ -144,10 +174,4 @@ func pickRows[Value any, Row int | int32](column []Value, rows []Row) []Value {
 		picked[i] = column[row]
 	}
 	return picked
-}
-
-// cameAsEvents reports that the file's rows are events, even if they have since been counted in the pixels of an exposure map.
-func (f *Fit) cameAsEvents() bool {
-	_, ok := f.origins[f.Problem.ChannelField(0)+"/events/x"]
-	return ok
 }

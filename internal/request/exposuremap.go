@@ -7,7 +7,6 @@ import (
 	"math"
 	"slices"
 
-	"bandratio/internal/engine/spec"
 	"bandratio/internal/fault"
 	"bandratio/internal/format"
 )
@@ -94,7 +93,7 @@ func (b *builder) readMap(part string, image *format.Dataset) *exposureMap {
 	array := image.Arrays[0]
 	axes := len(array.Shape)
 	switch {
-	case len(b.File.Axes) != 2:
+	case len(b.File.Axes) != 2 || b.onSphere():
 		return refuse("an image applies to a map of events; name both x and y, or leave the image out")
 	case axes < 2 || array.Len() != array.Shape[axes-2]*array.Shape[axes-1]:
 		return refuse("%s has the shape %s, and must be one image; save the plane that you need", fault.Clip(array.Name), format.ShapeText(array.Shape))
@@ -212,82 +211,4 @@ func cutMaps(maps []*exposureMap, regions []region) {
 			}
 		}
 	}
-}
-
-// binEvents counts the events in the pixels of their exposure maps. Unbinned events can have only one exposure for each
-// channel, which would leave the ratio of the two bands' vignetting in the result.
-func (b *builder) binEvents(maps []*exposureMap) {
-	kept, lost := 0, 0
-	for i, c := range b.Problem.Channels() {
-		m, pointer := maps[i], b.channels[i].pointer
-		if c.Exposure != nil {
-			b.refuse(m.part, "there is both an exposure map and an exposure in a parameter or a column; leave out one of them")
-			return
-		}
-		counts, missed := m.count(c.Events)
-		kept += len(c.Events.X) - missed
-		c.Counts, c.Events, c.Exposure, lost = &spec.Counts{Values: counts}, nil, m.values, lost+missed
-		b.origins[pointer+"/exposure"], b.origins[pointer+"/counts"] = origin{parameter: m.part}, origin{parameter: m.part}
-		if c.Background != nil {
-			m.spread(c.Background)
-		}
-	}
-	if kept == 0 && lost > 0 {
-		b.refuse(maps[0].part, "none of the %d events lies on an exposed pixel; check that the map is of the same observation", lost)
-	}
-	b.noteSkipped(lost, "lie where their band's exposure is 0", "")
-	b.Reading.Skipped += lost
-	m := maps[0]
-	b.pixels = m
-	b.Problem.Window, b.Problem.Locations, b.origins["/locations"] = nil, m.locations(), origin{parameter: m.part}
-	b.Layout = &format.Layout{Dimensions: []format.Dimension{{Size: m.height}, {Size: m.width}}, WCS: m.wcs}
-}
-
-// count also returns how many events fell on no exposed pixel.
-func (m *exposureMap) count(events *spec.Events) (counts []float64, missed int) {
-	counts = make([]float64, len(m.values))
-	for k, x := range events.X {
-		if i := m.index(x, events.Y[k]); i >= 0 && m.values[i] > 0 {
-			counts[i]++
-		} else {
-			missed++
-		}
-	}
-	return counts, missed
-}
-
-// spread restates a background of events for pixels. One number is shared evenly among those that are exposed.
-func (m *exposureMap) spread(background *spec.Background) {
-	exposed := 0.0
-	for _, value := range m.values {
-		if value > 0 {
-			exposed++
-		}
-	}
-	switch {
-	case background.Events != nil:
-		background.Counts, _ = m.count(background.Events)
-		background.Events = nil
-	case len(background.Expected) == 1:
-		background.Expected = spec.PerBin{background.Expected[0] / exposed}
-	case len(background.Counts) == 1 && len(background.AreaRatio) == 1:
-		background.AreaRatio = spec.PerBin{background.AreaRatio[0] * exposed}
-	}
-}
-
-// locations are the pixels' centres in the events' coordinates: a grid, if they make one along those axes.
-func (m *exposureMap) locations() *spec.Locations {
-	const tolerance = 1e-3 // of a pixel
-	first, far := m.centre(0), m.position(point{float64(m.width + 1), float64(m.height + 1)})
-	step := point{(far.x - first.x) / float64(m.width), (far.y - first.y) / float64(m.height)}
-	l, isGrid := &spec.Locations{X: make([]float64, len(m.values)), Y: make([]float64, len(m.values))}, true
-	for i := range m.values {
-		p := m.centre(i)
-		l.X[i], l.Y[i] = p.x, p.y
-		isGrid = isGrid && math.Abs(p.x-first.x-float64(i%m.width)*step.x) < tolerance*step.x && math.Abs(p.y-first.y-float64(i/m.width)*step.y) < tolerance*step.y
-	}
-	if isGrid {
-		return &spec.Locations{Grid: &spec.Grid{Shape: []int{m.width, m.height}, Origin: []float64{first.x, first.y}, Step: []float64{step.x, step.y}}}
-	}
-	return l
 }

@@ -1,10 +1,12 @@
 package request
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 
 	"bandratio/internal/engine/spec"
+	"bandratio/internal/fault"
 	"bandratio/internal/format"
 )
 
@@ -19,32 +21,72 @@ func (b *builder) gridLocations() *spec.Locations {
 	v, smooth := b.File.view, b.Problem.Model != spec.Pointwise
 	free := func(array int) bool { return !b.reserved[array] }
 	timed, sphere := v.HasVariable(format.Time, free), v.Sphere(free)
-	if sphere != nil && v.Spans(sphere...) && !timed {
+	if sphere != nil && v.Unplaced(slices.Concat(sphere, b.File.time)...) == nil && !timed {
 		b.File.Axes = sphere
 		return b.coordinates(b.File, "/locations", SphereAxes)
 	}
-	switch plane := v.Plane(free); {
-	case smooth && sphere != nil && v.Rank() > len(SphereAxes) && v.Cut(sphere[0]).Rank() == 1:
-		b.refuse("lon", "the counts have the shape %s, and a map on the sphere has no third axis; take one map, as in NAME[0], "+
-			"or name the three coordinates in x, y and z to treat the map as flat", v.Shape())
+	switch plane, rank := v.Plane(free), v.SpaceRank(); {
+	case smooth && sphere != nil && rank > len(SphereAxes) && v.Cut(sphere[0]).Rank() == 1:
+		b.refuse("lon", "the counts have the shape %s, and a map on the sphere has no third axis of space; %s, or take one map, as in NAME[0]",
+			v.Shape(), stackAdvice(append(v.Unplaced(sphere...), v.AxisNames()...)[0]))
 		return nil
-	case smooth && v.Rank() > len(PlaneAxes):
-		b.refuse(b.channels[0].parameter, "the counts have the shape %s, and a grid has at most three axes; take a part, as in NAME[0], or add model=pointwise", v.Shape())
+	case smooth && rank > len(PlaneAxes):
+		b.refuse(b.channels[0].parameter, "the counts have the shape %s, and a grid has at most three axes of space; %s, or take a part, as in NAME[0], "+
+			"or add model=pointwise", v.Shape(), stackAdvice(v.Unplaced()[0]))
 		return nil
-	case v.Rank() > len(PlaneAxes):
-		return nil
+	case rank > len(PlaneAxes):
+		return b.timesAlone()
 	case plane != nil && !timed:
 		b.File.Axes = plane
 	case timed || v.HasVariable(format.Number, free):
 		b.File.Axes = v.Variables(free)
-	case v.Rank() == 1 && v.HasVariable(format.Text, free):
-		return nil // each bin has a name, as in a catalogue
+	case rank == 0, rank == 1 && v.HasVariable(format.Text, free): // each bin has a name, as in a catalogue
+		return b.timesAlone()
 	default:
-		shape, origin, step := v.Grid()
-		b.Sky = v.Sky()
-		return &spec.Locations{Grid: &spec.Grid{Shape: shape, Origin: unlessAll(origin, 0), Step: unlessAll(step, 1)}}
+		b.noteStack(sphere)
+		return b.lattice()
 	}
+	b.noteStack(sphere)
 	return b.coordinates(b.File, "/locations", PlaneAxes)
+}
+
+// lattice places the bins by their indices. They make a Grid unless their frames are interleaved.
+func (b *builder) lattice() *spec.Locations {
+	v, l := b.File.view, cmp.Or(b.timesAlone(), &spec.Locations{})
+	if b.Sky = v.Sky(); v.Frames() == 0 {
+		nodes := append(v.Nodes(), nil, nil)
+		l.X, l.Y, l.Z = nodes[0], nodes[1], nodes[2]
+		return l
+	}
+	shape, origin, step := v.Grid()
+	if l.Grid = (&spec.Grid{Shape: shape, Origin: unlessAll(origin, 0), Step: unlessAll(step, 1)}); v.Frames() > 1 {
+		l.Grid.Frames = v.Frames()
+	}
+	return l
+}
+
+func stackAdvice(dimension string) string {
+	return fmt.Sprintf("add group=%s to fit each entry of that axis apart, or time=%[1]s to smooth along it with a scale of its own", fault.Clip(dimension))
+}
+
+// noteStack warns of an axis that was taken as one of space, although it seems to list sources or frames.
+func (b *builder) noteStack(sphere []int) {
+	v := b.File.view
+	if v.SpaceRank() < 2 || b.Problem.Model == spec.Pointwise {
+		return
+	}
+	suspects := v.Labelled()
+	for _, name := range v.Unplaced() {
+		if slices.ContainsFunc(nameParts(name), stackWords.has) {
+			suspects = append(suspects, name)
+		}
+	}
+	if sphere != nil && v.SpaceRank() > len(SphereAxes) {
+		suspects = append(suspects, v.Unplaced(sphere...)...)
+	}
+	if suspects != nil {
+		b.warn(tableAssumption, fmt.Sprintf("the counts have the shape %s, and %s was smoothed as an axis of space; %s", v.Shape(), fault.Clip(suspects[0]), stackAdvice(suspects[0])))
+	}
 }
 
 // unlessAll is nil for values that are all the default.
@@ -61,8 +103,9 @@ func (b *builder) finishGrid() {
 		return
 	}
 	v := b.File.view
-	if b.Layout = v.Layout(); b.File.Axes != nil && !v.Spans(b.File.Axes...) && b.Problem.Model != spec.Pointwise {
+	b.Layout = v.Layout()
+	if missed := v.Unplaced(slices.Concat(b.File.Axes, b.File.time)...); b.File.Axes != nil && missed != nil && b.Problem.Model != spec.Pointwise {
 		b.warn(tableAssumption, fmt.Sprintf("the counts have the shape %s, and the coordinates (%s) do not change along all of those axes, so several bins "+
-			"were taken to lie at each place; name a coordinate for every axis, or take a slice, as in NAME[:,0]", v.Shape(), format.ListNames(b.File.namesOf(b.File.Axes))))
+			"were taken to lie at each place; %s, or name a coordinate for it", v.Shape(), format.ListNames(b.File.namesOf(b.File.Axes)), stackAdvice(missed[0])))
 	}
 }

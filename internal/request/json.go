@@ -33,7 +33,7 @@ func (r Reader) readJSON(in Input) (*Fit, error) {
 }
 
 func (r Reader) limits() wire.Limits {
-	return wire.Limits{Depth: r.MaxDepth, Elements: elementLimit(r.MaxBins)}
+	return wire.Limits{Depth: r.MaxDepth, Elements: elementLimit(r.MaxBins), Labels: spec.MostGroups}
 }
 
 // leastElements keeps a low limit on bins from refusing other arrays, such as a polygon's vertices.

@@ -24,7 +24,7 @@ type label struct {
 	value float64 // 0 unless all the labels are numbers
 }
 
-// unlabelled marks a row that is in no region.
+// unlabelled marks a row that is in no region or group.
 const unlabelled = -1
 
 // labelledRegions makes a region of the bins with each label. No column is taken unasked, since one called region may mean anything.
@@ -33,14 +33,14 @@ func (b *builder) labelledRegions() (regions []spec.Region) {
 	if s == nil || b.err != nil {
 		return nil
 	}
-	s.used[column], s.labels = true, []int{column}
+	s.used[column], s.labels = true, append(s.labels, column)
 	b.record(regionParameter, s, column)
-	labels, labelOf := b.scanLabels(s, column)
+	labels, labelOf := b.scanLabels(s, column, spec.MostRegions, s.isImage(column))
 	b.nameLabels(labels, s, column)
 	if labelOf = b.labelsOfBins(labels, labelOf, column); b.err != nil {
 		return nil
 	}
-	b.noteAlikeLabels(labels)
+	b.noteAlikeLabels(labels, "regions")
 	index := map[string]int{}
 	for _, l := range slices.SortedStableFunc(slices.Values(labels), func(a, b label) int { return cmp.Compare(a.value, b.value) }) {
 		if _, known := index[l.name]; !known { // 2 and 2.0 are one label
@@ -60,7 +60,7 @@ func (b *builder) labelledRegions() (regions []spec.Region) {
 func (b *builder) labelColumn() (*Source, int) {
 	switch {
 	case !b.has(regionParameter) && !b.hasFile(regionParameter):
-	case b.Problem.PredictAt == nil && !b.cameAsEvents():
+	case b.Problem.PredictAt == nil && !b.events:
 		return b.File, b.named(b.File, regionParameter, b.text(regionParameter))
 	case b.Problem.PredictAt == nil && b.pixels != nil && b.hasFile(regionParameter):
 		return b.labelImage()
@@ -93,22 +93,30 @@ func (b *builder) labelImage() (*Source, int) {
 	return s, b.add(s, regionParameter, c)
 }
 
+func (s *Source) isImage(column int) bool {
+	return s.view != nil && !s.view.Cut(column).File.IsTable() && len(s.view.Cut(column).Heading().Shape) > 1
+}
+
+func (b *builder) isMissingLabel(cell string) bool {
+	cell = strings.TrimSpace(cell)
+	return format.IsMissing(cell) || slices.Contains(b.options.Missing, cell)
+}
+
 // scanLabels lists a column's labels in the order of their appearance, and gives each row's. It stops when there are too many.
-func (b *builder) scanLabels(file *Source, column int) (labels []label, labelOf []int32) {
+func (b *builder) scanLabels(file *Source, column, most int, zeroIsNone bool) (labels []label, labelOf []int32) {
 	// Only as numbers do a file's own fill values show. A column of text has none, and Failure gives any other error again.
 	numbers, _ := file.Numbers(column)
-	isImage := file.view != nil && !file.view.Cut(column).File.IsTable() && len(file.view.Cut(column).Heading().Shape) > 1
 	read, index := file.Portable(column), map[string]int32{}
 	b.keep(file.Failure())
 	labelOf = slices.Repeat([]int32{unlabelled}, file.rows())
 	var cells []string
-	for row := 0; row < len(labelOf) && len(labels) <= spec.MostRegions; row++ {
-		if numbers != nil && (math.IsNaN(numbers[row]) || isImage && numbers[row] == 0) {
+	for row := 0; row < len(labelOf) && len(labels) <= most; row++ {
+		if numbers != nil && (math.IsNaN(numbers[row]) || zeroIsNone && numbers[row] == 0) {
 			continue
 		}
 		cells = read(row, cells)
 		cell := strings.TrimSpace(cells[0])
-		if format.IsMissing(cell) || slices.Contains(b.options.Missing, cell) {
+		if b.isMissingLabel(cell) {
 			continue
 		}
 		i, known := index[cell]
@@ -144,12 +152,15 @@ func (b *builder) nameLabels(labels []label, s *Source, column int) {
 }
 
 // noteAlikeLabels warns of the first two labels that may be one, typed in two ways.
-func (b *builder) noteAlikeLabels(labels []label) {
+func (b *builder) noteAlikeLabels(labels []label, what string) {
 	first := map[string]string{}
 	for _, l := range labels {
 		plain := strings.TrimRight(strings.ToLower(norm.NFKC.String(l.name)), ".,;")
+		if whole, fraction, ok := strings.Cut(plain, "."); ok && strings.Trim(fraction, "0") == "" { // 2.0 and 2
+			plain = whole
+		}
 		if other, seen := first[plain]; seen && other != l.name {
-			b.warn(tableAssumption, fmt.Sprintf("the labels %q and %q were taken as two regions; if they are one, spell them alike", fault.Clip(other), fault.Clip(l.name)))
+			b.warn(tableAssumption, fmt.Sprintf("the labels %q and %q were taken as two %s; if they are one, spell them alike", fault.Clip(other), fault.Clip(l.name), what))
 			return
 		}
 		first[plain] = l.name
@@ -161,6 +172,9 @@ func (b *builder) labelsOfBins(labels []label, labelOf []int32, column int) []in
 	if b.bins == nil {
 		if b.kept != nil {
 			return pickRows(labelOf, b.kept)
+		}
+		if b.pixels != nil && b.Problem.Groups != nil { // the image serves every group
+			return slices.Repeat(labelOf, len(b.Problem.Groups.Names))
 		}
 		return labelOf
 	}

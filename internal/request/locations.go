@@ -1,10 +1,12 @@
 package request
 
 import (
+	"math"
 	"slices"
 	"strings"
 
 	"bandratio/internal/engine/spec"
+	"bandratio/internal/format"
 )
 
 // The names of the coordinates, in their order.
@@ -33,7 +35,15 @@ func (b *builder) locations() *spec.Locations {
 		b.File.Axes = []int{b.axis("lon"), b.axis("lat")}
 		return b.coordinates(b.File, "/locations", SphereAxes)
 	}
-	return nil
+	return b.timesAlone()
+}
+
+// timesAlone is the locations of bins that have no column of space, which are nil if they have no time either.
+func (b *builder) timesAlone() *spec.Locations {
+	if b.File.time == nil {
+		return nil
+	}
+	return b.coordinates(b.File, "/locations", nil)
 }
 
 func (b *builder) axis(name string) int {
@@ -58,7 +68,7 @@ func (b *builder) planeColumns() []int {
 	return columns
 }
 
-// coordinates parses a file's axes, which have these names.
+// coordinates parses a file's axes, which have these names, and its times.
 func (b *builder) coordinates(s *Source, pointer string, names []string) *spec.Locations {
 	l := &spec.Locations{}
 	fields := map[string]*[]float64{"x": &l.X, "y": &l.Y, "z": &l.Z, "lon": &l.Lon, "lat": &l.Lat}
@@ -71,8 +81,29 @@ func (b *builder) coordinates(s *Source, pointer string, names []string) *spec.L
 			b.refuse(names[i], "%s is in radians, and the sphere needs degrees; convert it, or name the coordinates in x and y to treat the map as flat", s.nameOf(column))
 		}
 	}
-	s.Timed = b.err == nil && l.X != nil && s.IsTime(s.Axes[0])
+	if s.Timed = b.err == nil && l.X != nil && s.IsTime(s.Axes[0]); s.time != nil && b.err == nil {
+		l.Time = b.timeAxis(s, pointer+"/time")
+	}
 	return l
+}
+
+// timeAxis parses a file's times. Those of a further file must be on the clock of the main one's.
+func (b *builder) timeAxis(s *Source, pointer string) []float64 {
+	column := s.time[0]
+	if slices.Contains(s.Axes, column) {
+		b.refuse(timeParameter, "the column %s is a coordinate already; name it only once", s.nameOf(column))
+	}
+	times, first := b.coordinate(s, pointer, column, true), 0.0
+	if i := slices.IndexFunc(times, func(t float64) bool { return !math.IsNaN(t) }); i >= 0 {
+		first = times[i]
+	}
+	if s.part == MainFile {
+		b.Dated, b.firstTime = s.IsTime(column), first
+		b.record(timeParameter, s, column)
+	} else if len(times) > 0 && s.IsTime(column) != b.Dated && !sameEra(b.firstTime, first) {
+		b.keep(inPart(s.part, &format.Error{Column: s.nameOf(column), Detail: mixedTimes}))
+	}
+	return times
 }
 
 func (b *builder) coordinate(s *Source, pointer string, column int, mayBeTime bool) []float64 {
@@ -99,34 +130,4 @@ func (b *builder) partAxis(s *Source, i int, usual string) int {
 		}
 	}
 	return b.named(s, "", usual)
-}
-
-func (b *builder) readPredictAt(maxRows int) {
-	if b.has("predict_shape", "predict_origin", "predict_step") {
-		if _, ok := b.files[PredictFile]; ok || !b.has("predict_shape") {
-			b.refuse("predict_shape", "give the places to report at either as a grid, with predict_shape, or as the table predict_at")
-		}
-		b.Problem.PredictAt = &spec.Locations{Grid: &spec.Grid{
-			Shape: b.integers("predict_shape", 1), Origin: b.numbers("predict_origin"), Step: b.numbers("predict_step"),
-		}}
-		return
-	}
-	b.predictAt = b.open(PredictFile, b.partOptions(maxRows, slices.Concat(PlaneAxes, SphereAxes)))
-	if b.predictAt == nil {
-		return
-	}
-	b.Reading.Used[PredictFile] = partNoun + PredictFile
-	names := PlaneAxes[:max(1, len(b.File.Axes))]
-	if l := b.Problem.Locations; l.OnSphere() {
-		names = SphereAxes
-	} else if l != nil && l.Grid != nil {
-		names = PlaneAxes[:min(len(PlaneAxes), max(1, len(l.Grid.Shape)))]
-	}
-	for i, name := range names {
-		b.predictAt.Axes = append(b.predictAt.Axes, b.partAxis(b.predictAt, i, name))
-	}
-	b.Problem.PredictAt = b.coordinates(b.predictAt, "/predict_at", names)
-	if b.predictAt.Timed != b.File.Timed {
-		b.refuse("x", "x holds times in one of the file and predict_at, and numbers in the other; write both in the same way")
-	}
 }

@@ -49,19 +49,19 @@ func (b *builder) readLongTable() {
 	b.refuseEventFiles()
 }
 
-// binRows gives the rows at one place one bin, in the order of their appearance, and cuts l down to the bins.
+// binRows gives the rows at one place and time, and of one group, one bin, in the order of their appearance, and cuts l down to the bins.
 // Rows with no coordinates are told apart by their name, if they have one.
 func (b *builder) binRows(l *spec.Locations) *binning {
 	if l == nil {
 		return b.binByName()
 	}
-	axes := axesOf(l)
-	bins, numbers := &binning{}, map[[3]float64]int32{}
+	axes, columns := axesOf(l), slices.Concat(b.File.Axes, b.File.time)
+	bins, numbers := &binning{}, map[[5]float64]int32{}
 	for row := range b.File.rows() {
-		var place [3]float64
+		place := [5]float64{4: float64(b.File.groupOf(row))} // after three coordinates and a time
 		for i, axis := range axes {
 			if place[i] = (*axis)[row]; math.IsNaN(place[i]) {
-				b.keep(b.File.ErrorAt(row, b.File.Axes[i], "is missing, so these counts belong to no bin; give it, or delete the row"))
+				b.keep(b.File.ErrorAt(row, columns[i], "is missing, so these counts belong to no bin; give it, or delete the row"))
 				return nil
 			}
 		}
@@ -79,18 +79,33 @@ func (b *builder) binRows(l *spec.Locations) *binning {
 }
 
 func (b *builder) binByName() *binning {
+	type key struct {
+		name  string
+		group int32
+	}
+	bins, numbers := &binning{}, map[key]int32{}
 	for _, s := range b.sampleUnused() {
 		if s.numeric || len(s.distinct) < 2 {
 			continue
 		}
 		b.warn(tableAssumption, fmt.Sprintf("the rows have no coordinates, so each value of the column %s is one bin; add ignore=%[1]s to sum them all", b.File.nameOf(s.column)))
-		bins, numbers := &binning{}, map[string]int32{}
-		for _, name := range b.File.Texts(s.column) {
-			addRow(bins, numbers, name)
+		for row, name := range b.File.Texts(s.column) {
+			addRow(bins, numbers, key{name, b.File.groupOf(row)})
 		}
 		return bins
 	}
-	return &binning{binOf: make([]int32, b.File.rows()), first: []int32{0}}
+	for row := range b.File.rows() {
+		addRow(bins, numbers, key{group: b.File.groupOf(row)})
+	}
+	return bins
+}
+
+// groupOf is 0 in a file that has no groups.
+func (s *Source) groupOf(row int) int32 {
+	if s.groups == nil {
+		return 0
+	}
+	return s.groups.of[row]
 }
 
 func addRow[Key comparable](bins *binning, numbers map[Key]int32, key Key) {
@@ -182,7 +197,8 @@ func (b *builder) noteSummedRows() {
 	}
 	detail := "some bins have several rows of one " + file.nameOf(b.splitColumn) + ", which were summed"
 	if unused = slices.DeleteFunc(unused, func(column int) bool { return !file.varying[column] || b.reserved[column] }); len(unused) > 0 {
-		b.warn(columnUnused, detail+"; if "+fault.List(file.namesOf(unused), "or")+" tells them apart, name it in x or y, and if not, list it in ignore")
+		b.warn(columnUnused, detail+"; if "+fault.List(file.namesOf(unused), "or")+" tells them apart, name it in group, time, x or y, as in group="+
+			file.nameOf(unused[0])+", and if not, list it in ignore")
 	} else if len(file.varying) == 0 {
 		b.warn(tableAssumption, detail)
 	}

@@ -71,7 +71,7 @@ func checkMixed(t *testing.T, seed uint64) bool {
 	if source := fit.Reported(); source != nil {
 		source.Portable(source.Carried()...)(source.rows()-1, nil)
 	}
-	if fit.Layout != nil && !fit.cameAsEvents() {
+	if fit.Layout != nil && !fit.events {
 		bins := 1
 		for _, d := range fit.Layout.Dimensions {
 			bins *= d.Size

@@ -25,9 +25,9 @@ const (
 type Operation struct {
 	Method, Path string
 
-	query, headers           map[string]*openapi3.Schema
-	body                     *wire.Schema // of a JSON body, if it takes one
-	hyperparameters, regions *wire.Schema // of those parameters' texts
+	query, headers                     map[string]*openapi3.Schema
+	body                               *wire.Schema // of a JSON body, if it takes one
+	hyperparameters, regions, outlines *wire.Schema // of those parameters' texts
 }
 
 // Operations returns every operation, by its method, a space and its path.
@@ -44,6 +44,10 @@ var Operations = sync.OnceValues(func() (map[string]*Operation, error) {
 	if err != nil {
 		return nil, err
 	}
+	outlines, err := wire.Compile(description.Components.Schemas["Outlines"].Value)
+	if err != nil {
+		return nil, err
+	}
 	operations := map[string]*Operation{}
 	for path, item := range description.Paths.Map() {
 		for method, described := range item.Operations() {
@@ -51,7 +55,7 @@ var Operations = sync.OnceValues(func() (map[string]*Operation, error) {
 			if err != nil {
 				return nil, fmt.Errorf("%s %s: %w", method, path, err)
 			}
-			op.hyperparameters, op.regions, operations[method+" "+path] = prior, regions, op
+			op.hyperparameters, op.regions, op.outlines, operations[method+" "+path] = prior, regions, outlines, op
 		}
 	}
 	return operations, nil

@@ -27,6 +27,9 @@ func (f *Fit) faultAt(pointer, detail string) *format.Error {
 	if len(path) > 1 && path[1] == "regions" {
 		return f.regionFault(path[2:], detail)
 	}
+	if len(path) > 2 && path[1] == "window" && f.shapes[path[2]] != nil {
+		return f.shapeFault(f.shapes[path[2]], path[3:], detail)
+	}
 	var indices []int
 	for len(path) > 1 {
 		index, err := strconv.Atoi(path[len(path)-1])
@@ -66,7 +69,7 @@ func (f *Fit) faultAt(pointer, detail string) *format.Error {
 
 // originOf finds a field's origin. An object such as /numerator/background has that of its main member.
 func (f *Fit) originOf(pointer string) (origin, bool) {
-	for _, member := range []string{"", "/counts", "/expected", "/x", "/lon", "/shape", "/rate", "/m", "/ratio", "/quantity"} {
+	for _, member := range []string{"", "/counts", "/expected", "/x", "/lon", "/time", "/shape", "/rate", "/m", "/ratio", "/quantity"} {
 		if from, ok := f.origins[pointer+member]; ok && (from.source != nil || member == "") {
 			return from, true
 		}

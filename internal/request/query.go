@@ -30,7 +30,7 @@ func newQuery(values url.Values) *query {
 var (
 	binParameters = []string{
 		"numerator", "denominator", "counts", "x", "y", "z", "lon", "lat", "band", "energy", "mask", "m", "z0", "p", "truth_ratio", "truth_quantity",
-		"m_sd", "z0_sd", "correlation", "exceeds_ratio", "exceeds_quantity", regionParameter, weightsParameter,
+		"m_sd", "z0_sd", "correlation", "exceeds_ratio", "exceeds_quantity", regionParameter, weightsParameter, timeParameter, groupParameter,
 	}
 	channelParameters = []string{
 		"exposure", "dead_time", "prior_shape", "prior_rate", "background", "expected_background", "area_ratio", "alpha", "background_prior_shape", "background_prior_rate",

@@ -24,7 +24,7 @@ type Reading struct {
 }
 
 // shownFirst are the parameters that say what the ratio is of. The rest follow by name.
-var shownFirst = []string{"counts", "band", "energy", "numerator", "numerator_range", "denominator", "denominator_range", "x", "y", "z", "lon", "lat"}
+var shownFirst = []string{"counts", "band", "energy", "numerator", "numerator_range", "denominator", "denominator_range", "x", "y", "z", "lon", "lat", "time", "period", "group"}
 
 // Pairs lists Used as name=value, for a line of a picture or a terminal.
 func (r *Reading) Pairs() (pairs []string) {
@@ -59,7 +59,7 @@ func (b *builder) record(parameter string, s *Source, columns ...int) {
 // fillsProblem reports a parameter that gives data, or picks some out, as against an option of the model.
 func fillsProblem(parameter string) bool {
 	return namesColumn(parameter) || strings.HasSuffix(parameter, "_range") || strings.HasPrefix(parameter, "window_") ||
-		slices.Contains([]string{"band_value", "combine", "grid", versusParameter}, parameter)
+		slices.Contains([]string{"band_value", "combine", "grid", "period", versusParameter}, parameter)
 }
 
 // finishReading completes the Reading of a problem that was read without fault.
@@ -86,7 +86,7 @@ func (b *builder) finishReading() {
 // total leaves out the bins whose background is missing, as the models do.
 func total(c *spec.Channel) (sum float64) {
 	if c.Events != nil {
-		return float64(len(c.Events.X))
+		return float64(countEvents(c.Events))
 	}
 	for bin := range c.Counts.Bins() {
 		if lacksBackground(c.Background, bin) {

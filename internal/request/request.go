@@ -60,11 +60,13 @@ type Fit struct {
 	// Placed says, for each bin of the input, whether it has a position and so is a bin of the Problem. It is nil if all have.
 	Placed []bool
 
+	events    bool    // each row of the File is an event, even if they have since been counted in the pixels of an exposure map
 	predictAt *Source // nil unless a file gave the places
 	kept      []int32 // the input's bin for each of the Problem's, if Placed is not nil
 	origins   map[string]origin
-	stated    *wire.Value    // the parameter hyperparameters, or nil
-	regions   []regionOrigin // for each of the Problem's
+	stated    *wire.Value              // the parameter hyperparameters, or nil
+	regions   []regionOrigin           // for each of the Problem's
+	shapes    map[string][]shapeOrigin // for each of the window's parts and holes, by that field
 }
 
 // Reader reads requests.
@@ -95,7 +97,7 @@ func (r Reader) Read(in Input) (*Fit, error) {
 
 // Reported is the file whose rows are those of the result, or nil.
 func (f *Fit) Reported() *Source {
-	if f.File != nil && (f.Problem.PredictAt != nil || f.cameAsEvents()) {
+	if f.File != nil && (f.Problem.PredictAt != nil || f.events) {
 		return f.predictAt
 	}
 	return f.File

@@ -16,13 +16,15 @@ type Source struct {
 	*format.Dataset
 	Axes  []int   // the columns of the coordinates, with that of the parameter time last
 	Timed bool    // x holds times
-	Rows  []int32 // of a long table: the first of each bin. Nil where each row is a bin.
+	Rows  []int32 // the row of each bin of a long table, or of each place that is repeated in time. Nil where each row is one.
 
 	part    string       // which of the request's files it is
 	view    *shaped.View // that Dataset is; nil for a table of text as it came
 	used    map[int]bool
 	varying map[int]bool // the unused columns of a long table that differ within a bin
-	labels  []int        // the column that makes regions, if there is one
+	labels  []int        // the columns of labels that are used and yet carried
+	time    []int        // the column of the parameter time, if there is one. It joins Axes when the reading ends.
+	groups  *rowGroups   // nil unless the query names any
 }
 
 func (s *Source) nameOf(column int) string { return fault.Clip(s.Arrays[column].Name) }
@@ -84,7 +86,8 @@ func (s *Source) spare() []int {
 	return slices.DeleteFunc(s.Unused(), func(column int) bool { return s.view != nil && !s.view.Fills(column) })
 }
 
-// Carried lists the unused columns that have one value for each bin, and can be read. The file's own labels of regions are among them.
+// Carried lists the unused columns that have one value for each bin, and can be read. The file's own labels of regions, and the
+// columns that together make a group's, are among them.
 func (s *Source) Carried() []int {
 	columns := s.spare()
 	for _, column := range s.labels {
@@ -93,7 +96,7 @@ func (s *Source) Carried() []int {
 		}
 	}
 	slices.Sort(columns)
-	return slices.DeleteFunc(columns, func(column int) bool {
+	return slices.DeleteFunc(slices.Compact(columns), func(column int) bool {
 		if s.view == nil || s.varying[column] {
 			return s.varying[column]
 		}

@@ -62,10 +62,12 @@ func (a *adviser) suggest() []*suggestion {
 
 // forEvents suggests a light curve and a map, of those that the columns allow.
 func (a *adviser) forEvents(energy, band *candidate) (found []*suggestion) {
-	add := func(what string, x, y *candidate) {
+	group := a.group()
+	add := func(what string, axes []string, x, y *candidate) {
 		s := newSuggestion(FitsPath, "%s of the ratio of two bands of events", what)
-		s.use("x", x)
-		switch s.use("y", y); {
+		s.use(axes[0], x)
+		s.use(axes[1], y)
+		switch s.use(groupParameter, group); {
 		case band != nil:
 			s.chooseBands(band)
 		case energy != nil:
@@ -81,12 +83,14 @@ func (a *adviser) forEvents(energy, band *candidate) (found []*suggestion) {
 		x, y = detX, detY
 	}
 	if time := a.time(); time != nil {
-		add("A curve, along "+time.clipped()+",", time, nil)
+		add("A curve, along "+time.clipped()+",", PlaneAxes, time, nil)
 	}
 	if x != nil && y != nil {
-		add("A map", x, y)
+		add("A map", PlaneAxes, x, y)
 	} else if x != nil {
-		add("A curve, along "+x.clipped()+",", x, nil)
+		add("A curve, along "+x.clipped()+",", PlaneAxes, x, nil)
+	} else if lon, lat := a.column(longitudeWords...), a.column(latitudeWords...); lon != nil && lat != nil {
+		add("A map, on the sphere,", SphereAxes, lon, lat)
 	}
 	return found
 }

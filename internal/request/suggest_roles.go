@@ -1,6 +1,7 @@
 package request
 
 import (
+	"cmp"
 	"path"
 	"slices"
 	"strings"
@@ -14,25 +15,27 @@ type candidate struct {
 	format.ArrayDescription
 	bare  string // its name in lower case, without its group or its unit
 	words []string
+	array int // its index in the file
 }
 
 // adviser guesses the roles of a file's arrays from their names, units, shapes and ranges.
 type adviser struct {
+	dataset   *format.Dataset
 	arrays    []*candidate
 	isTable   bool
 	hasEvents bool // the file itself says that its rows are events
 }
 
 func newAdviser(dataset *format.Dataset, description *format.Description) *adviser {
-	a := &adviser{isTable: dataset.Store == nil || dataset.Tabular}
+	a := &adviser{dataset: dataset, isTable: dataset.Store == nil || dataset.Tabular}
 	a.hasEvents = dataset.Tabular && (strings.HasPrefix(dataset.Sheet, "EVENT") || strings.Contains(dataset.Sheet, "EVT"))
-	for _, array := range description.Arrays {
+	for i, array := range description.Arrays {
 		name := array.Name
 		if !a.isTable {
 			name = path.Base(name)
 		}
 		if bare, _ := format.CutUnit(name); array.Error == "" && (format.Array{Shape: array.Shape}).Len() > 0 && len(array.Shape) > 0 {
-			a.arrays = append(a.arrays, &candidate{ArrayDescription: array, bare: strings.ToLower(bare), words: nameParts(name)})
+			a.arrays = append(a.arrays, &candidate{ArrayDescription: array, bare: strings.ToLower(bare), words: nameParts(name), array: i})
 		}
 	}
 	return a
@@ -170,21 +173,29 @@ func (a *adviser) time() *candidate {
 	)
 }
 
-// place adds the coordinates of bins of this shape. Arrays with none that are named are a grid, which needs no parameter.
+// place adds the coordinates of bins of this shape, and their time or group. Arrays with none that are named are a grid, which needs no parameter.
 func (a *adviser) place(s *suggestion, counts *candidate, shape []int) {
-	lon := a.only(counts, shape, func(c *candidate) bool { return c.named(longitudeWords) })
-	lat := a.only(counts, shape, func(c *candidate) bool { return c.named(latitudeWords) })
-	isCatalogue := a.first(func(c *candidate) bool { return c.Type == format.Text && c.named(groupWords) }) != nil
+	frame, group := a.stack(s, counts, shape), a.group()
+	angle := func(words vocabulary) *candidate {
+		isAngle := func(c *candidate) bool { return c.named(words) }
+		return cmp.Or(a.only(counts, shape, isAngle), a.only(counts, frame, isAngle))
+	}
+	lon, lat := angle(longitudeWords), angle(latitudeWords)
+	isCatalogue := group == nil && a.first(func(c *candidate) bool { return c.Type == format.Text && c.named(groupWords) }) != nil
 	switch x := a.column("x"); {
 	case a.isTable && x != nil:
 		s.use("x", x)
 		s.use("y", a.column("y"))
+		a.partRows(s, group, x, a.column("y"))
 	case lon != nil && lat != nil:
 		s.use("lon", lon)
-		s.use("lat", lat)
+		if s.use("lat", lat); a.isTable {
+			a.partRows(s, group, lon, lat)
+		}
 	case a.isTable && !isCatalogue:
 		if time := a.time(); time != nil && !slices.ContainsFunc(s.Parameters, func(p format.Suggested) bool { return p.Value == time.Name }) {
 			s.use("x", time)
+			s.use(groupParameter, group)
 		}
 	}
 }

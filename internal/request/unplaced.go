@@ -15,13 +15,16 @@ func axesOf(l *spec.Locations) []*[]float64 {
 	if l == nil {
 		return nil
 	}
-	return slices.DeleteFunc([]*[]float64{&l.X, &l.Y, &l.Z, &l.Lon, &l.Lat}, func(axis *[]float64) bool { return *axis == nil })
+	return slices.DeleteFunc([]*[]float64{&l.X, &l.Y, &l.Z, &l.Lon, &l.Lat, &l.Time}, func(axis *[]float64) bool { return *axis == nil })
 }
 
-// placedBins says which bins have all their coordinates.
-func placedBins(l *spec.Locations, bins int) []bool {
-	placed := slices.Repeat([]bool{true}, bins)
-	for _, axis := range axesOf(l) {
+// placedBins says which bins have all their coordinates. A masked one that is in no group counts as having none.
+func (b *builder) placedBins() []bool {
+	placed := slices.Repeat([]bool{true}, b.File.rows())
+	for bin := 0; b.File.groups != nil && bin < len(b.masked); bin++ {
+		placed[bin] = !b.masked[bin] || b.File.groups.of[bin] != unlabelled
+	}
+	for _, axis := range axesOf(b.Problem.Locations) {
 		for bin, x := range *axis {
 			placed[bin] = placed[bin] && !math.IsNaN(x)
 		}
@@ -35,7 +38,7 @@ func (b *builder) dropUnplaced() {
 	if b.err != nil || !file.holdsArrays() || b.events || b.bins != nil {
 		return
 	}
-	placed := placedBins(p.Locations, file.rows())
+	placed := b.placedBins()
 	first := slices.Index(placed, false)
 	if first < 0 {
 		return
@@ -48,10 +51,16 @@ func (b *builder) dropUnplaced() {
 		}
 	}
 	if b.kept == nil {
-		b.keep(file.ErrorAt(0, file.Axes[0], "no bin has all its coordinates; name others, or take a part of the array that has some"))
+		b.keep(file.ErrorAt(0, slices.Concat(file.Axes, file.time, []int{0})[0], "no bin has all its coordinates; name others, or take a part of the array that has some"))
 		return
 	}
-	b.Placed = placed
+	if b.Placed = placed; p.Locations != nil && p.Locations.Grid != nil { // what is left is no grid
+		if b.has("grid") {
+			b.refuse("grid", "cannot place bins of which some have no time or no group, such as bin %d; leave it out, or name the coordinates", first)
+			return
+		}
+		p.Locations = p.Locations.WithStated(p.Locations.Stated())
+	}
 	for _, axis := range axesOf(p.Locations) {
 		*axis = pickRows(*axis, b.kept)
 	}

@@ -146,18 +146,21 @@ var suspicions = []suspicion{
 	{(*builder).mayBeWeight, "a weight, note that the counts were not weighted; a bin's efficiency belongs in exposure"},
 	{(*builder).mayBeMask, "a flag for bad rows, name a column in mask that is 0 in those rows, since all were fitted"},
 	{(*builder).mayBeAxis, "a time or a place, name it in x to smooth along it, since each bin was fitted alone"},
-	{(*builder).mayBeGroup, "a label for separate sources or runs, fit each by itself, since all the rows were smoothed together"},
 	{(*builder).mayBeOfChannel, "a channel's exposure or background, name it in that parameter"},
 }
 
 // noteUnusedColumns warns once for each suspicion that some column falls under.
 func (b *builder) noteUnusedColumns() {
 	samples, suspects := b.sampleUnused(), make([][]int, len(suspicions))
+	var others []sample
 	for _, s := range samples {
 		if i := slices.IndexFunc(suspicions, func(u suspicion) bool { return u.holds(b, s, samples) }); i >= 0 {
 			suspects[i] = append(suspects[i], s.column)
+		} else {
+			others = append(others, s)
 		}
 	}
+	b.noteMergedRows(others)
 	for i, columns := range suspects {
 		subject := "the column %s was not used; if it holds %s; if not, list it in ignore"
 		if len(columns) > 1 {
@@ -236,29 +239,6 @@ func (b *builder) mayBeAxis(s sample, all []sample) bool {
 	}
 	isAxis := s.timed || s.numeric && (s.named(axisWords) || secondUnits.has(s.unit))
 	return isAxis && !slices.ContainsFunc(all, func(o sample) bool { return !o.numeric && !o.timed && len(o.distinct) == o.rows && o.varies() })
-}
-
-// mayBeGroup suspects any label where bins share their places, and otherwise goes by the name.
-func (b *builder) mayBeGroup(s sample, _ []sample) bool {
-	if !b.Problem.Smooth() || b.Problem.Model == "pointwise" || b.bins != nil || b.Layout != nil || !s.labels() {
-		return false
-	}
-	return s.named(groupWords) || b.repeatsPlaces()
-}
-
-// repeatsPlaces reports whether a later bin stands where the first does.
-func (b *builder) repeatsPlaces() bool {
-	l := b.Problem.Locations
-	if l == nil || l.Grid != nil {
-		return false
-	}
-	axes := slices.DeleteFunc([][]float64{l.X, l.Y, l.Z, l.Lon, l.Lat}, func(axis []float64) bool { return axis == nil })
-	for i := 1; i < len(axes[0]); i++ {
-		if axes[0][i] == axes[0][0] && !slices.ContainsFunc(axes, func(axis []float64) bool { return axis[i] != axis[0] }) {
-			return true
-		}
-	}
-	return false
 }
 
 // mayBeOfChannel suspects a pair of columns, one for each channel, that is none of the usual things derived from counts.

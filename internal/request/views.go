@@ -139,7 +139,9 @@ func forParameter(parameter string, err error) error {
 func (b *builder) leads(main *shaped.File) (leads []shaped.Cut) {
 	switch {
 	case b.events:
-		leads = b.cuts(main, "x", "x")
+		if leads = b.cuts(main, "x", "x"); leads == nil || b.has(SphereAxes...) {
+			leads = append(b.cuts(main, "lon", "lon"), b.cuts(main, timeParameter)...)
+		}
 	case b.holdsLongTable():
 		leads = b.cuts(main, "counts")
 	default:

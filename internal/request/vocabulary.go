@@ -40,6 +40,9 @@ var (
 
 	axisWords  = vocabulary{"t", "time*", "*mjd*", "jd", "bjd", "hjd", "date*", "utc", "ut", "epoch", "met", "tstart", "tmid", "year", "day", "phase", "altitude", "alt", "height", "depth", "range", "wavelength"}
 	groupWords = vocabulary{"group", "source", "src", "object", "target", "name", "sample", "series", "star", "site", "station", "subject"}
+	// stackWords name a dimension that is no axis of space, and clockWords a column that may be a time axis.
+	stackWords = append(vocabulary{"sources", "scan", "scans", "nscans", "frame", "frames", "run", "obs", "visit"}, groupWords...)
+	clockWords = vocabulary{"t", "time*", "*mjd*", "jd", "bjd", "hjd", "date*", "utc", "ut", "epoch", "met", "tstart", "tmid", "year", "day", "hour"}
 
 	// asideWords mark a column that only describes another, such as exp_id, off_axis or bkg_err.
 	asideWords = vocabulary{"err*", "unc*", "sigma", "sd", "std*", "id", "idx", "index", "no", "number", "axis", "angle", "x", "y", "ra", "dec", "lon", "lat", "flag*", "type", "model"}

@@ -1,27 +1,98 @@
 package request
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
+	"slices"
 
 	"bandratio/internal/engine/spec"
+	"bandratio/internal/request/wire"
 )
 
 // readScreen reads what the request says of where and when events count.
 func (b *builder) readScreen() *screen {
+	s := &screen{}
 	if image, _ := b.openImage(WindowFile, 0); image != nil { // a fault is found again below
-		return b.imageScreen(b.readMap(WindowFile, image))
+		s = b.imageScreen(b.readMap(WindowFile, image))
+	} else {
+		s.window = b.window(b.open(WindowFile, b.partOptions(maxWindowRows, slices.Concat(PlaneAxes[:2], SphereAxes, []string{"start", "stop"}))))
 	}
-	s := &screen{window: b.window(b.open(WindowFile, b.partOptions(maxWindowRows, []string{"x", "y", "start", "stop"})))}
-	if s.window == nil || b.err != nil {
-		return s
-	}
+	b.readWindowTime(s)
 	if good := joinGoodTimes(s.window); good != nil && len(b.File.Axes) == 2 && b.File.isMissionFile() {
-		return &screen{times: good}
+		s.times, s.window = good, nil
 	}
-	if b.File.isMissionFile() || b.hasExposureMap() {
-		s.regions = regionOf(s.window, len(b.File.Axes))
+	mapped := s.regions != nil
+	if holes := b.outlines(windowHoles, "holes"); holes != nil {
+		s.window, mapped = cmp.Or(s.window, &spec.Window{}), false
+		s.window.Holes = append(s.window.Holes, holes...)
+	}
+	if s.window != nil && b.err == nil && !mapped && (b.File.isMissionFile() || b.hasExposureMap()) {
+		s.regions = append(s.regions, regionOf(s.window, len(b.File.Axes))...)
 	}
 	return s
+}
+
+// The parameters of a window that have the names of its fields in JSON.
+const (
+	windowParts = "window_parts"
+	windowHoles = "window_holes"
+	windowTime  = "window_time"
+)
+
+// readWindowTime finds the good times of a time axis: in window_time, or in a window that can be of no other axis.
+func (b *builder) readWindowTime(s *screen) {
+	switch w := s.window; {
+	case b.File.time == nil:
+		if b.has(windowTime) {
+			b.refuse(windowTime, "applies to events with a time axis; name its column in time or, where x is the time, use window_intervals")
+		}
+		return
+	case w == nil:
+	case w.Time != nil:
+		s.during, w.Time = w.Time, nil
+	case w.Intervals != nil && len(b.eventAxes) != 1:
+		s.during, w.Intervals, b.origins["/window/time"] = w.Intervals, nil, b.origins["/window/intervals"]
+	case len(w.Min) == len(b.eventAxes)+1 && len(w.Max) == len(w.Min): // a box whose last coordinate is the time
+		last := len(b.eventAxes)
+		s.during, b.origins["/window/time"] = [][2]float64{{w.Min[last], w.Max[last]}}, origin{parameter: "window_min"}
+		if w.Min, w.Max = w.Min[:last], w.Max[:last]; last == 0 {
+			w.Min, w.Max = nil, nil
+		}
+	}
+	if !hasExtent(s.window) {
+		s.window = nil
+	}
+	if b.has(windowTime) {
+		if s.during != nil {
+			b.refuse(windowTime, "the window has good times already; leave out one of the two")
+		}
+		s.during = zipIntervals(b.pairs(windowTime, "start1,stop1,start2,stop2,..."))
+	}
+}
+
+// hasExtent reports a window, which may be nil, that says where events were recorded, and not only where they were not.
+func hasExtent(w *spec.Window) bool {
+	return w != nil && (w.Min != nil || w.Max != nil || w.Polygon != nil || w.Intervals != nil || w.Parts != nil)
+}
+
+// outlines reads a parameter that holds the shapes of a window's field, as JSON text.
+func (b *builder) outlines(parameter, field string) []spec.Outline {
+	text := b.text(parameter)
+	if text == "" {
+		return nil
+	}
+	v, err := b.operation.outlines.Read([]byte(text), wire.Limits{Elements: maxWindowRows, Times: b.File.Timed})
+	if e, ok := errors.AsType[*wire.Error](err); ok {
+		b.refuse(parameter, "%s %s", cmp.Or(e.Pointer, "the text"), e.Detail)
+		return nil
+	}
+	shapes := outlinesFrom(v)
+	for i := range shapes {
+		b.shapes[field] = append(b.shapes[field], shapeOrigin{parameter: parameter, listed: i})
+	}
+	b.Reading.Used[parameter] = fmt.Sprintf("a list of %d", len(shapes))
+	return shapes
 }
 
 // imageScreen takes the exposed pixels of an image as the window.
@@ -45,7 +116,7 @@ func (b *builder) refuseSecondWindow() {
 }
 
 func (b *builder) windowParameter() string {
-	return b.firstGiven("window_min", "window_max", "window_polygon", "window_intervals", "")
+	return b.firstGiven("window_min", "window_max", "window_polygon", "window_intervals", windowParts, "")
 }
 
 // window reads where events were recorded, from the query or from a table of its own.
@@ -60,7 +131,7 @@ func (b *builder) window(s *Source) *spec.Window {
 		return nil
 	}
 	b.origins["/window"] = origin{parameter: given}
-	w := &spec.Window{Min: b.numbers("window_min"), Max: b.numbers("window_max")}
+	w := &spec.Window{Min: b.numbers("window_min"), Max: b.numbers("window_max"), Parts: b.outlines(windowParts, "parts")}
 	if x, y := b.pairs("window_polygon", "x1,y1,x2,y2,..."); x != nil {
 		w.Polygon = &spec.Polygon{X: x, Y: y}
 	}
@@ -90,17 +161,21 @@ func zipIntervals(starts, stops []float64) (intervals [][2]float64) {
 	return intervals
 }
 
-// windowTable reads a polygon's vertices or, for events on a line, good-time intervals.
+// windowTable reads the vertices of polygons, a FITS region, or good-time intervals.
 func (b *builder) windowTable(s *Source) *spec.Window {
 	b.origins["/window"] = origin{source: s}
 	if s.GoodTimes != nil {
 		good, _ := b.fileGoodTimes(s)
+		if b.origins["/window/time"] = b.origins["/window"]; b.File.time != nil {
+			return &spec.Window{Time: good}
+		}
 		return &spec.Window{Intervals: good}
 	}
-	if len(b.File.Axes) > 1 {
-		return &spec.Window{Polygon: &spec.Polygon{
-			X: b.coordinate(s, "/window/polygon/x", b.partAxis(s, 0, "x"), true), Y: b.take(s, "/window/polygon/y", b.partAxis(s, 1, "y")),
-		}}
+	if len(b.File.Axes) > 1 && (b.File.time == nil || b.find(s, "start") < 0) {
+		if s.isMissionFile() && b.find(s, "shape") >= 0 {
+			return b.regionFile(s)
+		}
+		return b.rings(s)
 	}
 	const pointer = "/window/intervals"
 	start, stop := b.named(s, "", "start"), b.named(s, "", "stop")

@@ -11,6 +11,7 @@ type Frame struct {
 	lead     Cut    // the first array of counts, whose numbers the axes have
 	axes     []int  // of the bins
 	spectral int    // the axis that is summed, or none
+	stacked  []int  // those of the bins' axes that list times or groups
 	agreed   []bool // by axis: all the counts are sliced alike on it, so that other arrays can follow
 	opposed  []bool // by axis: one array of counts is reversed on it, and another is not
 }

@@ -86,19 +86,19 @@ func (v *View) Plane(free Free) (columns []int) {
 		if column < 0 {
 			break
 		}
-		if columns = append(columns, column); v.Spans(columns...) && (len(v.axes) > 1 || IsCoordinate(v.Cut(column).Heading())) {
+		if columns = append(columns, column); v.Unplaced(columns...) == nil && (len(v.axes) > 1 || IsCoordinate(v.Cut(column).Heading())) {
 			break
 		}
 	}
-	if columns == nil || !v.Spans(columns...) {
+	if columns == nil || v.Unplaced(columns...) != nil {
 		return nil
 	}
 	return columns
 }
 
-// variables returns, from the last axis to the first, the free coordinate variable of each, or a Cut with no File.
+// variables returns, from the last axis of space to the first, the free coordinate variable of each, or a Cut with no File.
 func (v *View) variables(free Free) (cuts []Cut) {
-	for _, axis := range slices.Backward(v.axes) {
+	for _, axis := range slices.Backward(v.space()) {
 		c, ok := v.lead.coordinate(axis)
 		if !ok || c.File == v.Main && !free(c.Array) {
 			c = Cut{}
@@ -123,11 +123,11 @@ func typeOf(a format.Array) format.Type {
 	return format.Number
 }
 
-// Variables returns a column for each axis, from the last to the first but for a time, which comes before all.
+// Variables returns a column for each axis of space, from the last to the first but for a time, which comes before all.
 // It is the axis's coordinate variable, or else its index.
 func (v *View) Variables(free Free) (columns []int) {
 	for i, c := range v.variables(free) {
-		axis := v.axes[len(v.axes)-1-i]
+		axis := v.space()[v.SpaceRank()-1-i]
 		if c.File == nil || c.Heading().IsText() {
 			c = v.indices(axis)
 		}
@@ -148,28 +148,32 @@ func (v *View) Variables(free Free) (columns []int) {
 	return columns
 }
 
-// indices numbers the entries of an axis as the array does.
-func (f Frame) indices(axis int) Cut {
+// positions numbers the entries of an axis as the array does.
+func (f Frame) positions(axis int) []float64 {
 	p := f.lead.picks[axis]
 	values := make([]float64, p.size)
 	for i := range values {
 		values[i] = float64(p.at(i))
 	}
+	return values
+}
+
+func (f Frame) indices(axis int) Cut {
 	name := "axis " + strconv.Itoa(axis)
 	if dim := f.lead.axisName(axis); dim != "" {
 		name = path.Base(dim)
 	}
-	return computed("index of "+name, "", values)
+	return computed("index of "+name, "", f.positions(axis))
 }
 
-// Grid gives, from the last axis to the first, the bins' number, the index of the first in its array, and the step to the next.
+// Grid gives, from the last axis of space to the first, the bins' number, the index of the first in its array, and the step to the next.
 // The pixels of a FITS image are numbered from 1.
 func (f Frame) Grid() (shape []int, origin, step []float64) {
 	first := 0
 	if f.lead.File.holdsImages() {
 		first = 1
 	}
-	for _, axis := range slices.Backward(f.axes) {
+	for _, axis := range slices.Backward(f.space()) {
 		p := f.lead.picks[axis]
 		shape, origin, step = append(shape, p.size), append(origin, float64(first+p.start)), append(step, float64(p.step))
 	}
@@ -177,7 +181,7 @@ func (f Frame) Grid() (shape []int, origin, step []float64) {
 }
 
 // Sky takes the Grid's coordinates to the world, or is nil.
-func (f Frame) Sky() *format.WCS { return f.lead.world(f.axes, false) }
+func (f Frame) Sky() *format.WCS { return f.lead.world(f.space(), false) }
 
 // Shape describes the bins for a message.
 func (f Frame) Shape() string { return f.lead.describe(f.axes) }

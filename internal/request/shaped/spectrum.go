@@ -38,7 +38,7 @@ func (f Frame) Energies(name string) (energies Cut, axis int, err error) {
 	case len(axes) > 1:
 		return Cut{}, none, f.lead.refuse("has several axes that may be the spectrum (%s); name one in energy, or in band", format.ListNames(names))
 	case energies.File == nil:
-		energies, err = f.worldEnergies(axes[0])
+		energies, err = f.worldValues(axes[0])
 	}
 	return energies, axes[0], err
 }
@@ -52,7 +52,7 @@ func (f Frame) worldAxis(axis int) (world format.WorldAxis, ok bool) {
 	return w.Axes[rank-1-axis], true
 }
 
-func (f Frame) worldEnergies(axis int) (Cut, error) {
+func (f Frame) worldValues(axis int) (Cut, error) {
 	a := f.lead.Heading()
 	if err := f.lead.admit(a.Shape[axis]); err != nil {
 		return Cut{}, err
@@ -61,7 +61,7 @@ func (f Frame) worldEnergies(axis int) (Cut, error) {
 	values, ok := a.WCS.Along(len(a.Shape)-1-axis, a.Shape[axis])
 	if !ok {
 		return Cut{}, f.lead.refuse("its axis %s is neither linear nor logarithmic, or changes across the image; "+
-			"send the energies as the part energy", fault.Clip(world.Type))
+			"send its values as a part, such as energy or time", fault.Clip(world.Type))
 	}
 	for i, value := range values { // so that 0.5 + 15 × 0.1 lies in a range that starts at 2
 		const digits = 12

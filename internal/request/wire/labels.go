@@ -12,12 +12,8 @@ import (
 	"github.com/getkin/kin-openapi/openapi3"
 )
 
-const (
-	// MostLabels bounds the distinct labels of an array, each of which takes far more memory than its text.
-	MostLabels = 100_000
-	// LongestLabel, in characters, is that of a region's name.
-	LongestLabel = 200
-)
+// longestLabel, in characters, is that of a region's name.
+const longestLabel = 200
 
 const missingLabel = "is missing; every bin or event needs the label of its group"
 
@@ -26,8 +22,8 @@ func LabelObjection(name string) string {
 	switch {
 	case strings.TrimSpace(name) == "":
 		return missingLabel
-	case utf8.RuneCountInString(name) > LongestLabel:
-		return fmt.Sprintf("is a label of more than %d characters; shorten it", LongestLabel)
+	case utf8.RuneCountInString(name) > longestLabel:
+		return fmt.Sprintf("is a label of more than %d characters; shorten it", longestLabel)
 	case strings.ContainsRune(name, 0):
 		return "has a NUL character; remove it"
 	}
@@ -73,8 +69,8 @@ func (r *reader) labels(s *Schema, v *Value) (any, *Error) {
 		}
 		i, known := index[name]
 		if !known {
-			if len(v.texts) == MostLabels {
-				return &Error{TooLarge: true, Detail: fmt.Sprintf("makes more than %d groups, which is the limit; split the request", MostLabels)}
+			if most := r.limits.Labels; most > 0 && len(v.texts) == most {
+				return &Error{TooLarge: true, Detail: fmt.Sprintf("makes more than %d groups, which is the limit; split the request", most)}
 			}
 			i = int32(len(v.texts))
 			index[name], v.texts = i, append(v.texts, name)

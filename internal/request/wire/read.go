@@ -35,6 +35,7 @@ func (e *Error) at(index int) *Error { return e.under(strconv.Itoa(index)) }
 type Limits struct {
 	Depth    int  // objects and arrays inside each other
 	Elements int  // of one array
+	Labels   int  // distinct ones in an array, each of which takes far more memory than its text
 	Times    bool // an ISO time may stand for a number: its seconds since 1970
 }
 
