@@ -2,7 +2,9 @@ package report
 
 import (
 	"bytes"
+	"fmt"
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -60,5 +62,37 @@ func TestAReplyHasItsGroups(t *testing.T) {
 	atBins.Locations = nil
 	if text := textOf(t, NewDocument(atBins, &request.Fit{}, "1.0.0")); strings.Contains(text, `"group":`) {
 		t.Errorf("a result at its request's bins repeats their groups: %s", text)
+	}
+}
+
+func csvOf(t *testing.T, r *spec.Result, basis *Basis, table string) string {
+	t.Helper()
+	var out strings.Builder
+	must(t, csvEncoder.Encode(&out, Result{Document: NewDocument(r, &request.Fit{}, "1"), Basis: func() *Basis { return basis }}, Presentation{Table: table}))
+	return out.String()
+}
+
+func TestTablesNameEachRowsGroupAndEachFailure(t *testing.T) {
+	basis := &Basis{Dated: true, Carried: []string{"Group", "time"}, cells: func(int, []string) []string { return []string{"g", "t"} }}
+	rows := strings.Split(csvOf(t, twoGroups(), basis, ""), "\n")
+	if !strings.HasPrefix(rows[0], "group,x,time,input_Group,input_time,ratio_mode,") || rows[4] != "'=η Car,0.5,1970-01-01T00:01:00Z,g,t,,,,,," {
+		t.Errorf("the table of bins is %q", rows)
+	}
+	want := `name,bins,failed,model,kernel,scale,scale_time,gamma,warnings,error_code,error,hyperparameters
+M 82,2,0,conditional,matern32,5,6,2,missing_bins,,,"{""tune"":false,""kernel"":{""type"":""matern32"",""scale"":[5,6]},""gamma"":2}"
+'=η Car,2,1,,,,,,,invalid_request,/numerator/counts/7: is negative,
+`
+	if got := csvOf(t, twoGroups(), basis, "groups"); got != want {
+		t.Errorf("the table of groups is\n%s", got)
+	}
+}
+
+func TestTheRecordStaysShortWithThousandsOfFailures(t *testing.T) {
+	r := twoGroups()
+	r.Groups[1].Name = strings.Repeat("long ", 100)
+	r.Groups = slices.Repeat(r.Groups, 3000)
+	record, err := newRecord(&Basis{}, NewDocument(r, &request.Fit{}, "1"))
+	if must(t, err); len(fmt.Sprint(record)) > 2000 || !strings.Contains(fmt.Sprint(record), `{"groups":6000,"failed":3000,"first_failed":["long `) {
+		t.Errorf("the record is %.3000v", record)
 	}
 }
