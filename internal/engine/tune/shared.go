@@ -35,7 +35,7 @@ func Share(ctx context.Context, sample []Request, adaptive bool, progress func(f
 	if p.ruler == nil {
 		return nil, ctx.Err()
 	}
-	best := p.firstPeak(adaptive)
+	best := p.withoutOddOnes(p.firstPeak(adaptive), adaptive)
 	if progress(plainShare); adaptive {
 		best = p.besideFeatures(best)
 	}
@@ -190,6 +190,27 @@ func (p panel) climb(from trial) trial {
 		FuncEvaluations: trialsEach * len(free),
 	}
 	_, _ = optimize.Minimize(problem, start, settings, &optimize.NelderMead{SimplexSize: firstStep}) // best is kept above
+	return best
+}
+
+// withoutOddOnes leaves out the members that will not take the prior anyway, and tunes it again. They would make it rough for the rest.
+// If they are many, they are no exceptions, and stay.
+func (p *panel) withoutOddOnes(best trial, adaptive bool) trial {
+	const oneIn, mostRounds = 8, 3 // an odd member may hide a milder one
+	fewest := len(p.members) - len(p.members)/oneIn
+	for round := 0; round < mostRounds && len(p.members) > fewest && !math.IsInf(best.score, -1); round++ {
+		usual := slices.Clone(p.members)
+		parallel.Each(len(usual), func(i int) {
+			if _, odd := (peak{usual[i], usual[i].try(best.shape, best.at)}).loosen(p.ruler, adaptive); odd {
+				usual[i] = nil
+			}
+		})
+		if usual = slices.DeleteFunc(usual, func(m *search) bool { return m == nil }); len(usual) == len(p.members) || len(usual) < fewest {
+			break
+		}
+		p.members = usual
+		best = p.firstPeak(adaptive)
+	}
 	return best
 }
 
