@@ -8,6 +8,7 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
@@ -122,7 +123,10 @@ func (c outputCase) files(t *testing.T) map[string][]byte {
 	files := map[string][]byte{}
 	for _, encoder := range Encoders {
 		hasRegions, hasDraws := result.Document.Regions != nil, result.Document.Draws != nil
-		for table, wanted := range map[string]bool{"": hasRegions || !encoder.Picture, "regions": hasRegions && encoder.OneTable, "draws": hasDraws && encoder.OneTable} {
+		for table, wanted := range map[string]bool{
+			"": hasRegions || !encoder.Picture, "regions": hasRegions && encoder.OneTable, "draws": hasDraws && encoder.OneTable,
+			"groups": result.Document.Groups != nil && encoder.OneTable,
+		} {
 			if !wanted {
 				continue
 			}
@@ -144,7 +148,7 @@ func TestJudgesAcceptOurFilesAndFindTheResultThere(t *testing.T) {
 		t.Fatal(err)
 	}
 	python.Run(t, script, "write")
-	for _, c := range append(textCases, fileCases...) {
+	for _, c := range slices.Concat(textCases, fileCases, groupedCases) {
 		if strings.HasSuffix(c.body, ".in") {
 			data, err := os.ReadFile(filepath.Join(dir, c.body))
 			if c.body = string(data); err != nil {

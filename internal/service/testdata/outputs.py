@@ -299,6 +299,11 @@ def check_scans() -> None:
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore", FITSFixedWarning)
-    steps = {"write": (write_image, write_events, write_scans), "check": (check_lists, check_grids, check_images, check_events, check_scans)}
+    import grouped  # which uses this file
+
+    steps = {
+        "write": (write_image, write_events, write_scans, *grouped.WRITE),
+        "check": (check_lists, check_grids, check_images, check_events, check_scans, *grouped.CHECK),
+    }
     for step in steps[sys.argv[1]]:
         step()
