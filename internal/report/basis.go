@@ -134,9 +134,13 @@ func axisColumns(fit *request.Fit) (space []int, time int) {
 	return fit.File.Axes, -1
 }
 
-// isDated says whether a coordinate is seconds since 1970.
-func (b *Basis) isDated(name string) bool {
-	return b.Timed && name == "x" || b.Dated && name == format.TimeColumn
+// isDated says whether a reported coordinate is seconds since 1970. Events that were folded are at seconds of a cycle.
+func (b *Basis) isDated(c format.Column, period float64) bool {
+	return (b.Timed && c.Name == "x" || b.Dated && c.Name == format.TimeColumn) && !b.isPhase(c, period)
+}
+
+func (b *Basis) isPhase(c format.Column, period float64) bool {
+	return b.OwnGrid && period > 0 && !slices.ContainsFunc(c.Numbers, func(x float64) bool { return x < 0 || x > period })
 }
 
 func newBand(c *spec.Channel) *band {

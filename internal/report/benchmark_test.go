@@ -34,3 +34,21 @@ func BenchmarkWriteImage(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkDrawMultiples draws a million bins: curves by group, and scans in which every pixel has its own time.
+func BenchmarkDrawMultiples(b *testing.B) {
+	const n, side = 1_000_000, 200
+	png, _ := NewEncoders(nil).Named("png")
+	curves := &spec.Locations{Grid: &spec.Grid{Shape: []int{side}, Frames: n / side}}
+	scans := &spec.Locations{Grid: &spec.Grid{Shape: []int{side, side}, Frames: n / side / side}, Time: indices(n)}
+	for name, groupOf := range map[string][]int32{"groups": byIndex(n, func(i int) int32 { return int32(i / side) }), "scans": nil} {
+		r, fit := sceneOf(map[string]*spec.Locations{"groups": curves, "scans": scans}[name], groupOf)
+		result := Result{Document: NewDocument(r, fit, ""), Basis: func() *Basis { return NewBasis(fit, n) }}
+		b.Run(name, func(b *testing.B) {
+			b.ReportAllocs()
+			for b.Loop() {
+				must(b, png.Encode(io.Discard, result, Presentation{}))
+			}
+		})
+	}
+}

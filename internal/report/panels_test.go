@@ -19,7 +19,7 @@ func sceneOf(at *spec.Locations, groupOf []int32, regions ...spec.Region) (*spec
 		Locations: at, Regions: regions,
 		Numerator: &spec.Channel{Counts: &spec.Counts{Values: values}}, Denominator: &spec.Channel{Counts: &spec.Counts{Values: slices.Repeat([]float64{1}, len(values))}},
 	}
-	r := &spec.Result{Model: spec.Conditional, Bins: len(values), Level: 0.9, Ratio: &spec.Summary{Median: values, Lower: values, Upper: values}, GroupOf: groupOf}
+	r := &spec.Result{Model: spec.Conditional, Bins: len(values), Level: 0.9, Ratio: &spec.Summary{Mode: values, Median: values, Mean: values, SD: values, Lower: values, Upper: values}, GroupOf: groupOf}
 	if groupOf != nil {
 		p.Groups = &spec.Groups{Of: groupOf}
 		for g := range slices.Max(groupOf) + 1 {
@@ -142,5 +142,15 @@ func TestPixelsWithNoPositionKeepTheirFrame(t *testing.T) {
 	stack := gridLayout(&spec.Locations{Grid: &spec.Grid{Shape: []int{3, 2}}}, nil)
 	if got := fmt.Sprint(fillFrames([]float64{nan, 4, 4, 5, nan, 5}, stack), fillFrames([]float64{nan, 4, 5, 5, 5, 5}, stack)); got != "[4 4 4 5 5 5] [NaN 4 5 5 5 5]" {
 		t.Errorf("got %s", got)
+	}
+}
+
+func TestFoldedEventsAreNotDated(t *testing.T) {
+	r := twoGroups()
+	r.Locations = &spec.Locations{Time: []float64{15, 45, 15, 45}, Period: []float64{60}}
+	basis := &Basis{Dated: true, OwnGrid: true, Events: true}
+	f := newFigure(basis, NewDocument(r, &request.Fit{}, "1"), Captions{})
+	if table := csvOf(t, r, basis, ""); !strings.Contains(table, "\nM 82,45,") || f.Time || f.XLabel != "time modulo 60 s" {
+		t.Errorf("the picture's axis is %q, and the table is %s", f.XLabel, table)
 	}
 }

@@ -25,8 +25,8 @@ type storedHeader struct {
 }
 
 const (
-	// No real result comes near these, and they keep damaged bytes from asking for absurd memory.
-	mostStoredHeader = 1 << 28
+	// These keep damaged bytes from asking for absurd memory. The header has some kilobytes for each of up to spec.MostGroups.
+	mostStoredHeader = 1 << 30
 	mostStoredFloats = 1 << 31
 	mostStoredCells  = 1 << 34
 
@@ -49,6 +49,9 @@ func (r Result) Store(w io.Writer) error {
 	})))
 	if err != nil {
 		return err
+	}
+	if len(header) > mostStoredHeader {
+		return fmt.Errorf("the result has %d bytes besides its columns, and at most %d can be stored", len(header), mostStoredHeader)
 	}
 	buffer := binary.LittleEndian.AppendUint32([]byte(storedMagic), uint32(len(header)))
 	if _, err := w.Write(append(buffer, header...)); err != nil {
@@ -166,8 +169,8 @@ func (s *Stored) parse(next func(floats int64) ([]float64, error)) error {
 	return json.Unmarshal(s.text, &s.header, options)
 }
 
-// Memory is the size of the columns and the cells, in bytes.
-func (s *Stored) Memory() int64 { return s.bytes + s.header.CellBytes }
+// Memory is the size of the columns and the cells, and about that of the parsed header, in bytes.
+func (s *Stored) Memory() int64 { return s.bytes + s.header.CellBytes + int64(len(s.text)) }
 
 // Read reads the columns and the cells.
 func (s *Stored) Read() (Result, error) {

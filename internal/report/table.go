@@ -43,12 +43,13 @@ func newTable(basis *Basis, d *Document, withCounts bool) (*format.Table, error)
 
 // placeColumns are the reported locations' groups and coordinates, with their units.
 func placeColumns(basis *Basis, d *Document) columnList {
-	places := coordinateColumns(cmp.Or(d.Locations, basis.Locations).locations())
+	at := cmp.Or(d.Locations, basis.Locations).locations()
+	places := coordinateColumns(at)
 	for i := range places {
 		if place := &places[i]; place.OnSphere() {
 			place.Unit = format.Degrees
 		} else {
-			place.Unit, place.Time = basis.Units[place.Name], basis.isDated(place.Name)
+			place.Unit, place.Time = basis.Units[place.Name], basis.isDated(*place, at.PeriodOf(i))
 		}
 	}
 	if d.Groups == nil {

@@ -34,10 +34,7 @@ func newView(basis *Basis, d *Document) *view {
 	v := &view{at: cmp.Or(d.Locations, basis.Locations).locations(), groupOf: reportedGroups(basis, d)}
 	var all, space, time []axis
 	for c, column := range coordinateColumns(v.at) {
-		a := newAxis(basis, column)
-		if period := v.at.PeriodOf(c); period > 0 && !column.OnSphere() {
-			a.wrap(period)
-		}
+		a := newAxis(basis, column, v.at.PeriodOf(c))
 		if all = append(all, a); a.name == format.TimeColumn {
 			time = []axis{a}
 		} else if variesWithin(a.values, v.groupOf) {
@@ -57,8 +54,8 @@ func newView(basis *Basis, d *Document) *view {
 	return v
 }
 
-func newAxis(basis *Basis, column format.Column) axis {
-	a := axis{name: column.Name, label: column.Name, values: column.Numbers, dated: basis.isDated(column.Name)}
+func newAxis(basis *Basis, column format.Column, period float64) axis {
+	a := axis{name: column.Name, label: column.Name, values: column.Numbers, dated: basis.isDated(column, 0)}
 	if i := max(slices.Index(request.PlaneAxes, a.name), slices.Index(request.SphereAxes, a.name)); i < 0 {
 		a.label = cmp.Or(basis.TimeLabel, a.name)
 	} else if i < len(basis.AxisLabels) {
@@ -67,14 +64,18 @@ func newAxis(basis *Basis, column format.Column) axis {
 	if a.label = cmp.Or(map[string]string{"lon": "Longitude (°)", "lat": "Latitude (°)"}[a.label], a.label); a.dated && a.label == "x" {
 		a.label = "Time"
 	}
+	if period > 0 && !column.OnSphere() {
+		a.wrap(period, basis.isPhase(column, period))
+	}
 	return a
 }
 
-// wrap folds an axis that has several cycles to the one from 0. So it does with a whole cycle that lies far from 0.
-func (a *axis) wrap(period float64) {
+// wrap folds an axis that has several cycles to the one from 0. So it does with a whole cycle that lies far from 0,
+// and it says so of one that came folded.
+func (a *axis) wrap(period float64, folded bool) {
 	const whole = 0.9 // of a cycle
 	lo, hi := rangeOf(a.values)
-	if a.period, a.start = period, (lo+hi-period)/2; hi-lo <= period && (hi-lo < whole*period || max(-lo, hi) <= period) {
+	if a.period, a.start = period, (lo+hi-period)/2; !folded && hi-lo <= period && (hi-lo < whole*period || max(-lo, hi) <= period) {
 		return
 	}
 	a.start, a.label = 0, a.label+" modulo "+strconv.FormatFloat(period, 'g', -1, 64)
