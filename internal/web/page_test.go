@@ -146,6 +146,31 @@ func TestAnInstrumentsFileStartsFromASuggestion(t *testing.T) {
 	b.await("#preview tr", "STOP")
 }
 
+func TestGroupsShowTheirFailures(t *testing.T) {
+	const markup = "<img src=x>"
+	b := openPage(t, "/")
+	b.click(`[data-example="sources.csv"]`)
+	b.await("#status", "Check the columns")
+	b.set("shared_prior", "true")
+	b.click("#fit")
+	b.await("#status", "Fitted 4 of 4 groups")
+	b.await("#curl", "group=source&shared_prior=true")
+	b.screenshot("page-groups")
+
+	b.drop("pulses.csv", "star,x,day,hard,soft\na,0,0,5,6\na,0.5,0,7,8\na,0,1,9,8\na,0.5,1,4,8\n"+markup+",0,0,NA,NA\n"+markup+",0.5,1,NA,NA\n")
+	b.await("#file-facts", "6 rows")
+	for name, value := range map[string]string{"group": "star", "time": "day", "period": "1"} {
+		b.set(name, value)
+	}
+	b.click("#fit")
+	b.await("#status", "Fitted 1 of 2 groups")
+	b.await("#warnings", markup+" failed: ")
+	b.await("#curl", "group=star&time=day&period=1&format=png")
+	if b.screenshot("page-failed-group"); b.eval("document.querySelectorAll('img').length") != "2" {
+		t.Error("a group's name became markup")
+	}
+}
+
 func (b tab) downloadTo(dir string) {
 	if _, err := chromedp.CallBrowser(b.ctx, browser.SetDownloadBehavior, browser.SetDownloadBehaviorParams{Behavior: "allow", DownloadPath: dir}); err != nil {
 		b.Fatal(err)

@@ -1,12 +1,15 @@
 // The page's calls to the API. Paths are relative, so the page also works under a proxy's prefix.
 
+/** A fault after its place. */
+export function faultText(fault) {
+  const place = [fault.parameter, fault.line && `line ${fault.line}`, fault.column && `column ${fault.column}`];
+  return [place.filter(Boolean).join(', '), fault.detail].filter(Boolean).join(': ');
+}
+
 /** A refusal, with the problem document's faults as its message. */
-export class Refusal extends Error {
+class Refusal extends Error {
   constructor(status, problem) {
-    const faults = (problem.errors ?? []).map(fault => {
-      const place = [fault.parameter, fault.line && `line ${fault.line}`, fault.column && `column ${fault.column}`];
-      return [place.filter(Boolean).join(', '), fault.detail].filter(Boolean).join(': ');
-    });
+    const faults = (problem.errors ?? []).map(faultText);
     super(faults.join('\n') || problem.detail || problem.title || `The server answered with status ${status}.`);
     this.status = status;
     this.parameter = problem.errors?.[0]?.parameter;

@@ -30,6 +30,10 @@ export function offer(described) {
   }
   for (const input of form.querySelectorAll('#columns input, [list=names], [name=scale]')) input.value = '';
   document.getElementById('names').replaceChildren(...columns.map(column => new Option(column.name, column.name)));
+  const dimensions = columns.flatMap(column => column.dimensions ?? []).filter(Boolean);
+  const labels = new Set([...dimensions, ...columns.map(column => column.name)]);
+  document.getElementById('labels-and-dimensions').replaceChildren(...[...labels].map(name => new Option(name, name)));
+  form.elements.shared_prior.value = '';
   sphere.checked = !find('x') && Boolean(find('lon') && find('lat'));
   rows.value = find('numerator', 'hard') ? 'bins' : find('band') ? 'band' : find('counts') ? 'single' : 'bins';
   const fromInstrument = /^(fits|netcdf|hdf5)/.test(described.format);

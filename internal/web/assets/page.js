@@ -1,5 +1,5 @@
 // The page's flow: a file is described, then fitted, then shown. Users' text is only ever set as text.
-import {Client, Refusal, curlCommand} from './api.js';
+import {Client, curlCommand, faultText} from './api.js';
 import {counted, element, factsOf, rowOf, summaryOf} from './described.js';
 import {fillIn, offer, point, pointAtParameter, request, valuesIn} from './form.js';
 
@@ -106,14 +106,32 @@ async function fit(event) {
 async function show(attempt, signal) {
   const result = await (await client().result(attempt.job, {format: 'json'}, signal)).json();
   shown = attempt;
-  byId('warnings').replaceChildren(...(result.warnings ?? []).map(warning => element('li', warning.detail)));
+  byId('warnings').replaceChildren(...(result.warnings ?? []).map(warning => element('li', warning.detail)), ...troubleOf(result.groups ?? []));
+  byId('groups').hidden = !result.groups;
   showReading(result.reading);
   await draw(signal);
   signal.throwIfAborted();
   byId('result').hidden = false;
   const seconds = result.diagnostics.seconds;
-  say(`Fitted the ${result.model} model at ${counted(result.bins, 'place')} in ${seconds < 0.01 ? 'under 0.01' : seconds.toFixed(2)} s.`);
+  const fitted = result.groups ? `${result.groups.filter(group => !group.error).length.toLocaleString('en')} of ${counted(result.groups.length, 'group')}` : `the ${result.model} model`;
+  say(`Fitted ${fitted} at ${counted(result.bins, 'place')} in ${seconds < 0.01 ? 'under 0.01' : seconds.toFixed(2)} s.`);
   byId('output').scrollIntoView({block: 'nearest'});
+}
+
+const mostGroupsListed = 200;
+
+/** A list, closed if it is long, of the groups that failed and then of the others' warnings. */
+function troubleOf(groups) {
+  const lines = [
+    ...groups.filter(group => group.error).map(({name, error}) => `${name} failed: ${faultText(error)}`),
+    ...groups.flatMap(({name, warnings}) => warnings.map(warning => `${name}: ${warning.detail}`)),
+  ];
+  if (!lines.length) return [];
+  const item = document.createElement('li');
+  const list = Object.assign(item.appendChild(document.createElement('details')), {open: lines.length <= 5});
+  list.append(element('summary', `By group: ${counted(lines.length, 'message')}`), ...lines.slice(0, mostGroupsListed).map(line => element('p', line)));
+  if (lines.length > mostGroupsListed) list.append(element('p', 'The rest are in the JSON, and their codes in the CSV of the groups.'));
+  return [item];
 }
 
 /** Says how the file was read, so that a wrong column is seen beside the picture. */
@@ -131,28 +149,19 @@ function showReading({format, used, unused, rows, skipped, totals}) {
 /** Shows the picture with the present labels, and the command that makes it. */
 async function draw(signal) {
   const picture = byId('picture');
-  let query = {...valuesIn('labels'), format: 'png'};
-  try {
-    const blob = await (await client().result(shown.job, query, signal)).blob();
-    URL.revokeObjectURL(picture.src);
-    picture.src = URL.createObjectURL(blob);
-    await picture.decode();
-    picture.hidden = false;
-  } catch (error) {
-    // A result in three dimensions has no picture, but can still be downloaded.
-    if (!(error instanceof Refusal && error.parameter === 'format')) throw error;
-    byId('warnings').append(element('li', error.message));
-    picture.hidden = true;
-    query = {format: 'csv'};
-  }
+  const query = {...valuesIn('labels'), format: 'png'};
+  const blob = await (await client().result(shown.job, query, signal)).blob();
+  URL.revokeObjectURL(picture.src);
+  picture.src = URL.createObjectURL(blob);
+  await picture.decode();
   byId('curl').textContent = curlCommand(shown.route, shown.fileName, {...shown.query, ...query}, Boolean(client().key));
 }
 
-async function download({format, extension = format}) {
+async function download({format, extension = format, table}) {
   const labels = format === 'png' || format === 'svg' ? valuesIn('labels') : {};
-  const blob = await (await client().result(shown.job, {...labels, format})).blob();
+  const blob = await (await client().result(shown.job, {...labels, format, ...table && {table}})).blob();
   const link = Object.assign(document.createElement('a'), {
-    href: URL.createObjectURL(blob), download: `${shown.fileName.replace(/\.[^.]*$/, '')}-fit.${extension}`,
+    href: URL.createObjectURL(blob), download: `${shown.fileName.replace(/\.[^.]*$/, '')}-${table ?? 'fit'}.${extension}`,
   });
   link.click();
   setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
@@ -180,7 +189,7 @@ on(byId('file'), 'change', ({target}) => {
   return chosen && choose(chosen);
 });
 on(byId('reading'), 'change', describe);
-on(byId('labels'), 'change', () => byId('result').hidden || byId('picture').hidden || draw());
+on(byId('labels'), 'change', () => byId('result').hidden || draw());
 on(byId('key'), 'change', () => described || describe());
 on(byId('copy'), 'click', copyCommand);
 on(byId('cancel'), 'click', () => {
