@@ -41,10 +41,14 @@ func (g *grouping) fit(ctx context.Context, progress Progress) (*spec.Result, su
 		err := g.inTurn(ctx, k, room, func(plan *Plan) (err error) {
 			start := time.Now()
 			plan.shared = shared
-			if own, laws[k], err = plan.fit(ctx, func(done float64) { meter.advance(k, done) }); err == nil {
-				own.Diagnostics.Seconds = time.Since(start).Seconds()
+			var ownLaws summary.Laws
+			if own, ownLaws, err = plan.fit(ctx, func(done float64) { meter.advance(k, done) }); err == nil && g.condenses(k) {
+				ownLaws.Scores, err = ownLaws.Scores.Condense(ctx, own.Bins)
 			}
-			return err
+			if err == nil {
+				laws[k], own.Diagnostics.Seconds = ownLaws, time.Since(start).Seconds()
+			}
+			return smooth.ExplainSolve(err)
 		})
 		if isGroupsOwn(err) {
 			group.Error = err

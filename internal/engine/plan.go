@@ -162,6 +162,9 @@ func (p *Plan) estimate(outputs int) error {
 		Seconds: seconds + laws.Seconds + summaries.Seconds + questions.Band + questions.Answer,
 		Memory:  int64(largest) + laws.Memory + summaries.Memory + questions.Memory,
 	}
+	if g := problem.Groups; g != nil {
+		p.Cost.Memory += bytesPerGroup * int64(len(g.Names))
+	}
 	p.fieldBytes, p.fitSeconds, p.solveSeconds = largest, seconds+laws.Seconds, solve
 	p.setShares(seconds, questions)
 	return nil

@@ -97,10 +97,36 @@ func TestARegionAcrossGroupsWarnsOfOneBackgroundMeasurement(t *testing.T) {
 	}
 }
 
+// So many solvers would take gigabytes. A region in each group must still have the law that it has in that group's own fit.
+func TestManyGroupsKeepCondensedPosteriors(t *testing.T) {
+	parts := sources(1, alike, 60, 40, 10)
+	mixture := spec.Field{Kernel: &spec.Kernel{Type: "matern52", Scale: []float64{0.5}}, Gamma: new(8.0)}
+	for k := range 11 {
+		mixture.Mixture = append(mixture.Mixture, spec.Component{Weight: 0.05, Kernel: &spec.Kernel{Type: "matern12", Scale: []float64{0.2 * float64(k+1)}}, Gamma: 5})
+	}
+	parts[0].Field = mixture
+	p := dealt(parts...)
+	p.Truth = nil
+	for _, name := range p.Groups.Names {
+		p.Regions = append(p.Regions, spec.Region{Name: name, Group: name})
+	}
+	plan, err := engine.Prepare(p, spec.Limits{Memory: 150 << 20})
+	if err != nil {
+		t.Fatal(err)
+	}
+	r, err := plan.Run(t.Context(), nil)
+	if err != nil {
+		t.Fatal(err)
+	}
+	parts[7].Field, parts[7].Regions = mixture, []spec.Region{{Name: "all", Box: &spec.Box{Min: []float64{-1}, Max: []float64{1}}}}
+	got, want := r.Regions[7].Ratio, fitted(t, parts[7]).Regions[0].Ratio
+	expectColumn(t, "the mean and sd", []float64{got.Mean, got.SD}, 0.02, want.Mean, want.SD)
+}
+
 func TestOnlyTheGroupsThatAQuestionTouchesArePricedAsKept(t *testing.T) {
-	p := dealt(sources(1, alike, 100, 100, 10)...)
+	p := dealt(sources(1, alike, 20, 700, 10)...)
 	p.Regions = []spec.Region{{Name: "a", Group: "source 3"}}
-	limits := spec.Limits{Memory: 40 << 20}
+	limits := spec.Limits{Memory: 600 << 20}
 	if plan, err := engine.Prepare(p, limits); err != nil || plan.Cost.Memory > limits.Memory {
 		t.Fatal(err)
 	}
