@@ -194,6 +194,9 @@ func (d *domain) outside(field string, points kernel.Points, i int, advice strin
 	case len(first.Extent()) == 2 && d.stated.Min != nil && first.Contains(kernel.Points{points[0][i : i+1], {(d.stated.Min[1] + d.stated.Max[1]) / 2}}, 0):
 		axis = 1
 	}
+	if period := d.kind.PeriodOf(axis); period > 0 && names[axis] != "lon" && math.Abs(points[axis][i]) > period {
+		where += ", which must be stated unfolded, as the events are"
+	}
 	return spec.Invalid(fmt.Sprintf("%s/%s/%d", field, names[axis], i), "puts an event at %s, %s; %s", place, where, advice)
 }
 

@@ -23,10 +23,11 @@ func (d *domain) onLine(s axes, w *spec.Window) (window.Window, error) {
 	var line window.Window
 	switch c := s[0]; {
 	case c.phases:
+		passes := spans
 		if w.Parts != nil { // which name phases, and not the passes through them
-			spans = window.Fold(spans, c.start, c.period).Seen()
+			passes = window.Fold(spans, c.start, c.period).Seen()
 		}
-		line = window.Fold(spans, c.start, c.period).OfPhases(window.Fold(holes, c.start, c.period).Seen())
+		line = window.Fold(passes, c.start, c.period).OfPhases(window.Fold(holes, c.start, c.period).Seen())
 	case c.period > 0:
 		line = window.Fold(spans.Without(window.Union(holes)), c.start, c.period)
 	case len(d.kind.Names()) == 1:

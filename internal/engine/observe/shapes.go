@@ -127,6 +127,10 @@ func (s axes) checkCircle(field string, c *spec.Circle) error {
 	if !(c.Radius >= spec.MinMagnitude && c.Radius <= 1/spec.MinMagnitude) {
 		return spec.Invalid(field+"/radius", "is %g; give a positive number, in the unit of %s", c.Radius, s.names())
 	}
+	const finest = 1e-12 // of a coordinate, which leaves a radius four digits
+	if far := max(slices.Max(c.Centre), -slices.Min(c.Centre), s[0].period); c.Radius < finest*far {
+		return spec.Invalid(field+"/radius", "is %g, which is lost in rounding beside coordinates of %g; check its unit", c.Radius, far)
+	}
 	return nil
 }
 

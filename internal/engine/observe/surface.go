@@ -40,7 +40,7 @@ func (d *domain) onSurface(s axes, w *spec.Window) (window.Window, error) {
 	case d.region.Measure() == 0 && len(holes) > 0:
 		return nil, spec.Invalid("/window/holes", "leave nothing of the window; check their units")
 	case !(d.region.Measure() > 0) || d.region.Extent()[0] < thinnest*width || d.region.Extent()[1] < thinnest*height:
-		return nil, spec.Invalid("/window", "is so small beside its coordinates, or beside the distance between its parts, that it is lost in rounding; check its units")
+		return nil, spec.Invalid("/window", "is so small beside its coordinates, its period or the distance between its parts, that it is lost in rounding; check its units")
 	}
 	return d.region, nil
 }

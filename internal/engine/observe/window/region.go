@@ -19,7 +19,8 @@ type Region struct {
 	parts  int
 	middle vertex // of the cycle in which the shapes are placed
 	bands  axis
-	byBand [][]placed // the shapes that touch each band of y, the parts first
+	placed []placed
+	byBand [][]int32 // those that touch each band of y, the parts first
 
 	area, meanStretch float64
 	// The lengths along x and y of the parts' outlines, and of all outlines.
@@ -39,9 +40,13 @@ func NewRegion(on Surface, parts, holes []Shape) (*Region, error) {
 	r.shapes = append(append(r.shapes, parts...), holes...)
 	frame := frameOf(on, parts)
 	corner, size := vertex{frame[0][0], frame[1][0]}, vertex{frame[0][1] - frame[0][0], frame[1][1] - frame[1][0]}
+	const finest = 1e-10 // of a period; what is smaller is lost in the wrapping, and the region is empty
+	if size.x <= finest*on.Period[0] || size.y <= finest*on.Period[1] {
+		return r, nil
+	}
 	const mostBands = 512 // which leave a few of even 10,000 small shapes in each
 	r.bands = newAxis(corner.y, frame[1][1], size.y/float64(min(len(r.shapes), mostBands)))
-	r.byBand, r.middle = make([][]placed, r.bands.count), vertex{corner.x + size.x/2, corner.y + size.y/2}
+	r.byBand, r.middle = make([][]int32, r.bands.count), vertex{corner.x + size.x/2, corner.y + size.y/2}
 	s, shown := sweep{slack: ofSize * size.x}, frame[1]
 	if on.Period[1] > 0 {
 		shown = everywhere
@@ -114,8 +119,9 @@ func shifts(span, frame [2]float64, period float64) (by []float64) {
 func (r *Region) place(p placed, bottom, top float64) {
 	margin := r.bands.step*(kernel.Tie-1) + ofOffset*math.Abs(top)
 	for band := r.bands.locate(bottom - margin); band <= r.bands.locate(top+margin); band++ {
-		r.byBand[band] = append(r.byBand[band], p)
+		r.byBand[band] = append(r.byBand[band], int32(len(r.placed)))
 	}
+	r.placed = append(r.placed, p)
 }
 
 func (r *Region) measureOutline(ring []vertex, frame vertex, part bool) {
@@ -136,15 +142,15 @@ func (r *Region) setPieces(pieces []trapezoid, corner vertex) {
 	}
 	r.origin, r.size = vertex{corner.x + lo.x, corner.y + lo.y}, vertex{hi.x - lo.x, hi.y - lo.y}
 	flat := 0.0
-	for _, t := range pieces {
+	for i, t := range pieces {
 		t = trapezoid{t.bottom - lo.y, t.top - lo.y, [2]float64{t.left[0] - lo.x, t.left[1] - lo.x}, [2]float64{t.right[0] - lo.x, t.right[1] - lo.x}, 1}
-		r.pieces, flat = append(r.pieces, t), flat+t.area()
+		pieces[i], flat = t, flat+t.area()
 		gauss(t.bottom, t.top, t.top-t.bottom, HighestOrder, func(y, weight float64) {
 			level := t.between(y, y)
 			r.area += weight * (level.right[0] - level.left[0]) * r.stretch(y)
 		})
 	}
-	r.meanStretch = r.area / flat
+	r.pieces, r.meanStretch = pieces, r.area/flat
 }
 
 // Measure returns the area, which is 0 if the holes leave nothing.
@@ -168,7 +174,8 @@ func (r *Region) Contains(p kernel.Points, i int) bool {
 // Find says whether point i lies in some part, and returns the first hole that it lies in, or −1.
 func (r *Region) Find(p kernel.Points, i int) (inPart bool, hole int) {
 	v := vertex{Wrap(p[0][i], r.middle.x-r.period[0]/2, r.period[0]), Wrap(p[1][i], r.middle.y-r.period[1]/2, r.period[1])}
-	for _, c := range r.byBand[r.bands.locate(min(max(v.y, r.bands.min), r.bands.edge(r.bands.count)))] {
+	for _, j := range r.byBand[r.bands.locate(min(max(v.y, r.bands.min), r.bands.edge(r.bands.count)))] {
+		c := &r.placed[j]
 		margin := (c.x[1]-c.x[0])*(kernel.Tie-1) + ofOffset*math.Abs(v.x)
 		if inPart && c.shape < r.parts || v.x < c.x[0]-margin || v.x > c.x[1]+margin {
 			continue

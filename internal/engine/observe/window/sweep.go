@@ -11,7 +11,7 @@ import (
 var ErrIntricate = errors.New("the outlines are too intricate")
 
 // The sweep gives up after so many visits to a side, which take a few seconds, or at so many trapezoids.
-const mostVisits, mostPieces = 6e7, 1 << 21
+const mostVisits, mostPieces = 6e7, 1 << 20
 
 // side is an edge of a ring that is not level. Crossing it to the right enters so many parts and holes.
 type side struct {
