@@ -12,6 +12,7 @@ import (
 // chart is what a figure's maps share.
 type chart struct {
 	*Figure
+	others  int       // maps beside this one, of the same layer
 	east    []float64 // X, with longitudes made continuous
 	x, y    scale
 	cells   *cells // nil for discs
@@ -59,9 +60,12 @@ func (f *Figure) maps() drawing {
 	}}
 }
 
+// isCrowded reports too many points to draw as discs, in all the maps of a layer.
+func (c *chart) isCrowded() bool { return len(c.X)*(1+c.others) > fewPoints }
+
 // finish completes a chart that has its size. Many scattered points become a raster over the given part of it.
 func (c *chart) finish(x, y scale) {
-	if c.cells == nil && len(c.X) > fewPoints {
+	if c.cells == nil && c.isCrowded() {
 		size := c.point(Place{x.hi, y.hi}).Sub(c.point(Place{x.lo, y.lo}))
 		c.cells = nearestCells(c.east, c.Y, x, y, size)
 	}
@@ -80,7 +84,7 @@ func (c *chart) setExtent() {
 		c.x, c.y = c.cells.x, c.cells.y
 	} else {
 		margin := 0.04
-		if len(c.Y) > fewPoints {
+		if c.isCrowded() {
 			margin = 0.01
 		}
 		c.x = scale{lo: slices.Min(c.east), hi: slices.Max(c.east)}.padded(margin)

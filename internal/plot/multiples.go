@@ -17,7 +17,8 @@ func (f *Figure) mostAcross() int {
 
 // curveMultiples draws a block of panels for each estimate, on one vertical scale.
 func (f *Figure) curveMultiples() drawing {
-	const right, shape, tallest, ticks = 14, 0.66, 200, 4
+	const right, shape, ticks = 14, 0.66, 4
+	const tallestPanel, tallestBlock = 200, 480 // without their labels, so that a block fits a page
 	s := f.newSheet(f.mostAcross())
 	curves, drawn := make([][]curve, len(f.Panels)), []curve{} // by panel and estimate, and those that have a value
 	for k, p := range f.Panels {
@@ -32,7 +33,8 @@ func (f *Figure) curveMultiples() drawing {
 		s.beside = max(s.beside, labelWidth(y[i].ticks(ticks)))
 	}
 	s.setCurveScales()
-	s.fit(right, shape, tallest)
+	s.fit(right, shape, figureWidth)
+	s.size.Y = min(s.size.Y, tallestPanel, tallestBlock/vg.Length(s.rows))
 	regions, keys := make([]stretches, len(f.Panels)), []key{}
 	for k, p := range f.Panels {
 		if p.isDrawn() {
@@ -163,7 +165,7 @@ func (f *Figure) newCharts() (charts []*chart) {
 		east = unwrap(east)
 	}
 	for _, p := range f.Panels {
-		c := &chart{Figure: p.Figure, east: east[:len(p.X)], x: scale{hi: 1}, y: scale{hi: 1}}
+		c := &chart{Figure: p.Figure, others: len(f.Panels) - 1, east: east[:len(p.X)], x: scale{hi: 1}, y: scale{hi: 1}}
 		if east = east[len(p.X):]; len(p.X) > 0 {
 			c.setExtent()
 		}

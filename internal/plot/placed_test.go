@@ -34,6 +34,10 @@ func TestUnevenGridHasCellsAndShowsABreak(t *testing.T) {
 			t.Errorf("(%v, %v) has the bin %d", place.x, place.y, got)
 		}
 	}
+	lacking := unevenCells([]float64{0, 1, 9, 10, 0, 1, 9}, []float64{3, 3, 3, 3, 1, 1, 1})
+	if lacking == nil || lacking.binOf[0] != 4 || lacking.binOf[mostCells-1] != -1 {
+		t.Error("a grid that lacks a corner is not drawn as one")
+	}
 	if unevenCells([]float64{0, 1, 9}, []float64{1, 1, 3}) != nil {
 		t.Error("scattered points were taken for a grid")
 	}

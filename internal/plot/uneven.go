@@ -35,13 +35,15 @@ func (a unevenAxis) raster() (edges scale, cellAt []int) {
 	return edges, cellAt
 }
 
-// unevenCells returns nil unless there is a bin for each pair of an x and a y.
+// unevenCells returns nil unless there is a bin for nearly each pair of an x and a y, as there is in profiles with a few rows lost.
 func unevenCells(x, y []float64) *cells {
+	const leastShare = 0.8
 	across, up := newUnevenAxis(x), newUnevenAxis(y)
-	if across.starts == nil || up.starts == nil || len(across.centres)*len(up.centres) != len(x) {
+	pairs := len(across.centres) * len(up.centres)
+	if across.starts == nil || up.starts == nil || len(x) > pairs || float64(len(x)) < leastShare*float64(pairs) {
 		return nil
 	}
-	binAt := slices.Repeat([]int32{-1}, len(x))
+	binAt := slices.Repeat([]int32{-1}, pairs)
 	for bin := range x {
 		binAt[sort.SearchFloat64s(up.centres, y[bin])*len(across.centres)+sort.SearchFloat64s(across.centres, x[bin])] = int32(bin)
 	}
