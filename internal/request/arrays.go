@@ -33,6 +33,7 @@ type builder struct {
 	masked      []bool            // by row; nil if there is no mask
 	splitColumn int               // of the bands or energies
 	groups      *groupNames       // nil until a row has a label
+	period      []float64         // of each coordinate, or nil
 	firstTime   float64           // of the data, which shows its clock
 	bins        *binning          // nil unless the file is a long table
 }
@@ -66,6 +67,7 @@ func (r Reader) readArrays(in Input) (*Fit, error) {
 	b.readOptions()
 	b.readPrior(in.Operation, r.limits())
 	b.readMask()
+	b.readPeriod()
 	b.findTime(b.File)
 	b.findGroups(b.File)
 	switch {
@@ -92,7 +94,7 @@ func (r Reader) readArrays(in Input) (*Fit, error) {
 	}
 	b.dropUnplaced()
 	b.groupBins()
-	if b.readPeriod(); len(b.channels) == 2 && b.err == nil {
+	if b.wrapAxes(); len(b.channels) == 2 && b.err == nil {
 		b.readRegions(in.Operation, r.limits())
 	}
 	b.refuseUnread()

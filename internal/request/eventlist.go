@@ -7,8 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"bandratio/internal/engine/kernel"
-	"bandratio/internal/engine/observe/window"
+	"bandratio/internal/engine/observe"
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/format"
 )
@@ -63,8 +62,8 @@ func (s *screen) whole() *spec.Window {
 
 // region is a part of the plane, or of the line.
 type region struct {
-	name  string
-	holds func(x, y float64) bool
+	name    string
+	outside func(*spec.Events) ([]bool, error)
 }
 
 // leaveOut masks the rows that are not yet masked and that fail a test. Leaving none is an error, which has the advice.
@@ -97,12 +96,6 @@ func (b *builder) screenEvents(at *spec.Locations, s *screen) {
 		return
 	}
 	axes := at.Stated()
-	y := func(row int) float64 {
-		if len(b.eventAxes) < 2 {
-			return 0
-		}
-		return axes[1][row]
-	}
 	if b.File.isMissionFile() {
 		b.leaveOut(func(row int) bool {
 			return slices.ContainsFunc(axes, func(axis []float64) bool { return math.IsNaN(axis[row]) })
@@ -113,8 +106,10 @@ func (b *builder) screenEvents(at *spec.Locations, s *screen) {
 		s.window = withHoles(b.detectorOutline(at), s.window)
 	} else {
 		for _, r := range s.regions {
-			b.leaveOut(func(row int) bool { return !r.holds(axes[0][row], y(row)) }, "lie outside "+r.name,
-				"check that it is of the same observation, and in the units of "+b.File.nameOf(b.File.Axes[0]))
+			if gone, err := r.outside(&spec.Events{X: at.X, Y: at.Y, Lon: at.Lon, Lat: at.Lat, Time: at.Time}); err == nil { // or else the engine will say
+				b.leaveOut(func(row int) bool { return gone[row] }, "lie outside "+r.name,
+					"check that it is of the same observation, and in the units of "+b.File.nameOf(slices.Concat(b.File.Axes, b.File.time)[0]))
+			}
 		}
 	}
 	if !b.File.isMissionFile() || !b.has("energy", "numerator_range", "denominator_range", "energy_range") {
@@ -218,21 +213,13 @@ func (b *builder) noteIdleWindow(w *spec.Window, parameter string) {
 	}
 }
 
-// regionOf is a box or a polygon as a region. It is nil for a window that the engine will refuse.
-func regionOf(w *spec.Window, axes int) []region {
-	const name = "the window"
-	sound := func(values []float64) bool { return spec.CheckNumbers("", values) == nil }
-	switch p := w.Polygon; {
-	case len(w.Min) == axes && len(w.Max) == axes && w.Min[0] < w.Max[0] && w.Min[axes-1] < w.Max[axes-1]:
-		return []region{{name, func(x, y float64) bool {
-			return w.Min[0] <= x && x <= w.Max[0] && (axes == 1 || w.Min[1] <= y && y <= w.Max[1])
-		}}}
-	case axes == 2 && p != nil && len(p.X) > 2 && len(p.X) == len(p.Y) && len(p.X) <= mostOutlineVertices && sound(p.X) && sound(p.Y) && slices.Min(p.Y) < slices.Max(p.Y):
-		polygon, point := window.NewPolygon(p.X, p.Y), kernel.Points{{0}, {0}}
-		return []region{{name, func(x, y float64) bool {
-			point[0][0], point[1][0] = x, y
-			return !math.IsInf(x+y, 0) && polygon.Contains(point, 0)
-		}}}
-	}
-	return nil
+// regionOf is a window as a region. Its error is one with which the engine would refuse the window.
+func (b *builder) regionOf(w *spec.Window) region {
+	return region{"the window", func(events *spec.Events) ([]bool, error) {
+		screen, err := observe.NewScreen(&spec.Problem{Numerator: &spec.Channel{Events: events}, Window: w, Locations: &spec.Locations{Period: b.period}})
+		if err != nil {
+			return nil, err
+		}
+		return outside(screen, events), nil
+	}}
 }

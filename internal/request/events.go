@@ -1,7 +1,6 @@
 package request
 
 import (
-	"cmp"
 	"slices"
 	"strings"
 
@@ -39,11 +38,12 @@ func (b *builder) readEvents() {
 		return
 	}
 	screen, maps := b.readScreen(), b.exposureMaps()
+	if maps != nil && b.File.time != nil {
+		b.refuse(timeParameter, "does not combine with an exposure map, in whose pixels the events are counted; send the map as the part window, "+
+			"which takes only where it is above 0, or name a column of epochs in group")
+	}
 	if maps != nil && b.err == nil {
-		if screen.window != nil && screen.regions == nil {
-			b.refuse(cmp.Or(b.windowParameter(), WindowFile), "must be a shape that has an area, or be left out, since there is an exposure map")
-		}
-		cutMaps(maps, screen.regions)
+		b.cutMaps(maps, screen.regions)
 		screen.regions, screen.mapped = nil, true
 	}
 	events, offSource := b.splitEvents("/events", screen), b.offSourceEvents(screen)

@@ -7,6 +7,7 @@ import (
 	"math"
 	"slices"
 
+	"bandratio/internal/engine/spec"
 	"bandratio/internal/fault"
 	"bandratio/internal/format"
 )
@@ -48,9 +49,13 @@ func (m *exposureMap) index(x, y float64) int {
 }
 
 func (m *exposureMap) region() region {
-	return region{"the exposed pixels of " + partNoun + m.part, func(x, y float64) bool {
-		i := m.index(x, y)
-		return i >= 0 && m.values[i] > 0
+	return region{"the exposed pixels of " + partNoun + m.part, func(events *spec.Events) ([]bool, error) {
+		gone := make([]bool, len(events.X))
+		for k, x := range events.X {
+			i := m.index(x, events.Y[k])
+			gone[k] = i < 0 || m.values[i] == 0
+		}
+		return gone, nil
 	}}
 }
 
@@ -201,11 +206,18 @@ func (b *builder) checkMapsAgree(first, second *exposureMap) {
 }
 
 // cutMaps takes the exposure from every pixel whose centre is outside a window.
-func cutMaps(maps []*exposureMap, regions []region) {
-	for _, m := range slices.Compact(slices.Clone(maps)) {
-		for _, r := range regions {
-			for i := range m.values {
-				if p := m.centre(i); !r.holds(p.x, p.y) {
+func (b *builder) cutMaps(maps []*exposureMap, regions []region) {
+	for _, r := range regions {
+		centres := &spec.Events{X: make([]float64, len(maps[0].values)), Y: make([]float64, len(maps[0].values))}
+		for i := range centres.X {
+			p := maps[0].centre(i)
+			centres.X[i], centres.Y[i] = p.x, p.y
+		}
+		gone, err := r.outside(centres)
+		b.keep(b.Explain(err))
+		for _, m := range maps {
+			for i := range gone {
+				if gone[i] {
 					m.values[i] = 0
 				}
 			}

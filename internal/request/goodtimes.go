@@ -7,6 +7,7 @@ import (
 	"slices"
 	"sort"
 
+	"bandratio/internal/engine/observe"
 	"bandratio/internal/engine/spec"
 )
 
@@ -46,81 +47,115 @@ func (g goodTimes) leaveOut(x float64) bool {
 	return !math.IsNaN(x) && (i == len(g) || x < g[i][0])
 }
 
-// filterEvents keeps the events, on and off the source, that lie in the good times. It returns how many of the source's went.
+// filterEvents leaves out the events, on and off the source, that lie outside the good times or in a hole, since both
+// are meant to cut some out. It returns how many of the source's went. Any fault in the window is left for the engine.
 func (f *Fit) filterEvents() (skipped int, err error) {
-	p, lists := f.Problem, eventLists(f.Problem)
-	if p.Window == nil || slices.ContainsFunc(p.Channels(), func(c *spec.Channel) bool { return c.Events == nil }) ||
-		slices.ContainsFunc(lists, eventList.isRagged) {
+	p, w := f.Problem, f.Problem.Window
+	if w == nil || slices.ContainsFunc(p.Channels(), func(c *spec.Channel) bool { return c.Events == nil }) ||
+		slices.ContainsFunc(eventLists(p), eventList.isRagged) {
 		return 0, nil
 	}
-	onLine := !slices.ContainsFunc(lists, func(l eventList) bool { return len(l.Y)+len(l.Lon) > 0 })
-	if good := joinGoodTimes(p.Window); good != nil && onLine && (p.Locations == nil || p.Locations.PeriodOf(0) == 0) {
-		skipped, err = f.keepWithin(good, "/window/intervals", func(e *spec.Events) []float64 { return e.X })
+	along, during := joinGoodTimes(w), join(&w.Time)
+	if along == nil && during == nil && w.Holes == nil {
+		return 0, nil
 	}
-	if good := join(&p.Window.Time); good != nil && err == nil {
-		more, err := f.keepWithin(good, "/window/time", func(e *spec.Events) []float64 { return e.Time })
-		return skipped + more, err
+	uncut, solid := *p, *w
+	uncut.Window, solid.Holes = &solid, nil
+	if !hasExtent(w) && w.Time == nil {
+		uncut.Window = nil
 	}
-	return skipped, err
+	whole, err := observe.NewScreen(&uncut)
+	if err != nil {
+		return 0, nil //nolint:nilerr // the engine places the fault better
+	}
+	if along != nil || during != nil {
+		if skipped, err = f.keepGoodTimes(whole, along, during); err != nil || w.Holes == nil {
+			return skipped, err
+		}
+	}
+	cut, err := observe.NewScreen(p)
+	if err != nil {
+		return skipped, nil //nolint:nilerr // as above
+	}
+	more, all := f.filter("lie in the window's holes", func(e *spec.Events) []bool {
+		gone := outside(cut, e)
+		for i, beyond := range outside(whole, e) {
+			gone[i] = gone[i] && !beyond
+		}
+		return gone
+	})
+	if more == all && all > 0 {
+		return 0, spec.Invalid("/window/holes", "hold all of the %d events; check their units", all)
+	}
+	return skipped + more, nil
+}
+
+// outside says which events are out of a window, in space or in time.
+func outside(screen *observe.Screen, events *spec.Events) []bool {
+	space, time := screen.Outside(events)
+	for i := range space {
+		space[i] = space[i] || time[i]
+	}
+	return space
+}
+
+// keepGoodTimes applies the intervals along the events' one axis, and those of their time. Either may be nil.
+func (f *Fit) keepGoodTimes(screen *observe.Screen, along, during goodTimes) (skipped int, err error) {
+	field, good, seen := "/window/intervals", along, newExtent()
+	if during != nil {
+		field, good = "/window/time", during
+	}
+	skipped, all := f.filter("lie outside the good-time intervals", func(e *spec.Events) []bool {
+		space, time := screen.Outside(e)
+		values, timed := e.X, during != nil || e.X == nil
+		if timed {
+			values = e.Time
+		}
+		for i, x := range values {
+			seen.add(x)
+			space[i] = space[i] && along != nil || time[i] && timed
+		}
+		return space
+	})
+	if skipped == all && all > 0 {
+		return 0, spec.Invalid(field, "no event lies in the good times, which run from %v to %v, while the events run %v; "+
+			"give both in one unit and from one zero", good[0][0], good[len(good)-1][1], seen)
+	}
+	return skipped, nil
 }
 
 func (l eventList) columns() []*[]float64 { return []*[]float64{&l.X, &l.Y, &l.Lon, &l.Lat, &l.Time} }
 
 // isRagged reports coordinates of different lengths, which the engine refuses.
 func (l eventList) isRagged() bool {
-	return slices.ContainsFunc(l.columns(), func(c *[]float64) bool { return *c != nil && len(*c) != countEvents(l.Events) })
+	return slices.ContainsFunc(l.columns(), func(c *[]float64) bool { return *c != nil && len(*c) != l.Len() })
 }
 
-// keepWithin filters all the events by one of their coordinates.
-func (f *Fit) keepWithin(good goodTimes, field string, coordinate func(*spec.Events) []float64) (skipped int, err error) {
-	all, offSkipped, seen := 0, 0, newExtent()
+// filter takes events out of every list, in place, with their groups and their rows in the file. It counts the source's.
+func (f *Fit) filter(why string, leave func(*spec.Events) []bool) (skipped, all int) {
+	offSkipped := 0
 	for _, list := range eventLists(f.Problem) {
-		values := coordinate(list.Events)
-		leaves := func(i int) bool { return good.leaveOut(values[i]) }
-		switch {
-		case values == nil:
-		case list.offSource:
-			offSkipped += f.filter(list, leaves)
-		default:
-			for _, x := range values {
-				seen.add(x)
-			}
-			all, skipped = all+len(values), skipped+f.filter(list, leaves)
+		gone := leave(list.Events)
+		for _, column := range list.columns() {
+			*column = without(*column, gone)
+		}
+		list.Group = without(list.Group, gone)
+		if from, located := f.originOf(list.pointer); located {
+			without(from.rows, gone) // which all the coordinates share
+		}
+		if list.offSource {
+			offSkipped += len(gone) - list.Len()
+		} else {
+			skipped, all = skipped+len(gone)-list.Len(), all+len(gone)
 		}
 	}
-	if skipped == all && all > 0 {
-		return 0, spec.Invalid(field, "no event lies in the good times, which run from %v to %v, while the events run %v; "+
-			"give both in one unit and from one zero", good[0][0], good[len(good)-1][1], seen)
-	}
-	f.noteFiltered(skipped, all, offSkipped, "lie outside the good-time intervals")
-	return skipped, nil
-}
-
-func (f *Fit) noteFiltered(skipped, all, offSkipped int, why string) {
 	if skipped > 0 {
 		f.warn(eventsSkipped, fmt.Sprintf("%d of the %d events %s and were left out", skipped, all, why))
 	}
 	if offSkipped > 0 {
 		f.warn(eventsSkipped, fmt.Sprintf("%d off-source events %s and were left out", offSkipped, why))
 	}
-}
-
-// filter takes events out of a list, in place, with their groups and their rows in the file.
-func (f *Fit) filter(list eventList, leaves func(event int) bool) (skipped int) {
-	gone := make([]bool, countEvents(list.Events))
-	for i := range gone {
-		if gone[i] = leaves(i); gone[i] {
-			skipped++
-		}
-	}
-	for _, column := range list.columns() {
-		*column = without(*column, gone)
-	}
-	list.Group = without(list.Group, gone)
-	if from, located := f.originOf(list.pointer); located {
-		without(from.rows, gone) // which all the coordinates share
-	}
-	return skipped
+	return skipped, all
 }
 
 func without[Value float64 | int32](values []Value, gone []bool) []Value {

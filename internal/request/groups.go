@@ -2,6 +2,7 @@ package request
 
 import (
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -193,29 +194,35 @@ func (b *builder) groupBins() {
 	}
 }
 
-// readPeriod wraps the axes. An item that is empty or null stands for an axis that does not wrap.
+const periodParameter = "period"
+
+// readPeriod reads an item that is empty or null as an axis that does not wrap.
 func (b *builder) readPeriod() {
-	const parameter = "period"
-	if !b.has(parameter) || b.err != nil {
-		return
-	}
-	items, p := b.list(parameter), b.Problem
-	period := spec.Nulls(len(items))
-	for i, item := range items {
-		if value, ok := finiteNumber(item); ok {
-			period[i] = value
-		} else if !format.IsMissing(item) {
-			b.refuse(parameter, "%q is not a number; give one in the unit of its coordinate, which is seconds for dates, or null for an axis that does not wrap", fault.Clip(item))
+	items := b.list(periodParameter)
+	for _, item := range items {
+		value, ok := finiteNumber(item)
+		if !ok {
+			if value = math.NaN(); !format.IsMissing(item) {
+				b.refuse(periodParameter, "%q is not a number; give one in the unit of its coordinate, which is seconds for dates, "+
+					"or null for an axis that does not wrap", fault.Clip(item))
+			}
 		}
+		b.period = append(b.period, value)
 	}
-	switch {
-	case !slices.ContainsFunc(items, func(item string) bool { return !format.IsMissing(item) }):
-		b.refuse(parameter, "wraps no axis; give a period, or leave this out")
+	if items != nil && !slices.ContainsFunc(b.period, func(period float64) bool { return !math.IsNaN(period) }) {
+		b.refuse(periodParameter, "wraps no axis; give a period, or leave this out")
+	}
+}
+
+// wrapAxes gives the locations their periods.
+func (b *builder) wrapAxes() {
+	switch p := b.Problem; {
+	case b.period == nil:
 	case p.Locations != nil:
-		p.Locations.Period = period
+		p.Locations.Period = b.period
 	case b.events:
-		p.Locations = &spec.Locations{Period: period}
+		p.Locations = &spec.Locations{Period: b.period}
 	default:
-		b.refuse(parameter, "wraps a coordinate, and the bins have none; name the column of phases in x")
+		b.refuse(periodParameter, "wraps a coordinate, and the bins have none; name the column of phases in x")
 	}
 }

@@ -57,8 +57,6 @@ func eventLists(p *spec.Problem) (lists []eventList) {
 	return append(lists, off...)
 }
 
-func countEvents(e *spec.Events) int { return max(len(e.X), len(e.Lon), len(e.Time)) }
-
 // readGroups reads the labels of a JSON request.
 func (f *Fit) readGroups(v *wire.Value) error {
 	p, groups, top := f.Problem, newGroupNames(), v.Get("group")
@@ -85,7 +83,7 @@ func labelEvents(lists []eventList, v *wire.Value, groups *groupNames) error {
 	top, onSource := v.Get("group"), 0
 	for _, list := range lists {
 		if !list.offSource {
-			onSource += countEvents(list.Events)
+			onSource += list.Len()
 		}
 	}
 	topNames, rest := top.Labels()
@@ -93,7 +91,7 @@ func labelEvents(lists []eventList, v *wire.Value, groups *groupNames) error {
 		return spec.Invalid("/group", "has %d labels but there are %d events; list the numerator's and then the denominator's, or give each channel's in events.group", len(rest), onSource)
 	}
 	for _, list := range lists {
-		own, n := v.At(list.pointer+"/group"), countEvents(list.Events)
+		own, n := v.At(list.pointer+"/group"), list.Len()
 		switch names, of := own.Labels(); {
 		case top != nil && !list.offSource && own != nil:
 			return spec.Invalid(list.pointer+"/group", "is given beside the request's own group; leave out one of the two")
@@ -109,7 +107,7 @@ func labelEvents(lists []eventList, v *wire.Value, groups *groupNames) error {
 		switch {
 		case groups.Names == nil:
 			list.Group = nil
-		case list.Group == nil && countEvents(list.Events) > 0:
+		case list.Group == nil && list.Len() > 0:
 			return spec.Invalid(list.pointer+"/group", "is missing, although other events have groups; give a label for each event")
 		case list.Group == nil:
 			list.Group = []int32{}

@@ -1,6 +1,7 @@
 package request
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -96,13 +97,69 @@ func appendHull(hull []point, a, b point, points []point) []point {
 	return appendHull(appendHull(hull, a, farthest, points[:outside]), farthest, b, points[:outside])
 }
 
+const (
+	margin = 1e-3 // of a pixel, for rounding in the change of coordinates
+	// mostGaps bounds the rectangles that follow an image's unexposed pixels, so that its window is worked out in about a second.
+	mostGaps = 4000
+)
+
+// gaps covers with rectangles the unexposed pixels that lie between exposed ones. It is nil if that takes too many.
+func (m *exposureMap) gaps() (holes []spec.Outline) {
+	isExposed := func(value float64) bool { return value > 0 }
+	type run struct{ from, to int }
+	var open []run         // in the row before
+	since := map[run]int{} // the first row of each
+	for y := slices.IndexFunc(m.values, isExposed) / m.width; y <= m.height && len(holes) <= mostGaps; y++ {
+		var runs []run
+		if y < m.height {
+			row := m.values[y*m.width:][:m.width]
+			last := slices.IndexFunc(row, isExposed)
+			for x := last + 1; last >= 0 && x < m.width; x++ {
+				if isExposed(row[x]) {
+					if x > last+1 {
+						runs = append(runs, run{last + 1, x})
+					}
+					last = x
+				}
+			}
+			if last < 0 {
+				runs = []run{{-1, m.width + 1}}
+			}
+		}
+		for _, r := range open {
+			if _, goesOn := slices.BinarySearchFunc(runs, r, func(a, b run) int { return cmp.Or(a.from-b.from, a.to-b.to) }); goesOn {
+				continue
+			}
+			if y < m.height || r.from >= 0 { // empty rows at the top lie beyond the outline
+				holes = append(holes, m.rectangle(r.from, since[r], r.to, y))
+			}
+			delete(since, r)
+		}
+		for _, r := range runs {
+			if _, known := since[r]; !known {
+				since[r] = y
+			}
+		}
+		open = runs
+	}
+	if len(holes) > mostGaps {
+		return nil
+	}
+	return holes
+}
+
+// rectangle holds the pixels from (x0, y0) up to (x1, y1), counted from 0. An event on an edge is in the later pixel.
+func (m *exposureMap) rectangle(x0, y0, x1, y1 int) spec.Outline {
+	corner := func(x, y int) point { return m.position(point{float64(x) + 0.5 - margin, float64(y) + 0.5 - margin}) }
+	return spec.Outline{Polygon: polygonOf([]point{corner(x0, y0), corner(x1, y0), corner(x1, y1), corner(x0, y1)}).Polygon}
+}
+
 // outlineBands is how many bands of rows the outline of an image follows. More would slow the fit and change little.
 const outlineBands = 256
 
 // outline is a polygon round the exposed pixels: down the left ends of the rows, and back along their right ends.
 // It also returns the share of it that is not exposed.
 func (m *exposureMap) outline() (_ *spec.Window, idle float64) {
-	const margin = 1e-3 // of a pixel, for rounding in the change of coordinates
 	var lefts, rights []point
 	exposed, step := 0, (m.height+outlineBands-1)/outlineBands
 	for band := 0; band < m.height; band += step {

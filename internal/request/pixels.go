@@ -17,11 +17,6 @@ func (b *builder) binEvents(maps []*exposureMap) {
 	if g := b.Problem.Groups; g != nil {
 		frames = len(g.Names)
 	}
-	if b.File.time != nil {
-		b.refuse(timeParameter, "does not combine with an exposure map, in whose pixels the events are counted; send the map as the part window, "+
-			"which takes only its outline, or name a column of epochs in group")
-		return
-	}
 	if pixels, most := len(maps[0].values), cmp.Or(b.options.MaxRows, spec.MostDrawn); frames > 1 && frames > most/pixels {
 		b.keep(&format.Error{Parameter: groupParameter, TooLarge: true, Detail: fmt.Sprintf(
 			"%d groups of %d pixels are more than the limit of %d bins; use a coarser exposure map, or send fewer groups", frames, pixels, most)})

@@ -86,7 +86,7 @@ func (b *builder) finishReading() {
 // total leaves out the bins whose background is missing, as the models do.
 func total(c *spec.Channel) (sum float64) {
 	if c.Events != nil {
-		return float64(countEvents(c.Events))
+		return float64(c.Events.Len())
 	}
 	for bin := range c.Counts.Bins() {
 		if lacksBackground(c.Background, bin) {

@@ -92,7 +92,28 @@ func (b *builder) rings(s *Source) *spec.Window {
 	for _, rows := range rings {
 		b.addShape(w, spec.Outline{Polygon: &spec.Polygon{X: pickRows(x, rows), Y: pickRows(y, rows)}}, isHole[rows[0]], s, rows)
 	}
+	b.refuseIslands(w)
 	return w
+}
+
+// refuseIslands refuses a ring that lies within a hole, as an island does in a lake. The hole would take it away.
+func (b *builder) refuseIslands(w *spec.Window) {
+	if w.Holes == nil || w.Parts == nil {
+		return
+	}
+	vertices := &spec.Events{}
+	for _, part := range w.Parts {
+		vertices.X, vertices.Y = append(vertices.X, part.Polygon.X...), append(vertices.Y, part.Polygon.Y...)
+	}
+	spared, err := b.regionOf(&spec.Window{Parts: w.Holes}).outside(vertices)
+	for i := 0; err == nil && i < len(w.Parts); i++ { // the engine refuses unsound holes
+		n := len(w.Parts[i].Polygon.X)
+		if !slices.Contains(spared[:n], true) {
+			b.keep(b.shapeFault(b.shapes["parts"], []string{strconv.Itoa(i)}, "lies within a hole, which would cut it out too; "+
+				"draw that hole as two that leave it spared, or leave it out"))
+		}
+		spared = spared[n:]
+	}
 }
 
 // holeMarks says which rows are the vertices of holes.

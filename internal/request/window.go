@@ -22,13 +22,13 @@ func (b *builder) readScreen() *screen {
 	if good := joinGoodTimes(s.window); good != nil && len(b.File.Axes) == 2 && b.File.isMissionFile() {
 		s.times, s.window = good, nil
 	}
-	mapped := s.regions != nil
-	if holes := b.outlines(windowHoles, "holes"); holes != nil {
-		s.window, mapped = cmp.Or(s.window, &spec.Window{}), false
+	holes, isImage := b.outlines(windowHoles, "holes"), s.regions != nil
+	if holes != nil {
+		s.window = cmp.Or(s.window, &spec.Window{})
 		s.window.Holes = append(s.window.Holes, holes...)
 	}
-	if s.window != nil && b.err == nil && !mapped && (b.File.isMissionFile() || b.hasExposureMap()) {
-		s.regions = append(s.regions, regionOf(s.window, len(b.File.Axes))...)
+	if w := s.window; w != nil && (!isImage || holes != nil) && (b.File.isMissionFile() && w.Intervals == nil || b.hasExposureMap()) {
+		s.regions = append(s.regions, b.regionOf(w))
 	}
 	return s
 }
@@ -102,9 +102,23 @@ func (b *builder) imageScreen(m *exposureMap) *screen {
 	}
 	outline, idle := m.outline()
 	b.origins["/window"] = origin{parameter: WindowFile}
-	if !b.hasExposureMap() && (idle > mostIdle || m.varies()) {
-		b.warn(tableAssumption, fmt.Sprintf("the image in the part window gives only an outline, and the exposure is taken to be even inside it, although it varies "+
-			"and is 0 in %.0f%% of it. This cancels in a ratio as far as both bands share it; to correct for it, send the image as the part exposure", 100*idle))
+	if b.hasExposureMap() {
+		return &screen{window: outline, regions: []region{m.region()}}
+	}
+	if outline.Holes = m.gaps(); outline.Holes != nil {
+		corners := outline.Polygon
+		if _, err := b.regionOf(outline).outside(&spec.Events{X: corners.X, Y: corners.Y}); err != nil { // they are too intricate
+			outline.Holes = nil
+		} else {
+			b.shapes["holes"], idle = slices.Repeat([]shapeOrigin{{parameter: WindowFile}}, len(outline.Holes)), 0
+		}
+	}
+	const advice = "This cancels in a ratio as far as both bands share it; to correct for it, send the image as the part exposure"
+	if idle > mostIdle {
+		b.warn(tableAssumption, fmt.Sprintf("the image in the part window has too many gaps to follow, so only its outline was taken, although the exposure "+
+			"is 0 in %.0f%% of that. %s", 100*idle, advice))
+	} else if m.varies() {
+		b.warn(tableAssumption, "the image in the part window says only where events could be recorded, and the exposure is taken to be even there, although it varies. "+advice)
 	}
 	return &screen{window: outline, regions: []region{m.region()}}
 }
