@@ -712,7 +712,7 @@ components:
     JobID: {name: id, in: path, required: true, schema: {type: string}, description: The `id` in a 202 reply.}
     Format: {name: format, in: query, schema: {type: string, enum: [json, csv, png, svg, fits, netcdf, parquet]}, description: 'The form of the result, which overrides `Accept`. The arrays of fits and netcdf have the shape of the input, with its WCS or coordinates.'}
     Carry: {name: carry, in: query, schema: {type: string, enum: [counts]}, description: 'With `counts`, a result as CSV, FITS, NetCDF or Parquet also has the counts of each bin.'}
-    Table: {name: table, in: query, schema: {type: string, enum: [bins, regions, draws]}, description: 'Which table a result as CSV or Parquet holds. The default, bins, has a row for each location.'}
+    Table: {name: table, in: query, schema: {type: string, enum: [bins, regions, draws, groups]}, description: 'Which table a result as CSV or Parquet holds. The default, bins, has a row for each location.'}
 
     # The texts of a picture.
     Title: {name: title, in: query, schema: {$ref: '#/components/schemas/Caption'}, description: The title of a PNG or SVG. There is none by default.}

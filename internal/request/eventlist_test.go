@@ -45,7 +45,8 @@ type eventParts map[string][]byte
 
 func readEventList(list []byte, query string, parts eventParts) (*Fit, error) {
 	parameters, _ := url.ParseQuery(eventBands + query)
-	in := Input{Operation: &Operation{Path: FitsPath}, Parameters: parameters, Files: map[string]format.File{MainFile: format.InMemory(list)}}
+	operation, _ := FitOperation(false)
+	in := Input{Operation: operation, Parameters: parameters, Files: map[string]format.File{MainFile: format.InMemory(list)}}
 	for name, data := range parts {
 		in.Files[name] = format.InMemory(data)
 	}

@@ -69,18 +69,35 @@ func stackAdvice(dimension string) string {
 	return fmt.Sprintf("add group=%s to fit each entry of that axis apart, or time=%[1]s to smooth along it with a scale of its own", fault.Clip(dimension))
 }
 
+// likelyStacks names the axes of space that have labels, or names such as scan.
+func (b *builder) likelyStacks() []string {
+	v := b.File.view
+	return append(v.Labelled(), slices.DeleteFunc(v.Unplaced(), func(name string) bool { return !slices.ContainsFunc(nameParts(name), stackWords.has) })...)
+}
+
+// noteOverlaidFrames warns of counts that have more axes than coordinates, as scans do that each have their own lon and lat.
+func (b *builder) noteOverlaidFrames() {
+	v, axes := b.File.view, b.File.Axes
+	if v.SpaceRank() <= len(axes) || b.File.time != nil || b.File.groups != nil {
+		return
+	}
+	suspects := b.likelyStacks()
+	if len(axes) > 1 { // a line may be folded into rows, but a map seldom is
+		suspects = append(suspects, v.Unplaced()...)
+	}
+	if suspects != nil {
+		b.warn(tableAssumption, fmt.Sprintf("the counts have the shape %s, with more axes than coordinates (%s), so all of %s was merged into one fit; %s",
+			v.Shape(), format.ListNames(b.File.namesOf(axes)), fault.Clip(suspects[0]), stackAdvice(suspects[0])))
+	}
+}
+
 // noteStack warns of an axis that was taken as one of space, although it seems to list sources or frames.
 func (b *builder) noteStack(sphere []int) {
 	v := b.File.view
 	if v.SpaceRank() < 2 || b.Problem.Model == spec.Pointwise {
 		return
 	}
-	suspects := v.Labelled()
-	for _, name := range v.Unplaced() {
-		if slices.ContainsFunc(nameParts(name), stackWords.has) {
-			suspects = append(suspects, name)
-		}
-	}
+	suspects := b.likelyStacks()
 	if sphere != nil && v.SpaceRank() > len(SphereAxes) {
 		suspects = append(suspects, v.Unplaced(sphere...)...)
 	}
@@ -104,7 +121,12 @@ func (b *builder) finishGrid() {
 	}
 	v := b.File.view
 	b.Layout = v.Layout()
-	if missed := v.Unplaced(slices.Concat(b.File.Axes, b.File.time)...); b.File.Axes != nil && missed != nil && b.Problem.Model != spec.Pointwise {
+	if b.File.Axes == nil || b.Problem.Model == spec.Pointwise {
+		return
+	}
+	if missed := v.Unplaced(slices.Concat(b.File.Axes, b.File.time)...); missed == nil {
+		b.noteOverlaidFrames()
+	} else {
 		b.warn(tableAssumption, fmt.Sprintf("the counts have the shape %s, and the coordinates (%s) do not change along all of those axes, so several bins "+
 			"were taken to lie at each place; %s, or name a coordinate for it", v.Shape(), format.ListNames(b.File.namesOf(b.File.Axes)), stackAdvice(missed[0])))
 	}

@@ -103,6 +103,7 @@ func TestDimensionsAreGroupsOrTimes(t *testing.T) {
 			eight + "Lon=[1 2 1 2 1 2 1 2] Lat=[5 5 5 5 6 6 6 6] Time=[60 60 120 120 60 60 120 120]"},
 		{pair("(scan=3,p=2)", declare("lon(scan=3,p=2)", nan, nan, 1, nan, nan, 2), declare("lat(p=2)", 5, 6)), "group=scan",
 			"a.Counts=[2 5] b.Counts=[2 5] Lon=[1 2] Lat=[5 6] .Groups.Names=[1 2] .Groups.Of=[0 1] missing_bins"},
+		{pair("(scan=2,y=2,x=2)", declare("lon(scan=2,y=2,x=2)"), declare("lat(y=2,x=2)")), "", eight + "Lon=[0 1 2 3 4 5 6 7] Lat=[0 1 2 3 0 1 2 3] table_assumption"},
 		{pair("(t=2,h=2)", declare("t(t=2)", nan, 9)), "time=t", "a.Counts=[2 3] b.Counts=[2 3] X=[0 1] Time=[9 9] missing_bins"},
 		{alone(netCDF(declare("n(scan=2,p=2,w=2)"), declare("w(scan=2,p=2,w=2)", 1, 2, 1, 2, 1, 2, 1, 2), declare("lon(p=2)", 1, 2), declare("lat(p=2)", 5, 6), iso)),
 			"counts=n&energy=w&numerator_range=1.5,3&denominator_range=0,1.5&time=utc", "a.Counts=[1 3 5 7] b.Counts=[0 2 4 6] Lon=[1 2 1 2] Lat=[5 6 5 6] Time=[60 60 120 120]"},

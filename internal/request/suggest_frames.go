@@ -40,21 +40,34 @@ func (a *adviser) group() *candidate {
 func (a *adviser) partRows(s *suggestion, group *candidate, places ...*candidate) {
 	s.use(groupParameter, group)
 	clock := a.first(func(c *candidate) bool {
-		return len(c.Shape) == 1 && len(c.Values) > 1 && !slices.Contains(places, c) && sample{parts: c.words, timed: c.Type == format.Time, numeric: c.Type == format.Number}.isClock()
+		return len(c.Shape) == 1 && len(c.Values) > 1 && !slices.Contains(places, c) &&
+			sample{parts: c.words, timed: c.holdsDates(), numeric: c.Type == format.Number}.isClock()
 	})
 	if clock != nil && a.repeats(append(places, group, a.column("band"), a.column("energy"))...) {
 		s.use(timeParameter, clock)
 	}
 }
 
+// holdsDates allows for an array of ISO times that its file declares as text.
+func (c *candidate) holdsDates() bool {
+	return c.Type == format.Time || len(c.Values) > 0 && format.IsDate(c.Values[0])
+}
+
 // stack adds the first dimension of some counts as their time or their group, if it lists frames. It returns the shape of one frame.
 func (a *adviser) stack(s *suggestion, counts *candidate, shape []int) []int {
-	if a.isTable || len(shape) < 2 || len(counts.Dimensions) == 0 || counts.Shape[0] != shape[0] {
+	if a.isTable || len(shape) < 2 || counts.Shape[0] != shape[0] {
+		return shape
+	}
+	if rank := len(counts.Shape); len(counts.WCS) == rank && strings.EqualFold(counts.WCS[rank-1].Type, timeParameter) {
+		s.set(timeParameter, counts.WCS[rank-1].Type)
+		return shape[1:]
+	}
+	if len(counts.Dimensions) == 0 {
 		return shape
 	}
 	name := path.Base(counts.Dimensions[0])
-	clock := a.only(counts, shape[:1], func(c *candidate) bool {
-		return c.Type == format.Time && slices.Equal(c.Dimensions, counts.Dimensions[:1])
+	clock := a.first(func(c *candidate) bool {
+		return c.holdsDates() && a.together(c, counts) && slices.Equal(c.Dimensions, counts.Dimensions[:1])
 	})
 	switch {
 	case clock != nil && len(shape) > 2: // a line by time is a plane already
