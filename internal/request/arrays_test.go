@@ -124,6 +124,10 @@ func FuzzTableRequest(f *testing.F) {
 	f.Add("a;b;c\n1;2;0,5\n", "numerator=a,b&denominator=c&grid=1&predict_shape=2&header=1", "")
 	f.Add("x,hard,soft\n0,1,2\n1,3,4\n", "kernel=wendland&scale=1&truth_ratio=t", "x,t\n0.5,1\n")
 	f.Add("x,hard,soft,r\n0,1,2,a\n1,3,4,b\n", `region=r&versus=a&region_weights=soft&draws=2&regions=[{"name":"c","bins":[1]}]`, "")
+	f.Add(twoSources, "group=id,x&time=t&period=,24&predict_time=1,2&shared_prior=1", "x\n1\n")
+	f.Add(twoSources, "time=t&ignore=x&grid=1&predict_shape=1,3&predict_origin=5,60&predict_step=1,30", "")
+	f.Add(longScans, "counts=n&band=band&group=src&time=t&mask=n", "")
+	f.Add(skyEvents, `events=1&time=t&group=src&window_time=0,35&window_holes={"circle":{"centre":[1,5],"radius":1}}`, "lon,lat,ring,hole\n0,0,1,0\n30,0,1,0\n0,30,1,0\n")
 	f.Add(someEvents, "window_polygon=0,0,9,0,0,19&exposure=2", "")
 	f.Add(someEvents, "x=t&energy=e&energy_range=1,2&events=1", "start,stop\n0,50\n")
 	f.Fuzz(func(t *testing.T, text, query, further string) {

@@ -131,17 +131,25 @@ var (
 	binNumber = regexp.MustCompile(`\d+`)
 )
 
-// Renumber makes the engine's warnings name the bins of the input, where some of those are not in the Problem.
+// Renumber makes the engine's warnings name the bins of the input, where some of those are not in the Problem,
+// and the place in a file at which a group failed.
 func (f *Fit) Renumber(warnings []spec.Warning) []spec.Warning {
-	if f.kept == nil || f.Problem.PredictAt != nil { // warnings are of the places that are reported
-		return warnings
-	}
 	warnings = slices.Clone(warnings)
 	for i := range warnings {
-		warnings[i].Detail = f.renumber(warnings[i].Detail)
+		w := &warnings[i]
+		if quoted := quotedFault.FindStringSubmatch(w.Detail); w.Code == groupFailed && f.File != nil && quoted != nil {
+			w.Detail = quoted[1] + f.Explain(&spec.InputError{Field: quoted[2], Detail: quoted[3]}).Error()
+		} else if f.kept != nil && f.Problem.PredictAt == nil { // warnings are of the places that are reported
+			w.Detail = f.renumber(w.Detail)
+		}
 	}
 	return warnings
 }
+
+// groupFailed is the code of the engine's warning that ends with a fault, which quotedFault parts into its pointer and its detail.
+const groupFailed = "group_failed"
+
+var quotedFault = regexp.MustCompile(`(?s)^(.*\. )(/[a-z_/\d]+): (.*)$`)
 
 func (f *Fit) renumber(detail string) string {
 	return binsNamed.ReplaceAllStringFunc(detail, func(phrase string) string {

@@ -212,7 +212,7 @@ func (k *keywords) cards() (cards []format.Card) {
 func (l *listing) placeColumns(h *hdu, columns []column) {
 	axes := make([]format.WorldAxis, len(columns))
 	for i, c := range columns {
-		if len(c.Shape) == 1 || strings.EqualFold(h.header["EXTNAME"], "REGION") { // whose cells hold the vertices of shapes
+		if len(c.Shape) == 1 || h.isAside() { // the cells of a region hold the vertices of shapes
 			axes[i].Type = h.header[numbered("TCTYP", c.number)]
 		}
 	}
