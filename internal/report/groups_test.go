@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"os"
+	"reflect"
 	"slices"
 	"strings"
 	"testing"
@@ -94,5 +96,21 @@ func TestTheRecordStaysShortWithThousandsOfFailures(t *testing.T) {
 	record, err := newRecord(&Basis{}, NewDocument(r, &request.Fit{}, "1"))
 	if must(t, err); len(fmt.Sprint(record)) > 2000 || !strings.Contains(fmt.Sprint(record), `{"groups":6000,"failed":3000,"first_failed":["long `) {
 		t.Errorf("the record is %.3000v", record)
+	}
+}
+
+// As with the other golden files, this one is never rewritten.
+func TestStoredGroupsKeepTheirFormat(t *testing.T) {
+	basis := &Basis{
+		Locations: &locationsDoc{Grid: &gridDoc{Shape: []int{1}, Frames: 2}, Time: []float64{0, 60}, Period: perAxis{1}},
+		GroupOf:   []float64{0, 1}, GroupLabel: "source", Dated: true, TimeLabel: "date", HolesX: []float64{1}, HolesY: []float64{2},
+		Regions: []shapeDoc{{Time: []float64{0, 30}, Group: "M 82"}},
+	}
+	want := NewDocument(twoGroups(), &request.Fit{}, "1.0.0")
+	golden, err := os.ReadFile("testdata/result-v2-groups.bin")
+	must(t, err)
+	read, err := readStored(golden)
+	if must(t, err); textOf(t, read.Document) != textOf(t, want) || !reflect.DeepEqual(read.Basis(), basis) {
+		t.Errorf("read %s with %+v", textOf(t, read.Document), read.Basis())
 	}
 }
