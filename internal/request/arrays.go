@@ -94,6 +94,7 @@ func (r Reader) readArrays(in Input) (*Fit, error) {
 	}
 	b.dropUnplaced()
 	b.groupBins()
+	b.spreadOverGroups(r.MaxBins)
 	if b.wrapAxes(); len(b.channels) == 2 && b.err == nil {
 		b.readRegions(in.Operation, r.limits())
 	}

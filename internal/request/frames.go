@@ -152,3 +152,27 @@ func checkFrames(places float64, times, maxBins int) error {
 	}
 	return nil
 }
+
+// forEachGroup repeats values that are one for each place of predict_at, since every group is reported at them all.
+// It leaves any others for the engine to judge, as it does too many.
+func (f *Fit) forEachGroup(values []float64, maxBins int) []float64 {
+	p := f.Problem
+	if p.Groups == nil || p.PredictAt == nil || len(values) < 2 {
+		return values
+	}
+	l, groups := p.PredictAt, len(p.Groups.Names)
+	places := float64(max(len(l.X), len(l.Lon), len(l.Time)))
+	if l.Grid != nil {
+		places = nodesOf(l.Grid) * float64(max(1, l.Grid.Frames))
+	}
+	if float64(len(values)) != places || checkFrames(places, groups, maxBins) != nil {
+		return values
+	}
+	return slices.Repeat(values, groups)
+}
+
+func (f *Fit) spreadOverGroups(maxBins int) {
+	for _, values := range reportedFields(f.Problem) {
+		*values = f.forEachGroup(*values, maxBins)
+	}
+}

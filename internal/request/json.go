@@ -25,6 +25,7 @@ func (r Reader) readJSON(in Input) (*Fit, error) {
 	if err := cmp.Or(fit.readGroups(v), fit.readTimes(v, r.MaxBins)); err != nil {
 		return nil, err
 	}
+	fit.spreadOverGroups(r.MaxBins)
 	for _, channel := range fit.Problem.Channels() {
 		excuseIdleBins(channel)
 	}

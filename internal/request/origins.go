@@ -57,6 +57,9 @@ func (f *Fit) faultAt(pointer, detail string) *format.Error {
 		if row >= 0 && row < len(from.rows) {
 			row = int(from.rows[row])
 		}
+		if from.source == f.predictAt { // whose rows repeat for each time and group
+			row %= max(1, from.source.rows())
+		}
 		if located.Line = from.source.Line(row); column >= 0 {
 			located = from.source.ErrorAt(row, column, "%s", detail)
 		}

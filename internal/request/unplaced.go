@@ -95,13 +95,21 @@ func (f *Fit) perBinFields() (fields []*spec.PerBin) {
 			fields = append(fields, &prior.Shape, &prior.Rate)
 		}
 	}
-	if q := p.Quantity; q != nil && p.PredictAt == nil {
+	if p.PredictAt == nil {
+		fields = append(fields, reportedFields(p)...)
+	}
+	return fields
+}
+
+// reportedFields lists the settings that may have a value for each reported location.
+func reportedFields(p *spec.Problem) (fields []*spec.PerBin) {
+	if q := p.Quantity; q != nil {
 		fields = append(fields, &q.M, &q.Z0, &q.P, &q.MSD, &q.Z0SD)
 	}
-	if e := p.Exceeds; e != nil && p.PredictAt == nil {
+	if e := p.Exceeds; e != nil {
 		fields = append(fields, &e.Ratio, &e.Quantity)
 	}
-	if t := p.Truth; t != nil && p.PredictAt == nil {
+	if t := p.Truth; t != nil {
 		fields = append(fields, &t.Ratio, &t.Quantity)
 	}
 	return fields

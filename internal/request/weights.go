@@ -55,7 +55,7 @@ func (b *builder) readWeights() []float64 {
 
 // weightColumn is NaN in a masked bin, whose numbers may be anything.
 func (b *builder) weightColumn() []float64 {
-	weights := b.reported(weightsPointer, weightsParameter)
+	weights := b.forEachGroup(b.reported(weightsPointer, weightsParameter), b.options.MaxRows)
 	from := b.origins[weightsPointer]
 	if from.columns == nil {
 		b.refuse(weightsParameter, "is one number, which weights all bins alike; name a column, or leave it out")
