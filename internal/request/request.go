@@ -41,7 +41,7 @@ type Input struct {
 
 // Fit is a request that has been read.
 type Fit struct {
-	Input    Input // as it came but for the long arrays in regions, for the record that a result keeps
+	Input    Input // as it came but for the long arrays in lists of shapes, for the record that a result keeps
 	Problem  *spec.Problem
 	Label    string
 	Warnings []spec.Warning // about the reading
@@ -88,9 +88,12 @@ func (r Reader) Read(in Input) (*Fit, error) {
 	if err != nil {
 		return nil, Explain(err)
 	}
-	if fit.Input = in; in.Parameters.Has(regionsParameter) {
-		fit.Input.Parameters = maps.Clone(in.Parameters)
-		fit.Input.Parameters.Set(regionsParameter, string(wire.Abridge([]byte(strings.TrimSpace(in.Parameters.Get(regionsParameter))))))
+	fit.Input = in
+	for _, name := range []string{regionsParameter, windowParts, windowHoles} {
+		if in.Parameters.Has(name) {
+			fit.Input.Parameters = maps.Clone(fit.Input.Parameters)
+			fit.Input.Parameters.Set(name, string(wire.Abridge([]byte(strings.TrimSpace(in.Parameters.Get(name))))))
+		}
 	}
 	return fit, nil
 }

@@ -48,7 +48,7 @@ func (s sample) isClock() bool {
 // noteMergedRows warns of the likeliest label, and of the likeliest time, that would tell apart rows that were smoothed
 // together.
 func (b *builder) noteMergedRows(samples []sample) {
-	if p := b.Problem; !p.Smooth() || p.Model == spec.Pointwise || b.bins != nil || b.Layout != nil {
+	if p := b.Problem; samples == nil || !p.Smooth() || p.Model == spec.Pointwise || b.bins != nil || b.Layout != nil {
 		return
 	}
 	rank := func(s sample) int {
