@@ -148,7 +148,9 @@ func TestAnInstrumentsFileStartsFromASuggestion(t *testing.T) {
 
 func TestGroupsShowTheirFailures(t *testing.T) {
 	const markup = "<img src=x>"
+	dir := t.TempDir()
 	b := openPage(t, "/")
+	b.downloadTo(dir)
 	b.click(`[data-example="sources.csv"]`)
 	b.await("#status", "Check the columns")
 	b.set("shared_prior", "true")
@@ -169,6 +171,9 @@ func TestGroupsShowTheirFailures(t *testing.T) {
 	if b.screenshot("page-failed-group"); b.eval("document.querySelectorAll('img').length") != "2" {
 		t.Error("a group's name became markup")
 	}
+	if table := string(b.downloadBy("#groups", filepath.Join(dir, "pulses-groups.csv"))); !strings.Contains(table, "\n"+markup+",2,1,") {
+		t.Errorf("downloaded %s", table)
+	}
 }
 
 func (b tab) downloadTo(dir string) {
@@ -178,15 +183,20 @@ func (b tab) downloadTo(dir string) {
 }
 
 func (b tab) download(dir, format string) []byte {
-	b.click(`[data-format="` + format + `"]`)
+	return b.downloadBy(`[data-format="`+format+`"]:not([data-table])`, filepath.Join(dir, "*-fit."+strings.Replace(format, "netcdf", "nc", 1)))
+}
+
+// downloadBy clicks a button, and waits for a file that matches the pattern.
+func (b tab) downloadBy(button, pattern string) []byte {
+	b.click(button)
 	for deadline := time.Now().Add(30 * time.Second); time.Now().Before(deadline); time.Sleep(50 * time.Millisecond) {
-		if paths, _ := filepath.Glob(filepath.Join(dir, "*-fit."+strings.Replace(format, "netcdf", "nc", 1))); paths != nil {
+		if paths, _ := filepath.Glob(pattern); paths != nil {
 			if data, _ := os.ReadFile(paths[0]); len(data) > 0 {
 				return data
 			}
 		}
 	}
-	b.Fatalf("no %s file arrived", format)
+	b.Fatalf("no file %s arrived", pattern)
 	return nil
 }
 
