@@ -105,7 +105,7 @@ func (g *grouping) plan(k int) (*Plan, error) {
 	}
 	plan, err := newPlan(p, g.limits)
 	if err != nil {
-		return nil, err
+		return nil, g.split.Locate(k, err)
 	}
 	outputs := plan.candidates[0].Outputs()
 	if outputs != len(g.Places[k]) {

@@ -52,7 +52,7 @@ func commonestModel(fitted []spec.GroupResult) (commonest spec.Model, reason str
 			}
 		}
 	}
-	return commonest, fmt.Sprintf("The groups were fitted apart, and the model is %s of them. See groups.", strings.Join(shares, " and "))
+	return commonest, fmt.Sprintf("The model is %s of the groups. See groups.", strings.Join(shares, " and "))
 }
 
 // sumDiagnostics adds up what adds up, and takes the worst of the rest. Like one fit, it names the first approximate solver, or else the first.

@@ -106,6 +106,22 @@ func TestGroupsOfEvents(t *testing.T) {
 	}
 }
 
+// With no window, each group has the bounding box of its own events, which an off-source event may miss.
+func TestAGroupsFaultHasTheEventsPlaceInTheWhole(t *testing.T) {
+	parts := []*spec.Problem{drawnEvents(1, paperMeans, 1, 1), drawnEvents(2, paperMeans, 1, 1)}
+	parts[1].Numerator.Events.X, parts[1].Denominator.Events.X = []float64{0, 0.2}, []float64{0.1}
+	for _, part := range parts {
+		withWendland(part, 1).Window = nil
+		part.Numerator.Background = &spec.Background{Events: &spec.Events{X: []float64{0.1, 0.5}}, AreaRatio: spec.PerBin{10}}
+	}
+	r := fitted(t, pooledEvents(parts...))
+	if fault, ok := errors.AsType[*spec.InputError](r.Groups[1].Error); !ok || fault.Field != "/numerator/background/events/x/3" {
+		t.Errorf("got %v", r.Groups[1].Error)
+	}
+	expectAsAlone(t, r, 0, parts[0])
+	expectColumn(t, "the failed group", ofGroup(r, 1, r.Ratio.Median), 0, spec.Nulls(r.Groups[1].Bins)...)
+}
+
 func masked(p *spec.Problem) *spec.Problem {
 	p.Numerator.Counts.Values = spec.Nulls(p.Points())
 	return p

@@ -1,7 +1,12 @@
 package spec
 
 import (
+	"errors"
+	"fmt"
+	"path"
 	"slices"
+	"strconv"
+	"strings"
 
 	"bandratio/internal/engine/kernel"
 )
@@ -62,6 +67,28 @@ func (s *Split) Group(k int) *Problem {
 		}
 	}
 	return &p
+}
+
+// Locate rewrites the fault of one of group k's events with that event's index in the whole problem. Other errors, and nil, pass through.
+// A bin cannot be at fault in its group alone, but an event can lie outside the window that is assumed for its group.
+func (s *Split) Locate(k int, err error) error {
+	fault, ok := errors.AsType[*InputError](err)
+	if !ok {
+		return err
+	}
+	for i, channel := range s.whole.Channels() {
+		lists := map[string]*Events{"/events/": channel.Events}
+		if channel.Background != nil {
+			lists["/background/events/"] = channel.Background.Events
+		}
+		for name, events := range lists {
+			rest, found := strings.CutPrefix(fault.Field, s.whole.ChannelField(i)+name)
+			if index, notIndex := strconv.Atoi(path.Base(rest)); found && notIndex == nil && events != nil {
+				return Invalid(fmt.Sprintf("%s/%d", path.Dir(fault.Field), s.events[events][k][index]), "%s", fault.Detail)
+			}
+		}
+	}
+	return err
 }
 
 func (s *Split) channel(c Channel, k int) *Channel {
