@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
 
 	"bandratio/internal/engine"
@@ -106,8 +107,8 @@ func BenchmarkGroups(b *testing.B) {
 	}
 }
 
-// groupScores returns the mean CRPS of log Z, taken as normal, the coverage, and that of the tenth of the groups in which it is worst.
-func groupScores(p *spec.Problem, r *spec.Result) (crps, coverage, worst float64) {
+// groupScores returns the mean CRPS of log Z, taken as normal, the coverage, and that of the tenth of the groups whose true ratios vary most.
+func groupScores(p *spec.Problem, r *spec.Result) (crps, coverage, liveliest float64) {
 	ofGroups, law := make([]float64, len(r.Groups)), r.Ratio.Posterior
 	for i, truth := range p.Truth.Ratio {
 		mean := math.Log(law.Q[i]) + mathext.Digamma(law.Alpha[i]) - mathext.Digamma(law.Beta[i])
@@ -115,12 +116,17 @@ func groupScores(p *spec.Problem, r *spec.Result) (crps, coverage, worst float64
 		inside, k := within(truth, r.Ratio.Lower[i], r.Ratio.Upper[i]), r.GroupOf[i]
 		coverage, ofGroups[k] = coverage+inside/float64(r.Bins), ofGroups[k]+inside/float64(r.Groups[k].Bins)
 	}
-	slices.Sort(ofGroups)
-	tenth := ofGroups[:max(1, len(ofGroups)/10)]
-	for _, covered := range tenth {
-		worst += covered / float64(len(tenth))
+	swings, order := make([]float64, len(r.Groups)), make([]int, len(r.Groups))
+	for k := range swings {
+		truth := ofGroup(r, k, p.Truth.Ratio)
+		swings[k] = slices.Min(truth) / slices.Max(truth)
 	}
-	return crps, coverage, worst
+	floats.Argsort(swings, order)
+	tenth := order[:max(1, len(order)/10)]
+	for _, k := range tenth {
+		liveliest += ofGroups[k] / float64(len(tenth))
+	}
+	return crps, coverage, liveliest
 }
 
 // BenchmarkSharedPrior scores 120 groups of 100 bins, in one request or in many of three groups, apart and under a shared prior.
@@ -134,7 +140,7 @@ func BenchmarkSharedPrior(b *testing.B) {
 		for _, total := range []float64{2, 100} {
 			for _, shared := range []bool{false, true} {
 				b.Run(fmt.Sprintf("%s/counts=%g/shared=%t", c.name, total, shared), func(b *testing.B) {
-					var crps, coverage, worst, loosened float64
+					var crps, coverage, liveliest, loosened float64
 					share := float64(c.perRequest) / groups
 					for parts := range slices.Chunk(sources(*firstSeed, c.of, groups, bins, total), c.perRequest) {
 						p := dealt(parts...)
@@ -142,8 +148,8 @@ func BenchmarkSharedPrior(b *testing.B) {
 						p.Groups.SharedPrior, p.Interval, p.Truth = shared, spec.EqualTailed, nil
 						r := fitted(b, p)
 						p.Truth = truth
-						ownCRPS, ownCoverage, ownWorst := groupScores(p, r)
-						crps, coverage, worst = crps+share*ownCRPS, coverage+share*ownCoverage, worst+share*ownWorst
+						ownCRPS, ownCoverage, ownLiveliest := groupScores(p, r)
+						crps, coverage, liveliest = crps+share*ownCRPS, coverage+share*ownCoverage, liveliest+share*ownLiveliest
 						for _, g := range r.Groups {
 							if slices.Contains(warningCodes(g.Warnings), "prior_not_shared") {
 								loosened++
@@ -152,7 +158,7 @@ func BenchmarkSharedPrior(b *testing.B) {
 					}
 					b.ReportMetric(crps, "crps")
 					b.ReportMetric(coverage, "coverage")
-					b.ReportMetric(worst, "worst-tenth")
+					b.ReportMetric(liveliest, "liveliest-tenth")
 					b.ReportMetric(loosened, "loosened")
 				})
 			}

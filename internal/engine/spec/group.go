@@ -53,9 +53,9 @@ func (p *Problem) checkGroups() error {
 	}
 	for i, channel := range p.Channels() {
 		field := p.ChannelField(i)
-		err := g.checkLabels(field+"/events/group", channel.Events.Group, channel.Events.count(), "events")
+		err := g.checkLabels(field+"/events/group", channel.Events.Group, channel.Events.Len(), "events")
 		if b := channel.Background; err == nil && b != nil && b.Events != nil {
-			err = g.checkLabels(field+"/background/events/group", b.Events.Group, b.Events.count(), "off-source events")
+			err = g.checkLabels(field+"/background/events/group", b.Events.Group, b.Events.Len(), "off-source events")
 		}
 		if err != nil {
 			return err

@@ -159,7 +159,7 @@ func (k *Kernel) at(bins []int) *Kernel {
 func (e *Events) at(index []int) *Events {
 	part := *e
 	part.Group = nil
-	for _, column := range []*[]float64{&part.X, &part.Y, &part.Lon, &part.Lat, &part.Time} {
+	for _, column := range part.columns() {
 		if len(*column) > 0 {
 			*column = kernel.Gather(*column, index)
 		}
@@ -167,15 +167,13 @@ func (e *Events) at(index []int) *Events {
 	return &part
 }
 
-func (e *Events) count() int { return max(len(e.X), len(e.Lon), len(e.Time)) }
-
 // Points is the number of bins, or of the events of all channels.
 func (p *Problem) Points() (n int) {
 	if p.Numerator.Events == nil {
 		return p.Numerator.Counts.Bins()
 	}
 	for _, channel := range p.Channels() {
-		n += channel.Events.count()
+		n += channel.Events.Len()
 	}
 	return n
 }
