@@ -54,7 +54,7 @@ type finerNodes struct{ permanental.Link }
 
 func (l finerNodes) Unbinned(events *observe.Events, f *smooth.Field) (observe.Unbinned, error) {
 	halved, k := *f, f.Prior.Kernel.(kernel.Stationary)
-	halved.Prior.Kernel = kernel.Stationary{Shape: k.Shape, Scale: []float64{k.Scale[0] / 2}}
+	halved.Prior.Kernel = kernel.Stationary{Shape: k.Shape, Scale: floats.ScaleTo(make([]float64, len(k.Scale)), 0.5, k.Scale)}
 	halved.Prior.Precision /= 4 // keeps the stiffness of one scale's area at least as high
 	return l.Link.Unbinned(events, &halved)
 }
@@ -69,7 +69,7 @@ func numeratorField(t *testing.T, p *spec.Problem, link smooth.Link) (f latent.N
 	if err = cmp.Or(err, field.Solve(t.Context(), func(float64) {})); err != nil {
 		t.Fatal(err)
 	}
-	return field.Fit.Reported, field.Fit.Counts.Bins() - len(p.Numerator.Events.X)
+	return field.Fit.Reported, field.Fit.Counts.Bins() - p.Numerator.Events.Len()
 }
 
 func TestDoublingTheQuadratureChangesLittle(t *testing.T) {
@@ -84,6 +84,9 @@ func TestDoublingTheQuadratureChangesLittle(t *testing.T) {
 		events.X, events.Y = append(events.X, 0.3+5e-5*float64(i)*math.Cos(angle)), append(events.Y, 5e-5*float64(i)*math.Sin(angle))
 	}
 	problems["point source"] = source
+	for name, s := range eventScenes() {
+		problems[name] = s.withPrior(s.drawn(1, 300), spec.Permanental)
+	}
 	for _, shape := range kernel.Shapes {
 		p := drawnEvents(2, paperMeans, 1, 10)
 		p.Kernel, p.Gamma = &spec.Kernel{Type: shape.Name, Scale: []float64{0.3}}, new(0.2)

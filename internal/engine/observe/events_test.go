@@ -39,6 +39,21 @@ func TestFoldingGivesEachPhaseItsOwnExposure(t *testing.T) {
 	}
 }
 
+// A thousand passes are as stiff as one with a thousand times the exposure, and need as many nodes.
+func TestPassesCountTowardsTheNodes(t *testing.T) {
+	nodes := func(cycles, stiffness float64) int {
+		o := observed(t, problemOf(onLine, &spec.Window{Min: list(0), Max: list(cycles)}, 1))
+		u, err := o.Events.WithQuadrature(0, kernel.Stationary{Shape: kernel.Wendland, Scale: list(0.5)}, stiffness, "")
+		if err != nil {
+			t.Fatal(err)
+		}
+		return u.Nodes
+	}
+	if faint, folded, bright := nodes(1, 1), nodes(1000, 1), nodes(1, 1000); folded != bright || folded <= faint {
+		t.Errorf("%d nodes for one pass, %d for many, and %d for a long one", faint, folded, bright)
+	}
+}
+
 func TestManyGoodTimesNeedNoMoreCells(t *testing.T) {
 	good := make([][2]float64, 20_000)
 	for k := range good {
