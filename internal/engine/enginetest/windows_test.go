@@ -100,7 +100,7 @@ func TestEachBackgroundOfEventsIsRemovedInEveryGeometry(t *testing.T) {
 // The off-pulse range runs through the end of the cycle, where the phases were seen more often than the pulse's.
 func TestAnOffPulseRangeMeasuresTheBackgroundOfFoldedEvents(t *testing.T) {
 	s, rng := eventScenes()["folded arrivals"], rand.New(rand.NewPCG(5, 6))
-	pulse := func(phase float64) float64 { return 1.5 * math.Exp(-math.Pow((phase-0.27)/0.05, 2)/2) }
+	pulse := func(phase float64) float64 { return 1.5 * math.Exp(-200*(phase-0.27)*(phase-0.27)) }
 	p := &spec.Problem{Window: &s.window, Locations: &spec.Locations{Period: s.kind.Period}, PredictAt: s.kind.WithStated(kernel.Points{{0.27, 0.05}})}
 	p.Numerator = &spec.Channel{
 		Events:   s.thinned(rng, 150, func(at []float64) float64 { return 1 + pulse(math.Mod(at[0], 0.5)) }),

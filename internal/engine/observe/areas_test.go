@@ -98,7 +98,7 @@ func TestWindowsHaveTheirClosedFormSizes(t *testing.T) {
 		"400 holes":         {problemOf(inPlane, &spec.Window{Min: []float64{0, 0}, Max: []float64{20, 20}, Holes: sieve}), 400 * (1 - 0.09*math.Pi)},
 		"whole sky":         {problemOf(onSky, &spec.Window{Parts: sky}), capArea(180)},
 		"whole sky as cap":  {problemOf(onSky, &spec.Window{Parts: shapes(disc(180, 10, 20))}), capArea(180)},
-		"box over the seam": {problemOf(onSky, &spec.Window{Min: []float64{350, 10}, Max: []float64{20, 70}}), zoneArea(30, 10, 70)},
+		"box over the seam": {problemOf(onSky, &spec.Window{Min: []float64{350, -25}, Max: []float64{20, 70}}), zoneArea(30, -25, 70)},
 		"sky less a zone":   {problemOf(onSky, &spec.Window{Parts: sky, Holes: shapes(box(0, -10, 360, 10))}), 2 * zoneArea(360, 10, 90)},
 		"sky less caps":     {problemOf(onSky, &spec.Window{Parts: sky, Holes: shapes(disc(30, 175, 0), disc(25, 0, -80))}), capArea(180) - capArea(30) - capArea(25)},
 		"polar cap":         {problemOf(onSky, &spec.Window{Parts: shapes(disc(10, 0, 90))}), capArea(10)},

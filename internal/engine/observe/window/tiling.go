@@ -126,4 +126,3 @@ func (m *sparseMesh) Locate(p kernel.Points, i int) (nearest int) {
 	}
 	return nearest
 }
-
