@@ -43,6 +43,8 @@ func TestPlacesToReportAtHaveTimes(t *testing.T) {
 		{text: twoSources, query: "time=t", parts: []string{PredictFile, "x,t\n4,1970-01-01T00:00:07Z\n"}, want: data + ".PredictAt.X=[4] .PredictAt.Time=[7]"},
 		{text: twoSources, query: "time=t&predict_time=70,80&m=k", parts: []string{PredictFile, "x,k\n4,2\n6,3\n"},
 			want: data + ".PredictAt.X=[4 6 4 6] .PredictAt.Time=[70 70 80 80] .Quantity.M=[2 3 2 3]"},
+		{text: "lon,lat,t,hard,soft\n1,5,7,1,2\n2,6,8,3,4\n", query: "time=t&predict_shape=2,1&predict_origin=10,20&predict_time=7,8",
+			want: twoBins + " .Locations.Lon=[1 2] .Locations.Lat=[5 6] .Locations.Time=[7 8] .PredictAt.Lon=[10 11 10 11] .PredictAt.Lat=[20 20 20 20] .PredictAt.Time=[7 7 8 8]"},
 		{text: twoSources, query: "time=t&ignore=x&predict_time=70", want: twoBins + " .Locations.Time=[60 120] .PredictAt.Time=[70]"},
 	})
 }

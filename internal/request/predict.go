@@ -1,6 +1,7 @@
 package request
 
 import (
+	"cmp"
 	"slices"
 
 	"bandratio/internal/engine/spec"
@@ -18,7 +19,9 @@ func (b *builder) readPredictAt(maxRows int) {
 	b.origins["/predict_at/time"] = origin{parameter: predictTime}
 	switch l := b.Problem.Locations; {
 	case b.has("predict_shape", "predict_origin", "predict_step"):
-		b.predictOnGrid(maxRows)
+		if b.predictOnGrid(maxRows); slices.Equal(b.spaceNames(), SphereAxes) && b.err == nil {
+			b.gridOnSphere(maxRows)
+		}
 	case b.hasFile(PredictFile):
 		b.predictAtRows(maxRows)
 	case !b.has(predictTime) || b.err != nil:
@@ -100,6 +103,25 @@ func (b *builder) predictOnGrid(maxRows int) {
 			b.repeatGrid(times, maxRows)
 		}
 	}
+}
+
+// gridOnSphere takes the two axes of the grid to report on as longitude and latitude.
+func (b *builder) gridOnSphere(maxRows int) {
+	l := b.Problem.PredictAt
+	if len(l.Grid.Shape) != len(SphereAxes) {
+		b.refuse("predict_shape", "needs two sizes on the sphere, for longitude and for latitude")
+	} else if !b.has("predict_origin") {
+		b.refuse("predict_origin", "is missing; on the sphere, give the longitude and the latitude of the grid's first node")
+	}
+	places := nodesOf(l.Grid) * float64(max(1, l.Grid.Frames))
+	if b.keep(b.Explain(spec.Limits{Bins: cmp.Or(maxRows, spec.MostDrawn)}.CheckPoints("/predict_at", places, "ask for fewer at a time"))); b.err != nil {
+		return
+	}
+	if b.keep(b.Explain(l.Check("/predict_at", int(places)))); b.err != nil {
+		return
+	}
+	nodes := l.Stated()
+	l.Grid, l.Lon, l.Lat, b.origins["/predict_at/lat"] = nil, nodes[0], nodes[1], origin{parameter: "predict_origin"}
 }
 
 func (b *builder) repeatGrid(times []float64, maxRows int) {
