@@ -175,7 +175,6 @@ func TestFitWarnsOnStandardError(t *testing.T) {
 func TestAFailedFitChangesNoFile(t *testing.T) {
 	files := map[string]string{
 		"in.csv": twoBins, "bad.csv": twoBins + "-1,2\n", "in.json": `{"counts": [1]}`, "old.csv": "old", "old.png": "old",
-		"volume.csv": "x,y,z,hard,soft\n0,0,0,5,2\n1,1,1,3,4\n",
 	}
 	here := newFolder(t, files)
 	must(0, os.Symlink("in.csv", filepath.Join(here.path, "link.csv")))
@@ -214,7 +213,7 @@ func TestAFailedFitChangesNoFile(t *testing.T) {
 		{"- -o old.csv", 1, "the file is empty"},
 		{"bad.csv -o old.csv", 1, "line 4, column hard: -1 is negative"},
 		{"bad.csv -o new.csv", 1, "line 4"},
-		{"volume.csv model=pointwise -o old.png", 1, "at most two axes"},
+		{"in.csv group=hard period=1 -o old.png", 1, "period: wraps a coordinate"},
 		{"-max-bins 1 in.csv -o old.csv", 1, "limit of 1 rows"},
 		{"in.csv -max-body 17", 1, "larger than the limit of 17 B"},
 		{"in.csv predict_at=@old.csv -max-body 20", 1, "larger than the limit of 20 B"},
