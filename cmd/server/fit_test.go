@@ -213,7 +213,7 @@ func TestAFailedFitChangesNoFile(t *testing.T) {
 		{"- -o old.csv", 1, "the file is empty"},
 		{"bad.csv -o old.csv", 1, "line 4, column hard: -1 is negative"},
 		{"bad.csv -o new.csv", 1, "line 4"},
-		{"in.csv group=hard period=1 -o old.png", 1, "period: wraps a coordinate"},
+		{"in.csv period=1 -o old.png", 1, "period: wraps a coordinate"},
 		{"-max-bins 1 in.csv -o old.csv", 1, "limit of 1 rows"},
 		{"in.csv -max-body 17", 1, "larger than the limit of 17 B"},
 		{"in.csv predict_at=@old.csv -max-body 20", 1, "larger than the limit of 20 B"},
