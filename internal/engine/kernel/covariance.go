@@ -25,6 +25,8 @@ type Local interface {
 	Covariance
 	// Points are in the unit of the distances below.
 	Points() Points
+	// Geometry says which of their dimensions together make a circle or the sphere.
+	Geometry() Geometry
 	// Subset is Select, and Slice returns K[lo:hi, lo:hi] without copying.
 	Subset(index []int) Local
 	Slice(lo, hi int) Local

@@ -73,6 +73,28 @@ func (g Geometry) Coordinates() int {
 	return len(g)
 }
 
+// Cells estimates how many cells of some side cover the points that fill a box.
+func (g Geometry) Cells(box *Box, side float64) float64 {
+	cells, first := 1.0, 0
+	for _, a := range g {
+		var own Box
+		for d := range a.Dims() {
+			own.Max[d] = box.Extent(first + d)
+		}
+		// An arc or a cap is as large as its longest sides make it, and a whole circle or sphere about three times that.
+		order := own.Axes()
+		size := func(rank int) float64 { return own.Extent(order[rank]) }
+		if cells *= 1 + size(0)/side; a.Sphere {
+			cells *= 1 + size(1)/side
+		}
+		if last := a.Dims() - 1; last > 0 && size(0) > side {
+			cells *= 1 + 2*size(last)/size(0)
+		}
+		first += a.Dims()
+	}
+	return cells
+}
+
 // AxisOf returns the axis of each dimension.
 func (g Geometry) AxisOf() (axes []int) {
 	for a, axis := range g {

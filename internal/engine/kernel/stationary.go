@@ -2,15 +2,20 @@ package kernel
 
 import "math"
 
-// Stationary is the kernel Shape(distance/Scale), with one scale or one for each axis.
+// Stationary is the kernel Shape(distance/Scale), with one scale or one for each dimension.
 type Stationary struct {
-	Shape *Shape
-	Scale []float64
+	Shape    *Shape
+	Scale    []float64
+	Geometry Geometry // of the points; nil is flat
 }
 
 // Over implements Kernel.
 func (s Stationary) Over(bins Points, index []int, further Points, variance float64) Covariance {
-	return s.Shape.Between(bins.Select(index).Join(further).Scaled(s.Scale), variance)
+	k := s.Shape.between(bins.Select(index).Join(further).Scaled(s.Scale), variance)
+	if s.Geometry != nil {
+		k.geometry = s.Geometry
+	}
+	return k
 }
 
 // ScaleOn returns the scale along an axis.
@@ -18,28 +23,36 @@ func (s Stationary) ScaleOn(axis int) float64 { return s.Scale[min(axis, len(s.S
 
 // Between returns variance·Shape(distance) between points that are in units of the scale.
 func (s *Shape) Between(points Points, variance float64) Convolution {
-	return &radial{s.In(len(points)), points, variance}
+	return s.between(points, variance)
+}
+
+func (s *Shape) between(points Points, variance float64) *radial {
+	return &radial{s.In(len(points)), points, variance, Flat(len(points))}
 }
 
 type radial struct {
 	*Shape
 	points   Points
 	variance float64
+	geometry Geometry
 }
+
+func (k *radial) at(points Points) Local { return &radial{k.Shape, points, k.variance, k.geometry} }
 
 func (k *radial) Len() int                      { return k.points.Len() }
 func (k *radial) Points() Points                { return k.points }
+func (k *radial) Geometry() Geometry            { return k.geometry }
 func (k *radial) Variance() float64             { return k.variance }
 func (k *radial) Diagonal(int) float64          { return k.variance }
 func (k *radial) Select(index []int) Covariance { return k.Subset(index) }
-func (k *radial) Subset(index []int) Local      { return k.Between(k.points.Select(index), k.variance) }
+func (k *radial) Subset(index []int) Local      { return k.at(k.points.Select(index)) }
 
 func (k *radial) Slice(lo, hi int) Local {
 	points := make(Points, len(k.points))
 	for a, axis := range k.points {
 		points[a] = axis[lo:hi]
 	}
-	return k.Between(points, k.variance)
+	return k.at(points)
 }
 
 func (k *radial) Row(dst []float64, i, from int) {

@@ -37,8 +37,11 @@ func (p *Posterior) correct(ctx context.Context, s solver.Approximation, out *Ma
 	floats.Scale(-1, alpha)
 	next := make([]float64, len(out.Mean))
 	_, err = p.shift(ctx, truth, alpha, next)
+	slope, w := make([]float64, len(p.W)), make([]float64, len(p.W))
+	p.likelihood.Derivatives(out.Mean[:len(w)], slope, w)
+	drift := solver.Drift(w, p.W) - 1
 	for i, move := range out.MeanError {
-		out.MeanError[i] = math.Abs(next[i]) + math.Abs(move)*(moveAllowance+math.Abs(move)/math.Sqrt(out.Variance[i]))
+		out.MeanError[i] = math.Abs(next[i]) + math.Abs(move)*(moveAllowance+min(drift, math.Abs(move)/math.Sqrt(out.Variance[i])))
 	}
 	return err
 }

@@ -106,7 +106,7 @@ func build(t *testing.T, name solver.Name, k kernel.Covariance, weights []float6
 	if err != nil {
 		t.Fatal(err)
 	}
-	built, err := choice.Build(t.Context(), 1)
+	built, err := choice.Build(t.Context(), solver.Evenly(1))
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -27,8 +27,11 @@ func (p *Posterior) LogEvidence() float64 { return p.RelativeEvidence() + p.like
 
 // RelativeEvidence is LogEvidence without the terms that no prior changes.
 func (p *Posterior) RelativeEvidence() float64 {
-	return p.objective(p.Mode, p.Alpha) - p.system.logDet()/2
+	return p.objective(p.Mode, p.Alpha) - p.Complexity()
 }
+
+// Complexity is ½·log det B, what the evidence pays for the prior's freedom.
+func (p *Posterior) Complexity() float64 { return p.system.logDet() / 2 }
 
 // Marginals is N(Mean, Variance) at the observed points and then the predicted ones.
 type Marginals struct {

@@ -34,6 +34,7 @@ type Fit struct {
 	// An approximate solver's largest errors: of a mean in posterior sd, and of an interval's relative width.
 	Approximate           bool
 	MeanError, WidthError float64
+	meanExcess            float64 // the part of Excess that comes of the mean's error
 }
 
 // Unexplained is 1 − Wσ² at the j-th observed bin: the share of its own counts' noise that the fit leaves.

@@ -84,7 +84,6 @@ func (p Problem) setup() (s *setup, err error) {
 	}
 	s.likelihood, s.system.Weights = p.Link.Likelihood(counts), make([]float64, len(s.observed))
 	s.likelihood.Derivatives(s.likelihood.Start(), make([]float64, len(s.observed)), s.system.Weights)
-	_, s.system.Fading = s.likelihood.(laplace.Scored)
 	s.choice, err = solver.Choose(s.system, p.Solver)
 	return s, err
 }
@@ -107,7 +106,7 @@ type Evidence struct {
 	Log   float64   // without the terms that no prior changes
 	Level float64   // the posterior mean of the field's constant part
 	Mode  []float64 // a start for a similar prior
-	// Complexity is ½·log det B, what the evidence pays for the prior's freedom. Only an Expansion's Step sets it.
+	// Complexity is ½·log det B, what the evidence pays for the prior's freedom.
 	Complexity float64
 }
 
@@ -122,7 +121,7 @@ func (p Problem) Evidence(ctx context.Context, start []float64) (Evidence, error
 	if err != nil {
 		return Evidence{}, err
 	}
-	built, err := s.choice.Build(ctx, 1)
+	built, err := s.choice.Build(ctx, solver.Evenly(1))
 	if err != nil {
 		return Evidence{}, err
 	}
@@ -131,5 +130,5 @@ func (p Problem) Evidence(ctx context.Context, start []float64) (Evidence, error
 	if err != nil {
 		return Evidence{}, err
 	}
-	return Evidence{Log: posterior.RelativeEvidence(), Level: posterior.Level(), Mode: posterior.Mode}, nil
+	return Evidence{Log: posterior.RelativeEvidence(), Level: posterior.Level(), Mode: posterior.Mode, Complexity: posterior.Complexity()}, nil
 }

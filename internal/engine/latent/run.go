@@ -29,6 +29,7 @@ func (p Problem) Run(ctx context.Context, progress func(float64)) (*Fit, error) 
 		refinements   = 3   // each costs more than all before it
 		roughFineness = 30  // leaves variances right to some percent
 		leastGain     = 0.8 // a refinement that keeps the rank and more than this share of the error is stuck
+		blameless     = 0.3 // the share of a tolerance that the mean's error may take up, and its products stay as they are
 	)
 	s, err := p.setup()
 	switch {
@@ -38,10 +39,10 @@ func (p Problem) Run(ctx context.Context, progress func(float64)) (*Fit, error) 
 		return s.fromPrior(), nil
 	}
 	if p.Rough {
-		return s.attempt(ctx, roughFineness, nil, progress)
+		return s.attempt(ctx, solver.Evenly(roughFineness), nil, progress)
 	}
 	var last *Fit
-	for try, fineness := 0, p.Link.Fineness(p.Data.Bands, p.Prior); ; try++ {
+	for try, fineness := 0, solver.Evenly(p.Link.Fineness(p.Data.Bands, p.Prior)); ; try++ {
 		fit, err := s.attempt(ctx, fineness, last, progress)
 		if err != nil {
 			return nil, err
@@ -55,7 +56,9 @@ func (p Problem) Run(ctx context.Context, progress func(float64)) (*Fit, error) 
 			s.system.Weights[j] = max(s.system.Weights[j], w)
 		}
 		fit.Errors = gauss.Sum{} // and with them the solver
-		last, fineness = fit, fineness/refinement(excess, try)
+		if last, fineness.Variance = fit, fineness.Variance/refinement(excess, try); fit.meanExcess > blameless {
+			fineness.Mean /= refinement(excess, try)
+		}
 	}
 }
 
@@ -70,7 +73,7 @@ func refinement(excess float64, try int) float64 {
 	return min(max(math.Pow(margin*excess, power), least+bolder*float64(try)), most)
 }
 
-func (s *setup) attempt(ctx context.Context, fineness float64, last *Fit, progress func(float64)) (*Fit, error) {
+func (s *setup) attempt(ctx context.Context, fineness solver.Fineness, last *Fit, progress func(float64)) (*Fit, error) {
 	const modeShare = 0.6 // of the time; the rest goes to the variances
 	built, err := s.choice.Build(ctx, fineness)
 	if err != nil {
@@ -217,7 +220,7 @@ func (f *Fit) measureErrors(link Link, m *laplace.Marginals) {
 		sd := math.Sqrt(variance)
 		gain, spread := link.Sensitivity(m.Mean[i], sd)
 		shift := gain * (math.Abs(m.MeanError[i]) / sd)
-		f.MeanError = max(f.MeanError, shift)
+		f.MeanError, f.meanExcess = max(f.MeanError, shift), max(f.meanExcess, shift/MeanTolerance, shift*spread/WidthTolerance)
 		f.WidthError = max(f.WidthError, shift*spread+m.VarianceError[i]*(0.5+spread))
 	}
 }

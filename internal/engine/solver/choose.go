@@ -55,7 +55,7 @@ type Plan struct {
 
 	exact, determinant bool
 	// build returns nil if the solver turns out to cost more than rival, the price of the next plan.
-	build func(ctx context.Context, fineness, rival float64) (Solver, error)
+	build func(ctx context.Context, fineness Fineness, rival float64) (Solver, error)
 }
 
 // What the estimates of all the solvers share. Rates were measured on two cores.
@@ -157,8 +157,14 @@ func Choose(s System, o Options) (*Choice, error) {
 // Plan returns the first choice. After Build, that is the plan of the solver which it made.
 func (c *Choice) Plan() Plan { return *c.plans[0] }
 
-// Build makes the best solver that works out. Fineness, 1 at first, scales the tolerances of approximations.
-func (c *Choice) Build(ctx context.Context, fineness float64) (Solver, error) {
+// Fineness scales the tolerances of an approximation's products, which give the mean, and of its variances.
+type Fineness struct{ Mean, Variance float64 }
+
+// Evenly returns one fineness for both. That of a first try is 1.
+func Evenly(fineness float64) Fineness { return Fineness{fineness, fineness} }
+
+// Build makes the best solver that works out.
+func (c *Choice) Build(ctx context.Context, fineness Fineness) (Solver, error) {
 	for ; len(c.plans) > 1; c.plans = c.plans[1:] {
 		if built, err := c.plans[0].build(ctx, fineness, c.options.price(c.plans[1])); built != nil || err != nil {
 			return built, err

@@ -26,7 +26,7 @@ func planDense(s System, o Options) *Plan {
 		Seconds:   secondsPerFlop*n*n*(o.factorizations()*n/3+all-n) + secondsPerPair*n*n + secondsPerPredictedPair*n*(all-n),
 		Bytes:     bytesPerPoint*all + 8*n*n + 8*min(n*n/2, denseStore) + panelBytes*n,
 		Tolerance: factoredTolerance, exact: true, determinant: true,
-		build: func(context.Context, float64, float64) (Solver, error) {
+		build: func(context.Context, Fineness, float64) (Solver, error) {
 			return &dense{Operator: exactOperator(s.K, s.observed(), denseStore), system: s, u: blas.NewMatrix(s.observed(), s.observed())}, nil
 		},
 	}

@@ -29,7 +29,7 @@ func planIterative(s System, o Options) *Plan {
 	if !local {
 		return nil
 	}
-	p := &Plan{Tolerance: iterativeTolerance, build: func(ctx context.Context, fineness, _ float64) (Solver, error) {
+	p := &Plan{Tolerance: iterativeTolerance, build: func(ctx context.Context, fineness Fineness, _ float64) (Solver, error) {
 		return newIterative(ctx, s, k, fineness, o.Memory)
 	}}
 	// The costs are fitted to measurements, in the points and in the rank, which sets the size of the skeleton.
@@ -52,7 +52,7 @@ type iterative struct {
 	approximate bool // the products are
 	system      System
 	space       space
-	fineness    float64
+	fineness    Fineness
 	memory      float64 // bytes for the coarse factor
 
 	weights    []float64 // in tree order, with zeros at predicted points
@@ -63,9 +63,9 @@ type iterative struct {
 	tiles      int
 }
 
-func newIterative(ctx context.Context, s System, k kernel.Local, fineness, memory float64) (*iterative, error) {
+func newIterative(ctx context.Context, s System, k kernel.Local, fineness Fineness, memory float64) (*iterative, error) {
 	share := memory / 4 // for the stored pairs, and again for the coarse factor
-	product, err := workingOperator(ctx, s, smoothPart(k), fineness, min(storedPairs, share/8))
+	product, err := workingOperator(ctx, s, smoothPart(k), fineness.Mean, min(storedPairs, share/8))
 	_, approximate := product.(*interpolated)
 	return &iterative{
 		Operator: withPatches(product, k), approximate: approximate,
@@ -125,7 +125,7 @@ func (it *iterative) BreakEven() int { return 25 }
 func (it *iterative) LogDet() float64 { return math.NaN() }
 
 func (it *iterative) Variances(ctx context.Context, progress func(float64)) (Variances, error) {
-	t, err := newTiling(ctx, it.space, it.weights, it.fineness, it.system.Fading)
+	t, err := newTiling(ctx, it.space, it.weights, it.fineness.Variance)
 	if err != nil {
 		return Variances{}, err
 	}
@@ -141,7 +141,7 @@ func (it *iterative) Reference(ctx context.Context) (Operator, error) {
 	if !it.approximate {
 		return nil, nil
 	}
-	return referenceOperator(ctx, it.system, it.fineness)
+	return referenceOperator(ctx, it.system, it.fineness.Mean)
 }
 
 func (it *iterative) Size() (rank, tiles int) { return 0, it.tiles }

@@ -72,10 +72,7 @@ func (l lowRankPlan) expectedRank() float64 {
 	case kernel.Local:
 		box, weight := k.Points().Bounds(), k.Variance()*floats.Sum(l.Weights)
 		for side := box.Diameter(); side > 0; side /= shrink {
-			cells := 1.0
-			for a := range k.Points() {
-				cells *= 1 + box.Extent(a)/side
-			}
+			cells := k.Geometry().Cells(&box, side)
 			if cells >= all || weight/cells*k.Missed(side) < pivotsGain*l.residual {
 				return min(all, cells)
 			}
@@ -96,13 +93,13 @@ func (l lowRankPlan) mostRank(rival float64) int {
 	return int(most) + 1
 }
 
-func (l lowRankPlan) build(ctx context.Context, fineness, rival float64) (Solver, error) {
+func (l lowRankPlan) build(ctx context.Context, fineness Fineness, rival float64) (Solver, error) {
 	if k, ok := l.K.(kernel.Factored); ok && (l.Rank == 0 || l.Rank >= k.Factor().Rows) {
 		return newLowRank(l.System, k.Factor(), make([]float64, k.Len())), nil
 	}
 	most, tolerance := l.Rank, 0.0
 	if most == 0 {
-		most, tolerance = l.mostRank(rival), l.residual*fineness
+		most, tolerance = l.mostRank(rival), l.residual*min(fineness.Mean, fineness.Variance)
 	}
 	p, err := pivot(ctx, l.K, resolution(l.Weights, l.K.Len()), tolerance, most, new(blas.Matrix))
 	if err != nil || !p.converged && !math.IsInf(rival, 1) {

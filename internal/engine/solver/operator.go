@@ -8,13 +8,8 @@ import (
 	"bandratio/internal/engine/kernel"
 )
 
-const (
-	// storedPairs is the most entries of K that are kept between products: about 500 MB.
-	storedPairs = 6e7
-	// operatorTolerance is the weighted residual of an interpolated K, for each skeleton point.
-	// What it moves the mode by is corrected afterwards, against a truer product.
-	operatorTolerance = 1e-4
-)
+// storedPairs is the most entries of K that are kept between products: about 500 MB.
+const storedPairs = 6e7
 
 // interpolated multiplies by S·Kₛₛ·Sᵀ, for scattered points under a wide kernel.
 type interpolated struct {
@@ -61,7 +56,7 @@ func (o *interpolated) Mul(ctx context.Context, dst, x []float64) error {
 // workingOperator returns a product for many uses, which may keep up to store entries of K.
 func workingOperator(ctx context.Context, s System, k kernel.Local, fineness, store float64) (Operator, error) {
 	n, pairs := float64(k.Len()), directPairs(k, s.observed())
-	tolerance, enough := operatorTolerance*fineness, settingsFor(k).directPairs*n
+	tolerance, enough := settingsFor(k).productResidual*fineness, settingsFor(k).directPairs*n
 	if onLine(k) {
 		const finer = 10 // there a skeleton is so cheap that it beats the FFT, even when much finer
 		tolerance /= finer
@@ -90,7 +85,7 @@ func referenceOperator(ctx context.Context, s System, fineness float64) (Operato
 			return withPatches(l, whole), nil
 		}
 		if pairs > mostPairs {
-			product, err := interpolatedOrDirect(ctx, s, k, operatorTolerance*fineness/math.Pow(finer, 1/float64(len(k.Points()))), pairs, 0)
+			product, err := interpolatedOrDirect(ctx, s, k, settingsFor(k).productResidual*fineness/math.Pow(finer, 1/float64(k.Geometry().Coordinates())), pairs, 0)
 			return withPatches(product, whole), err
 		}
 	}

@@ -21,9 +21,11 @@ type pivoted struct {
 
 // pivot adds the point with the most weighted residual to Φ until that residual, summed over the points,
 // is at most tolerance for each row of Φ, or until there are most rows. It writes Φ into space.
+// No one point may keep much of that allowance, since its own variance errs by about its weighted residual.
 func pivot(ctx context.Context, k kernel.Covariance, weights []float64, tolerance float64, most int, space *blas.Matrix) (pivoted, error) {
 	const (
 		rounding  = 2e-14 // of a residual, as a share of its variance, after some hundreds of subtractions
+		loneShare = 5     // tolerances that one point may keep
 		firstRows = 64    // enough for any cell; beyond them Φ grows by doubling
 	)
 	n := k.Len()
@@ -39,7 +41,7 @@ func pivot(ctx context.Context, k kernel.Covariance, weights []float64, toleranc
 	for {
 		rank := len(p.pivots)
 		next, sum := worst(p.residual, floor, weights)
-		if p.converged = next < 0 || sum <= tolerance*float64(rank+1); p.converged || rank == most {
+		if p.converged = next < 0 || sum <= tolerance*float64(rank+1) && weights[next]*p.residual[next] <= loneShare*tolerance; p.converged || rank == most {
 			p.phi = space.View(0, 0, rank, n)
 			return p, nil
 		}

@@ -9,25 +9,39 @@ type settings struct {
 	cellRank       int     // the most skeleton points in a cell; larger cells waste fewer on their edges
 	coarseResidual float64 // of the preconditioner, at its finest
 	tileResidual   float64 // of the skeleton that gives the variances
-	coreRank       int     // the skeleton points of a tile, without its halo
-	haloQuota      int     // the points that a first halo takes on each side of each cell
-	directPairs    float64 // entries for each point, up to which a product goes entry by entry
+	// productResidual is that of an interpolated K. What it moves the mode by is corrected afterwards, against a truer product.
+	productResidual float64
+	coreRank        int // the skeleton points of a tile, without its halo
+	haloQuota       int // the points that a first halo takes on each side of each cell
+	// If a halo's rim explains the share s of a variance, what lies beyond it explains about s·(rimError + rimGrowth·s).
+	rimError, rimGrowth float64
+	directPairs         float64 // entries for each point, up to which a product goes entry by entry
 }
 
 // largestCell is the largest cellRank.
 const largestCell = 48
 
-// On a line a skeleton is so cheap that everything can be finer and smaller.
+// On a line a skeleton is so cheap that everything can be finer and smaller. In a volume a tile's time grows
+// with the third power of a skeleton that is itself large, so it is only as fine as the aim for widths needs.
 var (
-	lineSettings  = settings{cellRank: 16, coarseResidual: 0.01, tileResidual: 1e-4, coreRank: 96, haloQuota: 20, directPairs: 300}
-	spaceSettings = settings{cellRank: largestCell, coarseResidual: 0.3, tileResidual: 2e-4, coreRank: 500, haloQuota: 54, directPairs: 6000}
+	lineSettings = settings{
+		cellRank: 16, coarseResidual: 0.01, tileResidual: 1e-4, productResidual: 1e-4,
+		coreRank: 96, haloQuota: 20, rimError: 0.1, rimGrowth: 15, directPairs: 300,
+	}
+	surfaceSettings = settings{
+		cellRank: largestCell, coarseResidual: 0.3, tileResidual: 2e-4, productResidual: 1e-4,
+		coreRank: 500, haloQuota: 54, rimError: 0.1, rimGrowth: 15, directPairs: 6000,
+	}
+	volumeSettings = settings{
+		cellRank: largestCell, coarseResidual: 0.3, tileResidual: 1.5e-3, productResidual: 2e-3,
+		coreRank: 500, haloQuota: 150, rimError: 0.7, directPairs: 6000,
+	}
 )
 
-func onLine(k kernel.Local) bool { return len(k.Points()) == 1 }
+// onLine is true of a circle too.
+func onLine(k kernel.Local) bool { return k.Geometry().Coordinates() == 1 }
 
 func settingsFor(k kernel.Local) *settings {
-	if onLine(k) {
-		return &lineSettings
-	}
-	return &spaceSettings
+	all := [...]*settings{&lineSettings, &surfaceSettings, &volumeSettings}
+	return all[min(k.Geometry().Coordinates(), len(all))-1]
 }

@@ -15,8 +15,6 @@ type System struct {
 	K kernel.Covariance
 	// Weights is a first guess at the curvature W, from which approximations take their resolution.
 	Weights []float64
-	// Fading says that W is an expected curvature, which falls smoothly to nothing where a source does.
-	Fading bool
 }
 
 func (s System) observed() int { return len(s.Weights) }

@@ -75,7 +75,7 @@ func factored(t *testing.T, s System, o Options, fineness float64) Solver {
 	o.Memory = math.Inf(1)
 	choice, err := Choose(s, o)
 	must(t, err)
-	built, err := choice.Build(t.Context(), fineness)
+	built, err := choice.Build(t.Context(), Evenly(fineness))
 	must(t, err)
 	_, err = built.Factor(t.Context(), roots(s.Weights))
 	must(t, err)

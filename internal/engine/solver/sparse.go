@@ -35,7 +35,7 @@ func planSparse(s System, o Options) *Plan {
 		Seconds:   secondsPerFlop*(o.factorizations()+1)*factor.Flops + secondsPerEntry*factor.Entries + secondsPerPoint*all,
 		Bytes:     (bytesPerPoint+orderingBytes)*all + bytesPerEntry*factor.Entries + 8*factor.Scratch + 8*min(factor.Entries, storedPairs),
 		Tolerance: factoredTolerance, exact: true, determinant: true,
-		build: func(context.Context, float64, float64) (Solver, error) {
+		build: func(context.Context, Fineness, float64) (Solver, error) {
 			return &sparse{Operator: exactOperator(k, s.observed(), storedPairs), k: k, factor: factor}, nil
 		},
 	}

@@ -13,26 +13,18 @@ import (
 // (Stein 2002), so each core needs only a halo of skeleton points around it. The halo grows until its rim adds little.
 type tiling struct {
 	space
-	weights  []float64
-	cells    map[*kernel.Node]*cell
-	rank     map[*kernel.Node]int // skeleton points under each node, down to the cells
-	cores    []*kernel.Node
-	quota    int     // of the first halo
-	reach    float64 // beyond which nothing matters
-	rimGain  float64 // the share of a variance that the rim may explain
-	edfFloor float64
+	weights []float64
+	cells   map[*kernel.Node]*cell
+	rank    map[*kernel.Node]int // skeleton points under each node, down to the cells
+	cores   []*kernel.Node
+	quota   int     // of the first halo
+	reach   float64 // beyond which nothing matters
+	rimGain float64 // the share of a variance that the rim may explain
 }
 
-// A variance's relative error is about these multiples of the share that the rim explains, and of the
-// share of its cell's edf that the skeleton misses. They were measured against the dense solver.
-const (
-	rimError      = 0.1
-	rimGrowth     = 15 // a large share means that much lies beyond the rim too
-	skeletonError = 4.5
-	// A cell with next to no data counts as having this much edf. The larger floor serves where the weights fade
-	// smoothly. The smaller is more cautious, for weights that may be rough.
-	leastEDF, leastFadingEDF = 0.1, 1
-)
+// The skeleton's part of a variance's relative error is a multiple of a power of its cell's weighted residual for each skeleton point,
+// or else of the largest at any one point. These were measured against the dense solver, on lines and surfaces and in volumes.
+const skeletonError, skeletonPower, loneError = 2.6, 0.75, 2
 
 const (
 	// largestTile bounds the skeleton points of a core with its halo: 128 MB and half a second.
@@ -47,15 +39,12 @@ const (
 	wholeCores = 3
 )
 
-func newTiling(ctx context.Context, sp space, weights []float64, fineness float64, fading bool) (*tiling, error) {
+func newTiling(ctx context.Context, sp space, weights []float64, fineness float64) (*tiling, error) {
 	t := &tiling{
 		space: sp, weights: weights, cells: map[*kernel.Node]*cell{}, rank: map[*kernel.Node]int{},
 		quota: settingsFor(sp.k).haloQuota, reach: haloReaches * sp.k.Reach(faintTail), rimGain: firstRimGain * math.Cbrt(fineness),
 	}
 	tolerance, core := settingsFor(sp.k).tileResidual, settingsFor(sp.k).coreRank
-	if t.edfFloor = leastEDF; fading {
-		t.edfFloor = leastFadingEDF
-	}
 	if sp.k.Analytic() {
 		tolerance /= analyticFiner
 	}
@@ -126,23 +115,38 @@ func (t tile) run(ctx context.Context, v Variances) error {
 	const quotaGrowth, tileGrowth = 2.5, 1.5
 	for quota := t.quota; ; quota = int(quotaGrowth * float64(quota)) {
 		members, inner := t.halo(t.core, own, quota)
-		if err := t.solve(ctx, members, inner, v); err != nil {
+		if err := t.factor(ctx, members); err != nil {
 			return err
 		}
-		if t.judge(own, v) <= t.rimGain || tileGrowth*float64(len(members)) > largestTile {
-			return nil
+		last := tileGrowth*float64(len(members)) > largestTile
+		// Where the skeleton is a small part of the core, it shows cheaply whether the halo is too thin.
+		const fewProbes = 3
+		if probes := skeletonPoints(own); !last && fewProbes*len(probes) < t.core.Size() && t.predict(ctx, members, inner, probes, v) > t.rimGain {
+			continue
+		}
+		gain := t.predict(ctx, members, inner, kernel.Range(t.core.Lo, t.core.Hi), v)
+		if gain <= t.rimGain || last {
+			t.judge(own, v)
+			return ctx.Err()
 		}
 	}
 }
 
-// solve sets the core's variances given the members, and leaves in v.Error what the rim explains.
-func (t tile) solve(ctx context.Context, members []member, inner int, v Variances) error {
-	rank, index, places := len(members), make([]int, len(members)), map[*cell][]int{}
+func pointsOf(members []member) []int {
+	index := make([]int, len(members))
 	for j, m := range members {
-		index[j], places[m.cell] = m.point(), append(places[m.cell], j)
+		index[j] = m.point()
 	}
-	local := t.k.Subset(append(index, kernel.Range(t.core.Lo, t.core.Hi)...))
-	t.u.Reshape(rank, rank)
+	return index
+}
+
+// factor sets u to that of the members' covariance with their noise.
+func (t tile) factor(ctx context.Context, members []member) error {
+	local, places := t.k.Subset(pointsOf(members)), map[*cell][]int{}
+	for j, m := range members {
+		places[m.cell] = append(places[m.cell], j)
+	}
+	t.u.Reshape(len(members), len(members))
 	for j, m := range members {
 		row := t.u.Row(j)
 		local.Row(row[j:], j, j)
@@ -150,29 +154,36 @@ func (t tile) solve(ctx context.Context, members []member, inner int, v Variance
 			row[other] += m.cell.noiseAt(m.at, members[other].at)
 		}
 	}
-	if err := t.u.Cholesky(ctx); err != nil {
-		return err
-	}
-	for lo := t.core.Lo; lo < t.core.Hi && ctx.Err() == nil; lo += panelWidth {
-		hi := min(t.core.Hi, lo+panelWidth)
-		predict(t.panel, v.Value[lo:hi], *t.u, local, nil, rank+lo-t.core.Lo)
-		clear(v.Error[lo:hi])
-		t.panel.View(inner, 0, rank-inner, hi-lo).AddColumnSquares(v.Error[lo:hi])
-	}
-	return ctx.Err()
+	return t.u.Cholesky(ctx)
 }
 
-// judge completes v.Error, and returns the largest share of a variance that the rim explains.
-func (t tile) judge(own []*cell, v Variances) (gain float64) {
-	for _, c := range own {
-		var missed, edf float64
-		for i, w := range t.weights[c.Lo:c.Hi] {
-			missed, edf = missed+w*c.residual[i], edf+w*v.Value[c.Lo+i]
-		}
-		for i := c.Lo; i < c.Hi; i++ {
-			rim := v.Error[i] / v.Value[i]
-			gain, v.Error[i] = max(gain, rim), rim*(rimError+rimGrowth*rim)+skeletonError*missed/(edf+t.edfFloor)
+// predict sets some points' variances given the members. It leaves in v.Error the share that the rim explains, and returns the largest.
+func (t tile) predict(ctx context.Context, members []member, inner int, points []int, v Variances) (gain float64) {
+	rank, local := len(members), t.k.Subset(append(pointsOf(members), points...))
+	for lo := 0; lo < len(points) && ctx.Err() == nil; lo += panelWidth {
+		index := points[lo:min(len(points), lo+panelWidth)]
+		value, rim := make([]float64, len(index)), make([]float64, len(index))
+		predict(t.panel, value, *t.u, local, nil, rank+lo)
+		t.panel.View(inner, 0, rank-inner, len(index)).AddColumnSquares(rim)
+		for j, i := range index {
+			v.Value[i], v.Error[i] = value[j], rim[j]/value[j]
+			gain = max(gain, v.Error[i])
 		}
 	}
 	return gain
+}
+
+// judge turns the rim's share in v.Error into an error, with the skeleton's. The largest of the two seldom meet at one point.
+func (t tile) judge(own []*cell, v Variances) {
+	s := settingsFor(t.k)
+	for _, c := range own {
+		var missed, worst float64
+		for i, w := range t.weights[c.Lo:c.Hi] {
+			missed, worst = missed+w*c.residual[i], max(worst, w*c.residual[i])
+		}
+		ofSkeleton := max(skeletonError*math.Pow(missed/float64(len(c.skeleton)+1), skeletonPower), loneError*worst)
+		for i, rim := range v.Error[c.Lo:c.Hi] {
+			v.Error[c.Lo+i] = math.Hypot(rim*(s.rimError+s.rimGrowth*rim), ofSkeleton)
+		}
+	}
 }

@@ -119,13 +119,13 @@ func (k *Kernel) stationary() bool { return k.Matrix == nil && k.Eigen == nil }
 func (k *Kernel) Resolve(g kernel.Geometry) kernel.Kernel {
 	switch {
 	case k == nil:
-		return kernel.Stationary{Shape: kernel.Wendland}
+		return kernel.Stationary{Shape: kernel.Wendland, Geometry: g}
 	case k.Matrix != nil:
 		return kernel.Matrix(k.Matrix)
 	case k.Eigen != nil:
 		return kernel.Eigen(*k.Eigen)
 	}
-	return kernel.Stationary{Shape: cmp.Or(kernel.ShapeNamed(k.Type), kernel.Wendland), Scale: g.PerDim(k.Scale)}
+	return kernel.Stationary{Shape: cmp.Or(kernel.ShapeNamed(k.Type), kernel.Wendland), Scale: g.PerDim(k.Scale), Geometry: g}
 }
 
 func (k *Kernel) checkNamed(field string, s space) error {
