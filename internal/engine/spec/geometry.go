@@ -109,3 +109,14 @@ func (l *Locations) CheckPeriod(field string) error {
 	}
 	return nil
 }
+
+// Timed says whether the bins or events have a time beside another axis.
+func (p *Problem) Timed() bool {
+	return slices.ContainsFunc(p.Channels(), func(c *Channel) bool {
+		l := p.Locations
+		if c.Events != nil {
+			l = c.Events.Locations(nil)
+		}
+		return l != nil && l.Time != nil && (l.X != nil || l.Grid != nil || l.OnSphere())
+	})
+}

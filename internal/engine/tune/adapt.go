@@ -18,6 +18,9 @@ func Adapt(ctx context.Context, r Request, components func(latent.Prior) int, pr
 	// The shares of the time that have gone after each stage.
 	const formsShare, stiffShare, patchesShare = 0.3, 0.5, 0.7
 	s := newSearch(ctx, r, adaptiveRivals)
+	if r.Geometry.Timed() {
+		s.rivals = timedRivals
+	}
 	if s.takeSample(); len(s.sample.tiles) == 0 {
 		return Result{Prior: s.prior(s.shape, hyperMean)}, nil
 	}
@@ -114,7 +117,7 @@ func (s *search) ascend(from trial) peak {
 // firstPeak is the best plain prior of the first shape.
 func (s *search) firstPeak() (peak, error) {
 	const rough = 2 // in log length, below the centre: a mode that follows the data serves every length better than a flat one
-	start := trial{shape: s.shape, at: hyperMean}
+	start := trial{shape: s.shape, at: s.start}
 	start.at[length] = max(start.at[length]-rough, s.least[length])
 	if s.anchor(start); s.err != nil {
 		return peak{}, s.err
@@ -146,7 +149,7 @@ func (p peak) withRivals(known []peak) []peak {
 	forms := slices.DeleteFunc(p.otherForms(), func(v *search) bool {
 		return slices.ContainsFunc(known, func(k peak) bool { return k.form == v.form })
 	})
-	if peaks = append(peaks, p.pursue(forms)...); !p.Free.Shape || p.Data.Bins() > mostForAllShapes {
+	if peaks = append(peaks, p.pursue(forms)...); !p.comparesShapes() {
 		return peaks
 	}
 	starts := []peak{{p.variant(func(v *search) {

@@ -22,17 +22,18 @@ type rival struct {
 var (
 	plainRivals    = []rival{{kernel.Gaussian, -0.3, 1}, {kernel.Matern12, 0.7, 1}}
 	adaptiveRivals = []rival{{kernel.Matern52, 0, 1}, {kernel.Matern12, 0.7, 0}}
+	timedRivals = []rival{{kernel.Gaussian, 0, 1}, {kernel.Matern52, 0, 1}, {kernel.Matern12, 0.7, 0}}
 )
 
 // The coordinates of the search, all logarithms: the field's sd in its natural unit, its length over
 // the data's diameter, the guide's scale over the guide's range, a warp's size over
-// the line's length, the length in time over the whole time, and the length on each further axis of space over that on the first.
+// the line's length, the length in time as a share of the whole time over that in space, and the length on each further axis of space over that on the first.
 const (
 	amplitude = iota
 	length
 	guide
 	warp
-	duration
+	pace
 	aspect
 	coordinates = aspect + 2 // for y and z
 )
@@ -40,8 +41,8 @@ const (
 type point [coordinates]float64
 
 // newPoint has the same aspect on every further axis.
-func newPoint(logAmplitude, logLength, logGuide, logWarp, logDuration, logAspect float64) point {
-	at := point{amplitude: logAmplitude, length: logLength, guide: logGuide, warp: logWarp, duration: logDuration}
+func newPoint(logAmplitude, logLength, logGuide, logWarp, logPace, logAspect float64) point {
+	at := point{amplitude: logAmplitude, length: logLength, guide: logGuide, warp: logWarp, pace: logPace}
 	for c := aspect; c < coordinates; c++ {
 		at[c] = logAspect
 	}
@@ -50,13 +51,14 @@ func newPoint(logAmplitude, logLength, logGuide, logWarp, logDuration, logAspect
 
 // The range of the search: an sd from 1e-4 to 150 natural units, a length up to four diameters, and axes that
 // differ up to twentyfold. The shortest length depends on the data.
-var leastPoint, mostPoint = newPoint(-9, 0, -2.5, -25, 0, -3), newPoint(5, math.Log(4), 2, 1, math.Log(100), 3)
+var leastPoint, mostPoint = newPoint(-9, 0, -2.5, -25, -12, -3), newPoint(5, math.Log(4), 2, 1, 8, 3)
 
 // The weak prior on each coordinate has this centre, and these sds below and above it. The amplitude leans
 // high, since one that is too low gives narrow intervals and one too high costs little. Short lengths are
-// doubted more than long ones, since faint data finds them in its noise.
+// doubted more than long ones, since faint data finds them in its noise. The prior of the pace is on the length in time
+// itself, and is wider, since a scene may as well be steady as not.
 var (
-	hyperMean = newPoint(math.Log(0.75), math.Log(0.2), math.Log(0.7), math.Log(0.1), math.Log(0.5), 0)
+	hyperMean = newPoint(math.Log(0.75), math.Log(0.2), math.Log(0.7), math.Log(0.1), 1, 0)
 	sdBelow   = newPoint(1.15, 0.8, 0.8, 5, 1.25, 0.4)
 	sdAbove   = newPoint(1.15, 1.25, 0.8, 1.5, 1.5, 0.4)
 )

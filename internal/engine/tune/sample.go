@@ -26,7 +26,7 @@ type Tile struct {
 
 // Sample returns tiles that stand for two channels' data under any model.
 func Sample(d observe.Data, g kernel.Geometry) []Tile {
-	return reduce(d.Select(d.Where(d.Shared)), units(d.Points, g), anyContrast).tiles
+	return reduce(d.Select(d.Where(d.Shared)), units(d.Points, g), anyContrast, sizeFor(g)).tiles
 }
 
 // sampleSize bounds a sample's cells, so that one fit of a tile takes milliseconds.
@@ -41,16 +41,21 @@ type sampleSize struct {
 var (
 	sizeOnLine  = sampleSize{fewest: 256, whole: 1100, perTile: 512, perWindow: 256}
 	sizeInSpace = sampleSize{fewest: 300, whole: 500, perTile: 330, perWindow: 330}
+	sizeInTime  = sampleSize{fewest: 400, whole: 700, perTile: 500, perWindow: 330}
 )
+
+func sizeFor(g kernel.Geometry) sampleSize {
+	if g.Dims() > 1 {
+		return sizeInSpace
+	}
+	return sizeOnLine
+}
 
 // More bins get more tiles, so that tuning keeps pace with the whole fit's time, within these bounds.
 const binsPerTile, fewestTiles, mostTiles = 4000, 4, 24
 
-func reduce(d observe.Data, units []float64, test Contrast) *sample {
-	s := &sample{size: sizeOnLine}
-	if len(d.Points) > 1 {
-		s.size = sizeInSpace
-	}
+func reduce(d observe.Data, units []float64, test Contrast, size sampleSize) *sample {
+	s := &sample{size: size}
 	s.pooling = newPooling(d, units, test, s.size.fewest)
 	s.binSpacing, s.cellSpacing = s.spacing(false), s.spacing(true)
 	if s.root.cells <= s.size.whole {

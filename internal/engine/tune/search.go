@@ -84,18 +84,25 @@ const unrelated = 0.3
 func (s *search) takeSample() {
 	switch observed, _ := latent.Split(s.Link, s.Data.Bands); {
 	case len(observed) == 0:
+		s.use(s.sample)
 	case s.shape == nil:
 		s.sample.tiles = []Tile{{s.Data, 1}}
+		s.use(s.sample)
 	default:
 		informing := s.Data.Select(observed)
-		s.Link.MakeAdditive(informing.Bands)
-		s.sample = reduce(informing, s.axes, s.Link.Contrast)
+		if s.Link.MakeAdditive(informing.Bands); s.Geometry.Timed() {
+			s.sampleInTime(informing)
+		} else {
+			s.use(reduce(informing, s.axes, s.Link.Contrast, sizeFor(s.Geometry)))
+		}
 	}
-	// The range always reaches below the prior's centre.
+}
+
+// use sets the sample, and the range of lengths that it can show. That always reaches below the prior's centre.
+func (s *search) use(taken *sample) {
 	const shortest = 1e-12 // of the diameter, under which distances are rounding
-	s.least[length] = min(math.Log(max(unrelated*s.sample.cellSpacing/s.diameter, shortest)), hyperMean[length]-1)
-	s.least[duration] = -8
-	s.modes = make([][]float64, len(s.sample.tiles))
+	s.sample, s.modes = taken, make([][]float64, len(taken.tiles))
+	s.least[length] = min(math.Log(max(unrelated*taken.cellSpacing/s.diameter, shortest)), hyperMean[length]-1)
 }
 
 // place sets up what depends on the locations.
@@ -116,7 +123,7 @@ func (s *search) place() {
 		switch {
 		case extentOf(own(points, g, a), g[a]) == 0:
 		case g[a].Time:
-			s.free = append(s.free, duration)
+			s.free = append(s.free, pace)
 		default:
 			s.free = append(s.free, aspect+a-1)
 		}
@@ -133,7 +140,7 @@ func (s *search) prior(shape *kernel.Shape, at point) latent.Prior {
 		return p
 	}
 	if s.form.straight {
-		at[length], at[duration], p.Precision = math.Log(straightLength), math.Log(straightLength), p.Precision/(straightLength*straightLength)
+		at[length], at[pace], p.Precision = math.Log(straightLength), 0, p.Precision/(straightLength*straightLength)
 	}
 	scales := s.scales(shape, at)
 	if s.form.guided {
@@ -143,7 +150,7 @@ func (s *search) prior(shape *kernel.Shape, at point) latent.Prior {
 		p.Warp = s.warpAt(at)
 		scales[0] *= (p.Warp.At(s.box.Max[0]) - p.Warp.At(s.box.Min[0])) / s.box.Extent(0)
 	}
-	p.Kernel = kernel.Stationary{Shape: shape, Scale: scales}
+	p.Kernel = kernel.Stationary{Shape: shape, Scale: scales, Geometry: s.Geometry}
 	return p
 }
 
@@ -170,7 +177,7 @@ func (s *search) scales(shape *kernel.Shape, at point) []float64 {
 		scales[a] = unit * stretch * math.Exp(at[length]+logs[a]-mean)
 	}
 	if s.Geometry.Timed() {
-		scales[space] = s.lengths[space] * stretch * math.Exp(at[duration])
+		scales[space] = s.lengths[space] * stretch * math.Exp(at[length]+at[pace])
 	}
 	return s.Geometry.PerDim(scales)
 }
@@ -188,6 +195,9 @@ func (s *search) try(shape *kernel.Shape, at point) trial {
 		x := t.at[c]
 		if c == length && x < hyperMean[c] { // the scale may as well be that of the stretches between the gaps
 			x = min(x+s.gaps, hyperMean[c])
+		}
+		if c == pace {
+			x += t.at[length] - hyperMean[length]
 		}
 		t.score += logHyperprior(c, x) - math.Abs(at[c]-t.at[c])
 	}
@@ -210,7 +220,7 @@ func (s *search) try(shape *kernel.Shape, at point) trial {
 		if s.modes[i] = e.Mode; s.anchors != nil { // a single step may overshoot
 			s.modes[i] = s.anchors[i].Mode
 		}
-		t.score, t.level, t.complexity = t.score+tiles[i].Weight*e.Log, e.Level, t.complexity+e.Complexity
+		t.score, t.level, t.complexity = t.score+tiles[i].Weight*e.Log, e.Level, t.complexity+tiles[i].Weight*e.Complexity
 	}
 	return t
 }

@@ -56,8 +56,12 @@ type Result struct {
 	Scatter float64
 }
 
-// mostForAllShapes is the most bins at which shapes are compared. Beyond it compact support matters more.
-const mostForAllShapes = 2000
+// comparesShapes is false for many bins, where compact support matters more. Space and time are the exception:
+// there Wendland's kernel is too rough for a smooth scene, and gives intervals that are far too wide.
+func (r Request) comparesShapes() bool {
+	const mostForAllShapes = 2000
+	return r.Free.Shape && (r.Data.Bins() <= mostForAllShapes || r.Geometry.Timed())
+}
 
 // The shares of the time that have gone once the lengths are scanned, and once the first shape is tuned.
 const scanShare, firstShare = 0.25, 0.6
@@ -72,7 +76,7 @@ func Run(ctx context.Context, r Request, progress func(float64)) (Result, error)
 	if err != nil {
 		return Result{}, err
 	}
-	if r.Free.Shape && r.Data.Bins() <= mostForAllShapes {
+	if r.comparesShapes() {
 		first := best
 		for i, rival := range s.rivals {
 			progress(firstShare + (1-firstShare)*float64(i)/float64(len(s.rivals)))

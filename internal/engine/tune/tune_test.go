@@ -98,7 +98,7 @@ func TestTheSearchEndsAtAPeak(t *testing.T) {
 
 func TestOnlyWhatIsFreeIsTuned(t *testing.T) {
 	r := request(profile(60, func(x float64) float64 { return 30 + x }))
-	given := kernel.Stationary{Shape: kernel.Matern52, Scale: []float64{9}}
+	given := kernel.Stationary{Shape: kernel.Matern52, Scale: []float64{9}, Geometry: r.Geometry}
 	r.Prior, r.Free = latent.Prior{Kernel: given, Precision: 1, Mean: 7, MeanSD: 3}, Free{Gamma: true}
 	got, err := Run(t.Context(), r, func(float64) {})
 	if p := got.Prior; err != nil || !reflect.DeepEqual(p.Kernel, given) || p.Mean != 7 || p.MeanSD != 3 || p.Precision == 1 {

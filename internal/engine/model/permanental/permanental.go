@@ -29,8 +29,9 @@ type Model struct{}
 func (Model) Name() spec.Model { return spec.Permanental }
 
 // Suits implements model.Model. With a background, it is a candidate only where the conditional model is none.
+// With time it must be asked for, if only by a kernel, since its two fields would double a long fit.
 func (Model) Suits(p *spec.Problem) bool {
-	return p.Smooth() && (!p.HasBackground() && p.FirstAdaptive() == "" || p.NeedsChannelFields() != "")
+	return p.Smooth() && (!p.HasBackground() && p.FirstAdaptive() == "" && (p.Kernel != nil || !p.Timed()) || p.NeedsChannelFields() != "")
 }
 
 // refuseRatioOfNets says what to send instead. Where a source fades, the ratio of two net intensities is 0/0.

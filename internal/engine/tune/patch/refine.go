@@ -80,6 +80,7 @@ func (l *layout) refine(r latent.Residual, w []float64, from kernel.Patch) candi
 		idleSteps, trialsEach = 8, 30
 		// Moves cost next to nothing, which only breaks ties. Unequal widths on the axes must be earned, at this sd of their logarithms.
 		moveCost, aspectSD = 0.01, 0.35
+		durationSD         = 2 // a feature may last for one frame or for all
 	)
 	axes, phi := len(from.Centre), blas.NewMatrix(1, len(w))
 	from = l.assess(r, from, phi).Patch
@@ -90,6 +91,9 @@ func (l *layout) refine(r latent.Residual, w []float64, from kernel.Patch) candi
 		score := c.gain - moveCost*blas.Dot(x, x)
 		for a := 1; a < axes; a++ {
 			aspect := math.Log(c.Width[a]/l.Units[a]/(c.Width[0]/l.Units[0])) / aspectSD
+			if l.isTime(a) {
+				aspect *= aspectSD / durationSD
+			}
 			score -= aspect * aspect / 2
 		}
 		if score > bestScore {
@@ -106,6 +110,9 @@ func (l *layout) refine(r latent.Residual, w []float64, from kernel.Patch) candi
 	return l.assess(r, best.Patch, blas.NewMatrix(from.Size(), len(w)))
 }
 
+// isTime says whether a dimension is one of time, beside space.
+func (l *layout) isTime(dimension int) bool { return dimension >= l.Geometry.Space().Dims() }
+
 // moved shifts the centre by the first entries of x, in widths. The next are the logarithms of factors on the widths,
 // and the last that on the decay or the rim.
 func (l *layout) moved(from kernel.Patch, x []float64, least float64) kernel.Patch {
@@ -118,6 +125,9 @@ func (l *layout) moved(from kernel.Patch, x []float64, least float64) kernel.Pat
 	for a, unit := range l.Units {
 		width := max(from.Width[a], least*unit)
 		p.Centre[a] += stride * x[a] * width
+		if l.isTime(a) {
+			most = never * l.diameter
+		}
 		p.Width[a] = max(min(width*math.Exp(stride*x[axes+axisOf[a]]), most*unit), least*unit)
 	}
 	if from.Rim != 0 {

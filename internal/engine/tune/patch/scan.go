@@ -187,9 +187,11 @@ func (l *layout) peakAt(cell int, width float64) (p kernel.Patch) {
 	return p
 }
 
+// never is the diameters over which a step fades, or a steady feature.
+const never = 30
+
 // longestDecay keeps an edge within the window, or lets it be a step that never fades.
 func (l *layout) longestDecay() float64 {
-	const never = 30 // diameters
 	if l.Whole {
 		return never * l.diameter
 	}

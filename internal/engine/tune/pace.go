@@ -1,0 +1,84 @@
+package tune
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/stat"
+
+	"bandratio/internal/engine/observe"
+	"bandratio/internal/parallel"
+)
+
+// A scene may be steady, or new in every frame, and nothing in the coordinates tells which. Cells that are too long in time or
+// in space would average its pattern away, so they are shaped as the kernel is, by a first search for it.
+
+// pooledAt returns the search on a sample of at least so many cells, which are round to a kernel of that pace.
+func (s *search) pooledAt(informing observe.Data, logPace float64, cells int) *search {
+	return s.variant(func(v *search) {
+		v.axes, v.start[pace] = slices.Clone(s.axes), logPace
+		for d := s.Geometry.Space().Dims(); d < len(v.axes); d++ {
+			v.axes[d] = s.lengths[len(s.lengths)-1] / s.diameter * math.Exp(logPace)
+		}
+		size := sizeInTime
+		size.fewest = max(size.fewest, cells)
+		v.use(reduce(informing, v.axes, s.Link.Contrast, size))
+	})
+}
+
+// sampleInTime takes the sample of a field that has a time axis.
+func (s *search) sampleInTime(informing observe.Data) {
+	const (
+		mostRounds = 3   // the pace has settled by then, or hardly matters
+		nearPace   = 0.5 // cells within a factor of 1.6 of round serve as well
+		// Cells resolve a prior if there are so many for each nat of its complexity. Fewer than this share of that are replaced.
+		cellsPerNat, enough = 20, 0.7
+	)
+	if !slices.Contains(s.free, pace) {
+		*s = *s.pooledAt(informing, s.givenPace(), 0)
+		return
+	}
+	best := s.surveyPaces(informing)
+	for range mostRounds {
+		top := best.climb(best.trial)
+		wanted, have := min(cellsPerNat*top.complexity, float64(informing.Bins())), float64(best.sample.root.cells)
+		if math.IsInf(top.score, -1) || math.Abs(top.at[pace]-best.start[pace]) < nearPace && have > enough*wanted {
+			break
+		}
+		next := s.pooledAt(informing, top.at[pace], int(wanted))
+		best = peak{next, next.try(top.shape, top.at)}
+	}
+	*s = *best.search
+}
+
+// givenPace returns that of a scale which is not free, or 0.
+func (s *search) givenPace() float64 {
+	if s.Free.Scale {
+		return 0
+	}
+	scales, last := s.Geometry.PerAxis(s.scale), len(s.lengths)-1
+	return math.Log(scales[last] / s.lengths[last] * stat.GeometricMean(s.lengths[:last], nil) / stat.GeometricMean(scales[:last], nil))
+}
+
+// surveyPaces looks from a steady scene to one whose frames are unrelated. Each pace has its own cells, so it
+// is judged by its evidence over that of a constant field on the same cells.
+func (s *search) surveyPaces(informing observe.Data) peak {
+	const (
+		steady, stride  = 2.4, 1.2 // in log pace; the stride is that of the survey of lengths
+		fewestInAFrame  = 30       // bins; times that are closer than this makes them are one frame
+		framesPerLength = 4        // at the fastest pace, a step from one frame to the next counts as a quarter of the diameter
+	)
+	last := len(s.Geometry) - 1
+	frames := min(float64(places(own(informing.Points, s.Geometry, last))), float64(informing.Bins())/fewestInAFrame)
+	found := make([]peak, 1+int(max(0, steady+math.Log(frames/framesPerLength))/stride+0.5))
+	gains := make([]float64, len(found))
+	parallel.Each(len(found), func(i int) {
+		v, constant := s.pooledAt(informing, steady-stride*float64(i), 0), hyperMean
+		constant[amplitude] = leastPoint[amplitude]
+		free := v.variant(func(v *search) { v.Free.Gamma = true })
+		found[i] = peak{v, v.survey()}
+		gains[i] = found[i].score - free.try(v.shape, constant).score
+	})
+	return found[slices.Index(gains, slices.MaxFunc(gains, cmp.Compare))]
+}
