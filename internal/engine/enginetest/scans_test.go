@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"testing"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/spec"
 )
@@ -29,6 +31,23 @@ func spotAt(lon, lat, width float64) float64 {
 	return math.Exp(-(lon*lon + lat*lat) / (2 * width * width))
 }
 
+// turbulent is a Matérn field of the order freedom/2 that drifts, as a sum of waves whose numbers follow Student's law.
+func turbulent(seed uint64, freedom float64) scene {
+	const waves, scale, lifetime, wind = 400, 0.35, 5, 0.04 // in radians and scans
+	rng := rand.New(rand.NewPCG(seed, 6))
+	var k [waves][4]float64
+	for w := range k {
+		size := math.Sqrt(freedom / distuv.ChiSquared{K: freedom, Src: rng}.Rand())
+		k[w] = [4]float64{size * rng.NormFloat64() / scale, size * rng.NormFloat64() / scale, size * rng.NormFloat64() / lifetime, 2 * math.Pi * rng.Float64()}
+	}
+	return func(lon, lat, scan float64) (sum float64) {
+		for _, k := range k {
+			sum += math.Cos(k[0]*(lon-wind*scan)*math.Cos(lat) + k[1]*lat + k[2]*scan + k[3])
+		}
+		return 0.3 * sum * math.Sqrt(2.0/waves)
+	}
+}
+
 // scenes are for choosing constants. The drifting wave of BenchmarkScans's first line, with other seeds, is for reporting.
 var scenes = []struct {
 	name string
@@ -42,6 +61,8 @@ var scenes = []struct {
 	{"unrelated", func(lon, lat, scan float64) float64 {
 		return drifting(4, 1)(lon, lat, 0.37*math.Round(scan)*math.Round(scan))
 	}},
+	{"turbulent", turbulent(1, 3)},
+	{"rough", turbulent(2, 1)},
 	{"flat", func(_, _, _ float64) float64 { return 0 }},
 	{"dimming", func(_, lat, scan float64) float64 { return 0.3*math.Sin(scan/2) + 0.2*lat }},
 	{"cloud", func(lon, lat, scan float64) float64 { return 0.7 * spotAt(lon+0.6-0.06*scan, lat-0.2, 0.3) }},

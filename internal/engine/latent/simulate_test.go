@@ -3,6 +3,7 @@ package latent_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -15,12 +16,13 @@ import (
 
 // scene is counts on points that lie in the unit box, or on the sphere.
 type scene struct {
-	name   string
-	points kernel.Points
-	scale  float64 // a middling support
-	counts float64 // in a typical bin
-	rough  float64 // the sd of log brightness from bin to bin
-	mask   bool
+	name     string
+	points   kernel.Points
+	geometry kernel.Geometry
+	scale    float64 // a middling support
+	counts   float64 // in a typical bin
+	rough    float64 // the sd of log brightness from bin to bin
+	mask     bool
 }
 
 func line(n int) kernel.Points { return kernel.Grid([]int{n}, []float64{0}, []float64{1 / float64(n)}) }
@@ -49,6 +51,16 @@ func globe(n int) kernel.Points {
 	return kernel.Sphere(lon, lat).Scaled([]float64{115})
 }
 
+// scans repeats a globe at some times.
+func scans(n, times int) (p kernel.Points) {
+	for _, axis := range globe(n) {
+		p = append(p, slices.Repeat(axis, times))
+	}
+	return append(p, kernel.Grid([]int{n, times}, []float64{0, 0}, []float64{0, 1 / float64(times)})[1])
+}
+
+func ring(n int) kernel.Points { return kernel.Geometry{{Period: 1}}.Embed(line(n)) }
+
 func (s scene) data() observe.Data {
 	rng, n := rand.New(rand.NewPCG(1, 2)), s.points.Len()
 	d := observe.NewData(s.points, observe.Bands{{A: make([]float64, n), E: make([]float64, n)}, {A: make([]float64, n), E: make([]float64, n)}})
@@ -72,7 +84,7 @@ func (s scene) problems(shape *kernel.Shape, scale float64) map[string]latent.Pr
 	if shape != kernel.Wendland {
 		scale /= 4
 	}
-	k := kernel.Stationary{Shape: shape, Scale: []float64{scale}}
+	k := kernel.Stationary{Shape: shape, Scale: []float64{scale}, Geometry: s.geometry}
 	return map[string]latent.Problem{
 		"permanental": {
 			Data: observe.NewData(d.Points, d.Bands[1:]), Link: permanental.Link{C: 1},

@@ -15,18 +15,29 @@ import (
 
 // space is the reported locations, in the coordinates of the request.
 type space struct {
-	outputs  int
-	onSphere bool
-	points   func() kernel.Points // longitudes and latitudes on the sphere, and nil for a catalogue
+	*spec.Locations // nil for a catalogue
+	outputs         int
+	points          func() kernel.Points
 }
 
 func newSpace(at *spec.Locations, outputs int) space {
-	return space{outputs, at.OnSphere(), sync.OnceValue(func() kernel.Points {
-		if at.OnSphere() {
-			return kernel.Points{at.Lon, at.Lat}
-		}
-		return at.Stated()
-	})}
+	return space{at, outputs, sync.OnceValue(at.Stated)}
+}
+
+// axes is the number of coordinates that a shape has: all of them but a time beside the others.
+func (s space) axes() int {
+	if n := len(s.points()); n == 1 || s.Time == nil {
+		return n
+	}
+	return len(s.points()) - 1
+}
+
+// period returns that of a coordinate, or 0.
+func (s space) period(c int) float64 {
+	if s.OnSphere() && c == 0 {
+		return turn
+	}
+	return s.PeriodOf(c)
 }
 
 // shape says whether location i is inside.
@@ -38,46 +49,70 @@ const (
 	ofSize, ofOffset = 1e-9, 1e-15
 )
 
+// members lists the locations in a region's shape and times.
 func (s space) members(field string, r spec.Region) (bins []int, err error) {
-	forms := slices.DeleteFunc([]bool{r.Bins != nil, r.Box != nil, r.Circle != nil, r.Polygon != nil}, func(given bool) bool { return !given })
-	var inside shape
-	switch {
-	case len(forms) != 1:
-		return nil, spec.Invalid(field, "needs exactly one of bins, box, circle and polygon, and has %d", len(forms))
-	case r.Bins != nil:
-		return r.Bins, s.checkBins(field+"/bins", r.Bins)
-	case s.points() == nil:
-		return nil, spec.Invalid(field, "is a shape, but the bins have no locations; give them some, or list the region's bins")
-	case r.Box != nil:
-		inside, err = s.box(field+"/box", r.Box)
-	case r.Circle != nil:
-		inside, err = s.circle(field+"/circle", r.Circle)
-	default:
-		inside, err = s.polygon(field+"/polygon", r.Polygon)
-	}
+	inside, err := s.shape(field, r)
 	if err != nil {
 		return nil, err
 	}
-	for i := range s.outputs {
-		if inside(i) {
-			bins = append(bins, i)
-		}
+	during, err := s.during(field+"/time", r.Time)
+	if err != nil {
+		return nil, err
 	}
-	if bins == nil {
+	if bins = slices.Clone(r.Bins); bins == nil {
+		bins = kernel.Range(0, s.outputs)
+	}
+	if bins = slices.DeleteFunc(bins, func(i int) bool { return !during(i) || !inside(i) }); len(bins) == 0 {
 		return nil, spec.Invalid(field, "%q holds none of the reported locations, where %s; check its units, or make it larger", r.Name, s.extent())
 	}
-	return bins, nil
+	return slices.Clone(bins), nil // without the spare capacity
+}
+
+func everywhere(int) bool { return true }
+
+func (s space) shape(field string, r spec.Region) (shape, error) {
+	forms := slices.DeleteFunc([]bool{r.Bins != nil, r.Box != nil, r.Circle != nil, r.Polygon != nil}, func(given bool) bool { return !given })
+	switch {
+	case len(forms) == 0 && (r.Time != nil || r.Group != ""):
+		return everywhere, nil
+	case len(forms) != 1:
+		return nil, spec.Invalid(field, "needs exactly one of bins, box, circle and polygon, and has %d", len(forms))
+	case r.Bins != nil:
+		return everywhere, s.checkBins(field+"/bins", r.Bins)
+	case s.points() == nil:
+		return nil, spec.Invalid(field, "is a shape, but the bins have no locations; give them some, or list the region's bins")
+	case r.Box != nil:
+		return s.box(field+"/box", r.Box)
+	case r.Circle != nil:
+		return s.circle(field+"/circle", r.Circle)
+	}
+	return s.polygon(field+"/polygon", r.Polygon)
+}
+
+func (s space) during(field string, times []float64) (shape, error) {
+	switch {
+	case times == nil:
+		return everywhere, nil
+	case s.Locations == nil || s.Time == nil:
+		return nil, spec.Invalid(field, "needs locations that have a time; if x holds the times, give a box")
+	case len(times) != 2:
+		return nil, spec.Invalid(field, "has %d values; give the first time and the last", len(times))
+	}
+	if err := spec.CheckNumbers(field, times); err != nil {
+		return nil, err
+	}
+	if between := s.between(len(s.points())-1, times[0], times[1]); between != nil {
+		return between, nil
+	}
+	return nil, spec.Invalid(field+"/1", "is %v and the first time is %v; the last must be the later", times[1], times[0])
 }
 
 func (s space) extent() string {
-	names, box := []string{"x", "y", "z"}, s.points().Bounds()
-	if s.onSphere {
-		names = []string{"lon", "lat"}
+	names, box := s.Names(), s.points().Bounds()
+	for c := range names {
+		names[c] += fmt.Sprintf(" runs from %.10g to %.10g", box.Min[c], box.Max[c])
 	}
-	for a := range s.points() {
-		names[a] += fmt.Sprintf(" runs from %.10g to %.10g", box.Min[a], box.Max[a])
-	}
-	return strings.Join(names[:len(s.points())], " and ")
+	return strings.Join(names, " and ")
 }
 
 func (s space) checkBins(field string, bins []int) error {
@@ -96,11 +131,11 @@ func (s space) checkBins(field string, bins []int) error {
 	return nil
 }
 
-func (s space) checkPlace(field string, place []float64) error {
-	if axes := len(s.points()); len(place) != axes {
-		return spec.Invalid(field, "has %d values but the locations have %d axes; give one number for each axis", len(place), axes)
+func (s space) checkPlace(field string, place []float64, axes int) error {
+	if len(place) != axes {
+		return spec.Invalid(field, "has %d values but the locations have %d axes; give one number for each of %s", len(place), axes, strings.Join(s.Names()[:axes], ", "))
 	}
-	if err := spec.CheckNumbers(field, place); err != nil || !s.onSphere {
+	if err := spec.CheckNumbers(field, place); err != nil || !s.OnSphere() {
 		return err
 	}
 	return checkLatitude(field+"/1", place[1])
@@ -113,47 +148,55 @@ func checkLatitude(field string, lat float64) error {
 	return nil
 }
 
-// east is an angle in [0, 360).
-func east(angle float64) float64 { return angle - turn*math.Floor(angle/turn) }
+// onward is how far x lies past 0 in a cycle.
+func onward(x, period float64) float64 { return x - period*math.Floor(x/period) }
 
+// between holds the places from lo to hi on one coordinate, by way of the cycle's end if it has one. It is nil if there are none.
+func (s space) between(c int, lo, hi float64) shape {
+	axis, period, length := s.points()[c], s.period(c), hi-lo
+	if length < 0 && period > 0 {
+		length = onward(length, period)
+	} else if length < 0 {
+		return nil
+	}
+	// A range that is open to one side has a bound far beyond the data, which must not blur the other.
+	ownSlack := ofSize * min(length, slices.Max(axis)-slices.Min(axis))
+	return func(i int) bool {
+		slack := ownSlack + ofOffset*math.Abs(axis[i])
+		if period > 0 {
+			return onward(axis[i]-lo+slack, period) <= length+2*slack
+		}
+		return axis[i] >= lo-slack && axis[i] <= hi+slack
+	}
+}
+
+// box may end with the time.
 func (s space) box(field string, b *spec.Box) (shape, error) {
-	if err := cmp.Or(s.checkPlace(field+"/min", b.Min), s.checkPlace(field+"/max", b.Max)); err != nil {
+	axes := s.axes()
+	if len(b.Min) > axes {
+		axes = len(s.points())
+	}
+	if err := cmp.Or(s.checkPlace(field+"/min", b.Min, axes), s.checkPlace(field+"/max", b.Max, axes)); err != nil {
 		return nil, err
 	}
-	points := s.points()
-	bounds, length := points.Bounds(), make([]float64, len(points))
-	for a := range length {
-		if length[a] = b.Max[a] - b.Min[a]; length[a] < 0 && s.onSphere && a == 0 {
-			length[a] = east(length[a])
-		} else if length[a] < 0 {
-			return nil, spec.Invalid(fmt.Sprintf("%s/max/%d", field, a), "is %v and min is %v; max must be the larger", b.Max[a], b.Min[a])
+	sides := make([]shape, axes)
+	for c := range sides {
+		if sides[c] = s.between(c, b.Min[c], b.Max[c]); sides[c] == nil {
+			return nil, spec.Invalid(fmt.Sprintf("%s/max/%d", field, c), "is %v and min is %v; max must be the larger", b.Max[c], b.Min[c])
 		}
 	}
-	return func(i int) bool {
-		for a, axis := range points {
-			// A box that is open to one side has a bound far beyond the data, which must not blur the other.
-			slack := ofSize*min(length[a], bounds.Extent(a)) + ofOffset*math.Abs(axis[i])
-			outside := axis[i] < b.Min[a]-slack || axis[i] > b.Max[a]+slack
-			if s.onSphere && a == 0 {
-				outside = east(axis[i]-b.Min[a]+slack) > length[a]+2*slack
-			}
-			if outside {
-				return false
-			}
-		}
-		return true
-	}, nil
+	return func(i int) bool { return !slices.ContainsFunc(sides, func(inside shape) bool { return !inside(i) }) }, nil
 }
 
 func (s space) circle(field string, c *spec.Circle) (shape, error) {
-	if err := s.checkPlace(field+"/centre", c.Centre); err != nil {
+	if err := s.checkPlace(field+"/centre", c.Centre, s.axes()); err != nil {
 		return nil, err
 	}
 	if !(c.Radius > 0) || math.IsInf(c.Radius, 0) {
 		return nil, spec.Invalid(field+"/radius", "is %g; give a positive number, in the unit of the locations", c.Radius)
 	}
 	points, reach := s.points(), c.Radius*(1+ofSize)+ofOffset*math.Abs(c.Centre[0])
-	if s.onSphere { // by the haversine formula
+	if s.OnSphere() { // by the haversine formula
 		haversine := func(degrees float64) float64 { return math.Pow(math.Sin(degrees/kernel.SphereRadius/2), 2) }
 		limit, across := haversine(reach), math.Cos(c.Centre[1]/kernel.SphereRadius)
 		return func(i int) bool {
@@ -163,37 +206,45 @@ func (s space) circle(field string, c *spec.Circle) (shape, error) {
 	}
 	return func(i int) bool {
 		squared := 0.0
-		for a, axis := range points {
-			squared += (axis[i] - c.Centre[a]) * (axis[i] - c.Centre[a])
+		for a, centre := range c.Centre {
+			away := points[a][i] - centre
+			if period := s.period(a); period > 0 {
+				away = math.Remainder(away, period)
+			}
+			squared += away * away
 		}
 		return squared <= reach*reach
 	}, nil
 }
 
 // polygon has edges that are straight in the request's coordinates. On the sphere each goes the shorter way in longitude.
-func (s space) polygon(field string, p *spec.Polygon) (shape, error) {
-	points := s.points()
-	if len(points) != 2 {
-		return nil, spec.Invalid(field, "needs locations on two axes, and these have %d; give a box or a circle", len(points))
+// On a periodic axis it holds the places that are inside in the cycle which starts at its lowest vertex.
+func (s space) polygon(field string, p *spec.Polygon) (_ shape, err error) {
+	if s.axes() != 2 {
+		return nil, spec.Invalid(field, "needs locations on two axes, and these have %d; give a box or a circle", s.axes())
 	}
-	if s.onSphere && len(p.X) > 0 {
-		for j, lat := range p.Y {
-			if err := checkLatitude(fmt.Sprintf("%s/y/%d", field, j), lat); err != nil {
-				return nil, err
-			}
-		}
-		lon := slices.Clone(p.X)
-		for j := 1; j < len(lon); j++ {
-			lon[j] -= turn * math.Round((lon[j]-lon[j-1])/turn)
-		}
-		if math.Abs(lon[len(lon)-1]-lon[0]) > turn/2 {
-			return nil, spec.Invalid(field, "goes round a pole; give a circle, or a box with every longitude")
-		}
-		p, points = &spec.Polygon{X: lon, Y: p.Y}, kernel.Points{slices.Clone(points[0]), points[1]}
-		for i, west := 0, slices.Min(lon); i < s.outputs; i++ {
-			points[0][i] -= turn * math.Floor((points[0][i]-west)/turn)
+	if s.OnSphere() {
+		if p, err = observe.UnwrapPolygon(field, p); err != nil {
+			return nil, err
 		}
 	}
 	outline, err := observe.NewPolygon(field, p)
-	return func(i int) bool { return outline.Contains(points, i) }, err
+	if err != nil {
+		return nil, err
+	}
+	points := slices.Clone(s.points()[:2])
+	for c, vertices := range [][]float64{p.X, p.Y} {
+		period, lowest := s.period(c), slices.Min(vertices)
+		if period == 0 {
+			continue
+		}
+		if span := slices.Max(vertices) - lowest; span > period && !s.OnSphere() {
+			return nil, spec.Invalid(field, "is %g across in %s, which has the period %g; keep it within one cycle", span, s.Names()[c], period)
+		}
+		points[c] = slices.Clone(points[c])
+		for i, x := range points[c] {
+			points[c][i] -= period * math.Floor((x-lowest)/period)
+		}
+	}
+	return func(i int) bool { return outline.Contains(points, i) }, nil
 }

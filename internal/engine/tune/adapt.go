@@ -17,12 +17,12 @@ import (
 func Adapt(ctx context.Context, r Request, components func(latent.Prior) int, progress func(float64)) (Result, error) {
 	// The shares of the time that have gone after each stage.
 	const formsShare, stiffShare, patchesShare = 0.3, 0.5, 0.7
-	s := newSearch(ctx, r, adaptiveRivals)
-	if r.Geometry.Timed() {
-		s.rivals = timedRivals
-	}
+	s := newSearch(ctx, r, r.rivalShapes(true))
 	if s.takeSample(); len(s.sample.tiles) == 0 {
 		return Result{Prior: s.prior(s.shape, hyperMean)}, nil
+	}
+	if r.Geometry.Timed() {
+		s.useMostTiles()
 	}
 	first, err := s.firstPeak()
 	if err != nil {

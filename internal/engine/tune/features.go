@@ -23,14 +23,14 @@ func (s *search) price() float64 {
 
 // window returns the search for patches in some pools.
 func (s *search) window(pools []*pool, prior latent.Prior, whole bool) patch.Window {
-	return patch.Window{Problem: s.problem(s.sample.data(pools), prior), Units: s.axes, Geometry: s.Geometry, Whole: whole, Price: s.price()}
+	return patch.Window{Problem: s.problem(s.sample.data(pools), prior), Units: s.axes, Geometry: s.Geometry, Whole: whole, Kept: s.kept, Price: s.price()}
 }
 
 // patchesAndFeatures returns the patches that the smooth prior needs. A guide may follow a flare without one,
 // so the features also include what would need a patch if there were no guide.
 func (s *search) patchesAndFeatures(smooth, unguided peak) (patches, features []kernel.Patch, err error) {
-	if patches, err = s.findPatches(smooth.priorAtPeak()); err == nil && smooth.form.guided {
-		features, err = s.findPatches(unguided.priorAtPeak())
+	if patches, err = s.findAtEachPace(smooth.priorAtPeak()); err == nil && smooth.form.guided {
+		features, err = s.findAtEachPace(unguided.priorAtPeak())
 	}
 	without := len(features)
 	for i, p := range patches {
@@ -106,7 +106,7 @@ func (s *search) examine(at suspect, prior latent.Prior) (patches []kernel.Patch
 		w.Near.Min[a], w.Near.Max[a] = centre-nearWidths*at.width*unit, centre+nearWidths*at.width*unit
 	}
 	patches, err = w.Search(s.ctx, mostPerWindow)
-	for _, p := range slices.Backward(patches) {
+	for _, p := range slices.Backward(patches[s.kept:]) {
 		if next := s.sample.suspectOf(p); next.width < at.width/2 && math.Sqrt(next.at.Gap(&at.at)) < nearWidths*at.width {
 			return patches, next, err
 		}
@@ -129,7 +129,7 @@ func (s *search) screenCells(prior *latent.Prior) (suspects []suspect, fitted []
 		if found[i], err = w.Search(s.ctx, mostPerWindow); err != nil {
 			return err
 		}
-		w.Prior.Patches = found[i]
+		w.Prior.Patches, found[i] = found[i], found[i][s.kept:]
 		fit, err := w.Evidence(s.ctx, nil)
 		for c, level := range fit.Mode {
 			for _, bin := range s.sample.tree.Order[cells[c].node.Lo:cells[c].node.Hi] {
@@ -138,8 +138,8 @@ func (s *search) screenCells(prior *latent.Prior) (suspects []suspect, fitted []
 		}
 		return err
 	})
-	prior.Patches = slices.Concat(found...)
-	for _, p := range prior.Patches {
+	prior.Patches = slices.Concat(prior.Patches, slices.Concat(found...))
+	for _, p := range prior.Patches[s.kept:] {
 		suspects = append(suspects, s.sample.suspectOf(p))
 	}
 	return suspects, fitted, err

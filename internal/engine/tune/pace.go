@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"bandratio/internal/engine/kernel"
+	"bandratio/internal/engine/latent"
 	"bandratio/internal/engine/observe"
 	"bandratio/internal/parallel"
 )
@@ -61,17 +63,18 @@ func (s *search) givenPace() float64 {
 	return math.Log(scales[last] / s.lengths[last] * stat.GeometricMean(s.lengths[:last], nil) / stat.GeometricMean(scales[:last], nil))
 }
 
+// fastestPace is that at which a step from one frame to the next counts as a quarter of the way across.
+func (s *search) fastestPace(informing observe.Data) float64 {
+	const stepsAcross, fewestInAFrame = 4, 30 // times that are closer than so many bins make them are one frame
+	times := places(own(informing.Points, s.Geometry, len(s.Geometry)-1))
+	return math.Log(stepsAcross / min(float64(times), float64(informing.Bins())/fewestInAFrame))
+}
+
 // surveyPaces looks from a steady scene to one whose frames are unrelated. Each pace has its own cells, so it
 // is judged by its evidence over that of a constant field on the same cells.
 func (s *search) surveyPaces(informing observe.Data) peak {
-	const (
-		steady, stride  = 2.4, 1.2 // in log pace; the stride is that of the survey of lengths
-		fewestInAFrame  = 30       // bins; times that are closer than this makes them are one frame
-		framesPerLength = 4        // at the fastest pace, a step from one frame to the next counts as a quarter of the diameter
-	)
-	last := len(s.Geometry) - 1
-	frames := min(float64(places(own(informing.Points, s.Geometry, last))), float64(informing.Bins())/fewestInAFrame)
-	found := make([]peak, 1+int(max(0, steady+math.Log(frames/framesPerLength))/stride+0.5))
+	const steady, stride = 2.4, 1.2 // in log pace; the stride is that of the survey of lengths
+	found := make([]peak, 1+int(max(0, steady-s.fastestPace(informing))/stride+0.5))
 	gains := make([]float64, len(found))
 	parallel.Each(len(found), func(i int) {
 		v, constant := s.pooledAt(informing, steady-stride*float64(i), 0), hyperMean
@@ -81,4 +84,37 @@ func (s *search) surveyPaces(informing observe.Data) peak {
 		gains[i] = found[i].score - free.try(v.shape, constant).score
 	})
 	return found[slices.Index(gains, slices.MaxFunc(gains, cmp.Compare))]
+}
+
+// useMostTiles widens a sample of tiles. One that spans three axes holds few lengths along each, so a few of them tell shapes apart only by chance.
+func (s *search) useMostTiles() {
+	if len(s.sample.tiles) > 1 {
+		s.sample.tiles = s.sample.choose(mostTiles)
+		s.use(s.sample)
+	}
+}
+
+// findAtEachPace is findPatches, which sees best the features that are as round as its cells. A steady spot or a flash in
+// one frame need not keep the pace of the scene, so with time it also looks in cells that are shaped for those.
+func (s *search) findAtEachPace(prior latent.Prior) (_ []kernel.Patch, err error) {
+	const (
+		unchanging = 5   // in log pace: the whole time then counts as a pixel or so
+		distinct   = 0.7 // a feature within a factor of two of round is seen well enough
+	)
+	searches := []*search{s}
+	if s.Geometry.Timed() {
+		informing, own := s.sample.sums.Select(kernel.Range(0, s.sample.bins)), s.start[pace]
+		if own < unchanging-distinct {
+			searches = slices.Insert(searches, 0, s.pooledAt(informing, unchanging, 0))
+		}
+		if fastest := s.fastestPace(informing); own > fastest+distinct {
+			searches = append(searches, s.pooledAt(informing, fastest, 0))
+		}
+	}
+	for _, v := range searches {
+		if prior.Patches, err = v.variant(func(v *search) { v.kept = len(prior.Patches) }).findPatches(prior); err != nil {
+			return nil, err
+		}
+	}
+	return prior.Patches, nil
 }

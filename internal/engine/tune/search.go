@@ -34,6 +34,7 @@ type search struct {
 	guideRange         float64
 	form               form
 	least, most, start point
+	kept               int // the patches that earlier searches have found, and that this one leaves
 	// anchors, if set, stand in for the tiles' likelihoods.
 	anchors []*latent.Expansion
 	modes   [][]float64 // each tile's last mode

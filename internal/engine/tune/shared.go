@@ -54,13 +54,9 @@ func Share(ctx context.Context, sample []Request, adaptive bool, progress func(f
 
 // newPanel takes its ruler from the group that has the most cells.
 func newPanel(ctx context.Context, sample []Request, adaptive bool) (p panel) {
-	rivals := plainRivals
-	if adaptive {
-		rivals = adaptiveRivals
-	}
 	p.members = make([]*search, len(sample))
 	parallel.Each(len(sample), func(i int) {
-		p.members[i] = newSearch(ctx, sample[i], rivals)
+		p.members[i] = newSearch(ctx, sample[i], sample[i].rivalShapes(adaptive))
 		p.members[i].takeSample()
 	})
 	if p.members = slices.DeleteFunc(p.members, func(s *search) bool { return len(s.sample.tiles) == 0 }); len(p.members) == 0 {
@@ -245,7 +241,7 @@ type contender struct {
 // rivals lists the other shapes and, for an adaptive prior, the straight one and the warps that come near the best.
 func (p panel) rivals(best trial, adaptive bool) (list []contender) {
 	r := p.ruler
-	if r.Free.Shape && r.Data.Bins() <= mostForAllShapes {
+	if r.comparesShapes() {
 		for _, rival := range r.rivals {
 			at := best.at
 			at[length] += rival.shift

@@ -86,7 +86,8 @@ func (s *search) probes(at point) (list []point) {
 	)
 	tall, short := at, at
 	tall[amplitude] += taller
-	short[length], short[duration] = min(at[length], hyperMean[length])-shorter, min(at[duration], hyperMean[duration])-shorter
+	short[length] = min(at[length], hyperMean[length]) - shorter
+	short[pace] = min(at[length]+at[pace], hyperMean[length]+hyperMean[pace]) - shorter - short[length]
 	if s.Free.Gamma {
 		list = append(list, tall)
 	}

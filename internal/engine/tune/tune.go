@@ -68,7 +68,7 @@ const scanShare, firstShare = 0.25, 0.6
 
 // Run tunes the prior. It is deterministic, and does not depend on the units of coordinates or exposure.
 func Run(ctx context.Context, r Request, progress func(float64)) (Result, error) {
-	s := newSearch(ctx, r, plainRivals)
+	s := newSearch(ctx, r, r.rivalShapes(false))
 	if s.takeSample(); len(s.sample.tiles) == 0 {
 		return Result{Prior: s.prior(s.shape, hyperMean)}, nil
 	}

@@ -33,7 +33,7 @@ func (a *advice) add(code, detail string) {
 func (s *Setting) warnings(fields []Field, d *spec.Diagnostics) []spec.Warning {
 	var list advice
 	if s.Events != nil && s.Events.AssumedWindow {
-		list.add("window_assumed", "No window was given, so the events' bounding box stands in for it. "+
+		list.add("window_assumed", "The window was taken to be "+s.Events.Assumption()+", since the request does not say. "+
 			"If the true window differs, intensities near its edges are wrong: give window.")
 	}
 	if s.Backgrounds != nil {

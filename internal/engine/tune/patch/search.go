@@ -18,6 +18,8 @@ type Window struct {
 	Geometry kernel.Geometry
 	// Whole says that the cells cover all the data, so that a patch may reach past them.
 	Whole bool
+	// Kept is the number of the prior's first patches that stay as they are.
+	Kept int
 	// Price is the evidence, in nats, that a patch must gain.
 	Price float64
 	// Near is the part of the window that is searched, or nil for all of it.
@@ -26,7 +28,7 @@ type Window struct {
 
 // Search returns the prior's patches, with those that are centred Near replaced by up to most that earn their price.
 func (w Window) Search(ctx context.Context, most int) ([]kernel.Patch, error) {
-	w.Prior.Patches = slices.DeleteFunc(slices.Clone(w.Prior.Patches), w.covers)
+	w.Prior.Patches = slices.Concat(w.Prior.Patches[:w.Kept], slices.DeleteFunc(slices.Clone(w.Prior.Patches[w.Kept:]), w.covers))
 	first, l := len(w.Prior.Patches), newLayout(&w)
 	now, err := w.Expand(ctx, nil)
 	for err == nil && len(w.Prior.Patches) < first+most {
