@@ -25,7 +25,7 @@ type pivoted struct {
 func pivot(ctx context.Context, k kernel.Covariance, weights []float64, tolerance float64, most int, space *blas.Matrix) (pivoted, error) {
 	const (
 		rounding  = 2e-14 // of a residual, as a share of its variance, after some hundreds of subtractions
-		loneShare = 5     // tolerances that one point may keep
+		loneShare = 2.5   // tolerances that one point may keep
 		firstRows = 64    // enough for any cell; beyond them Φ grows by doubling
 	)
 	n := k.Len()

@@ -33,7 +33,7 @@ var (
 		coreRank: 500, haloQuota: 54, rimError: 0.1, rimGrowth: 15, directPairs: 6000,
 	}
 	volumeSettings = settings{
-		cellRank: largestCell, coarseResidual: 0.3, tileResidual: 1.2e-3, productResidual: 2e-3,
+		cellRank: largestCell, coarseResidual: 0.3, tileResidual: 1.5e-3, productResidual: 2e-3,
 		coreRank: 500, haloQuota: 150, rimError: 0.7, directPairs: 1000,
 	}
 )
