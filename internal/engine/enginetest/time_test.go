@@ -88,11 +88,25 @@ func TestAPeriodCarriesTheFitOverTheSeam(t *testing.T) {
 	expectColumn(t, "a thousand cycles before", fitted(t, repeated(p, wrapped)).Ratio.Median, 1e-4, wrapped.Ratio.Median[39])
 }
 
-func TestAFeatureOnTheSeamIsOneFeature(t *testing.T) {
-	p := drawnLine(2, withRatio(60, func(x float64) float64 { return math.Exp(0.2*math.Sin(math.Pi*x) + 1.3*spotAt(1-math.Abs(x), 0, 0.015)) }), 240)
-	p.Locations.Period = []float64{2}
-	if found := fitted(t, p).Diagnostics.Features; len(found) != 1 || len(found[0].Centre) != 1 || math.Abs(math.Abs(found[0].Centre[0])-1) > 0.01 {
-		t.Errorf("got the features %+v", found)
+func TestAFeatureOverTheSeamIsOneFeature(t *testing.T) {
+	past := func(x, from float64) float64 { return math.Mod(x-from+4, 2) }
+	for _, c := range []struct {
+		kind   spec.FeatureKind
+		centre float64
+		height func(x float64) float64
+	}{
+		{spec.Peak, 1, func(x float64) float64 { return spotAt(1-math.Abs(x), 0, 0.015) }},
+		{spec.Plateau, 0.98, func(x float64) float64 { return max(0, math.Copysign(1, 0.24-past(x, 0.86))) }},
+		{spec.Flare, 0.9, func(x float64) float64 { return math.Exp(-past(x, 0.9) / 0.15) }},
+		{spec.Flare, -1, func(x float64) float64 { return math.Exp(-past(x, -1) / 0.15) }},
+	} {
+		p := drawnLine(2, withRatio(80, func(x float64) float64 { return math.Exp(0.2*math.Sin(math.Pi*x) + 1.2*c.height(x)) }), 240)
+		p.Locations.Period = []float64{2}
+		r := fitted(t, p)
+		if found := r.Diagnostics.Features; len(found) != 1 || found[0].Kind != c.kind || math.Abs(math.Remainder(found[0].Centre[0]-c.centre, 2)) > 0.01 {
+			t.Errorf("for a %s at %g, got %+v", c.kind, c.centre, found)
+		}
+		expectSameFit(t, string(c.kind), fitted(t, repeated(p, r)), r, 1e-4)
 	}
 }
 

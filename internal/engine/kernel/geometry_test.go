@@ -3,6 +3,7 @@ package kernel
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
@@ -13,10 +14,12 @@ func TestEmbeddingMeasuresChordsAndCanBeUndone(t *testing.T) {
 	g := Geometry{{Sphere: true}, {Period: 24, Start: -12, Time: true}}
 	a, b := g.EmbedOne([]float64{10, 0, 23}), g.EmbedOne([]float64{10, 60, 1e6*24 + 5})
 	// A sixth of a circle has a chord of one radius, and a quarter has one of √2.
-	if got, want := floats.Distance(a, b, 2), math.Hypot(180/math.Pi, math.Sqrt2*24/(2*math.Pi)); math.Abs(got-want) > 1e-12 {
+	row, both := make([]float64, 1), Points(slices.Collect(slices.Chunk(a, 1))).Join(slices.Collect(slices.Chunk(b, 1)))
+	Stationary{Matern12, g.PerDim([]float64{50, 4}), g}.Over(both, Range(0, 2), nil, 1).Row(row, 0, 1)
+	if got, want := -math.Log(row[0]), math.Hypot(180/math.Pi/50, math.Sqrt2*24/(2*math.Pi)/4); math.Abs(got-want) > 1e-12 {
 		t.Errorf("the distance is %g, not %g", got, want)
 	}
-	floats.Scale(0.9, a)
+	floats.Scale(0.9, a[:3])
 	if g.Project(a); !floats.EqualApprox(a, g.EmbedOne([]float64{10, 0, -1}), 1e-12) || !floats.EqualApprox(g.State(a), []float64{10, 0, -1}, 1e-12) {
 		t.Errorf("%v is stated as %v", a, g.State(a))
 	}
@@ -24,10 +27,12 @@ func TestEmbeddingMeasuresChordsAndCanBeUndone(t *testing.T) {
 
 func TestLengthsSpreadOverTheDimensions(t *testing.T) {
 	g := Geometry{{Period: 360}, {}, {Time: true}}
-	for _, c := range [][3][]float64{{{1, 2, 3}, {1, 1, 2, 3}, {1, 2, 3}}, {{1, 3}, {1, 1, 1, 3}, {1, 1, 3}}} {
-		if got := g.PerDim(c[0]); !floats.Equal(got, c[1]) || !floats.Equal(g.PerAxis(got), c[2]) {
-			t.Errorf("%v spreads to %v, and comes back as %v", c[0], got, g.PerAxis(got))
-		}
+	sphere := Geometry{{Sphere: true}, {Time: true}}
+	if got := g.PerDim([]float64{1, 3}); !floats.Equal(got, []float64{1, 1, 3}) || !floats.Equal(g.PerDim([]float64{1, 2, 3}), []float64{1, 2, 3}) {
+		t.Errorf("one length for space spreads to %v", got)
+	}
+	if got := sphere.PerDim([]float64{1, 3}); !floats.Equal(got, []float64{1, 1, 1, 3}) || !floats.Equal(sphere.PerAxis(got), []float64{1, 3}) {
+		t.Errorf("the sphere's length spreads to %v, and comes back as %v", got, sphere.PerAxis(got))
 	}
 }
 
@@ -70,7 +75,7 @@ func TestKernelsArePositiveDefiniteOnCirclesAndTheSphere(t *testing.T) {
 			}
 		}
 		for _, shape := range Shapes {
-			k, matrix := Stationary{Shape: shape, Scale: []float64{30 * shape.Stretch}}.Over(g.Embed(stated), Range(0, n), nil, 1), make([]float64, n*n)
+			k, matrix := Stationary{Shape: shape, Scale: []float64{30 * shape.Stretch}, Geometry: g}.Over(g.Embed(stated), Range(0, n), nil, 1), make([]float64, n*n)
 			for i := range n {
 				k.Row(matrix[i*n:][:n], i, 0)
 			}

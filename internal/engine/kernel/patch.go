@@ -13,6 +13,17 @@ type Patch struct {
 	Decay, Rim float64
 	// SD is that of the first function's weight. Its sign makes no difference.
 	SD float64
+	// Period is that of each axis, or nil.
+	Period []float64
+}
+
+// Offset returns how far x lies past the centre along an axis, by the shorter way if that is periodic.
+func (p *Patch) Offset(axis int, x float64) float64 {
+	offset := x - p.Centre[axis]
+	if p.Period != nil && p.Period[axis] > 0 {
+		offset -= p.Period[axis] * math.Round(offset/p.Period[axis])
+	}
+	return offset
 }
 
 // MostTerms bounds the number of a patch's functions.
@@ -31,6 +42,9 @@ const (
 	// for noise, which often makes a faint peak look narrower than it is. The smooth field would otherwise be biased all round.
 	skirtWidths, skirtSD = 9, 0.15
 )
+
+// LongestDecay is that of an edge which has faded before it comes round to itself.
+func LongestDecay(period float64) float64 { return period / patchDecays }
 
 // Size returns the number of the patch's functions.
 func (p *Patch) Size() int {
@@ -63,14 +77,19 @@ func (p *Patch) Support() (b Box) {
 	}
 	end := p.Centre[0] + patchDecays*p.Decay
 	b.Min[0], b.Max[0] = min(b.Min[0], end), max(b.Max[0], end)
+	for a, period := range p.Period {
+		if period > 0 {
+			b.Min[a], b.Max[a] = math.Inf(-1), math.Inf(1)
+		}
+	}
 	return b
 }
 
 // Near says whether two patches lie within two widths of each other, and so stand for one feature.
 func (p *Patch) Near(other Patch) bool {
 	const widths = 2
-	for a, centre := range p.Centre {
-		if math.Abs(centre-other.Centre[a]) > widths*max(p.Width[a], other.Width[a]) {
+	for a, centre := range other.Centre {
+		if math.Abs(p.Offset(a, centre)) > widths*max(p.Width[a], other.Width[a]) {
 			return false
 		}
 	}
@@ -101,7 +120,7 @@ func (p *Patch) Terms(dst []float64, points Points, i int) bool {
 	var u [MaxAxes]float64
 	squared, axes := 0.0, len(points)
 	for a, axis := range points {
-		u[a] = (axis[i] - p.Centre[a]) / p.Width[a]
+		u[a] = p.Offset(a, axis[i]) / p.Width[a]
 		squared += u[a] * u[a]
 	}
 	if squared >= p.reach()*p.reach() {
@@ -131,7 +150,10 @@ func (p *Patch) Terms(dst []float64, points Points, i int) bool {
 }
 
 func (p *Patch) edgeTerms(dst []float64, x float64) bool {
-	beyond := math.Copysign(1, p.Decay) * (x - p.Centre[0])
+	beyond := math.Copysign(1, p.Decay) * p.Offset(0, x)
+	if p.Period != nil && beyond <= -patchWidths*p.Width[0] { // its tail may go most of the way round
+		beyond += p.Period[0]
+	}
 	u, t := beyond/p.Width[0], max(beyond, 0)/math.Abs(p.Decay)
 	if u <= -patchWidths || t >= patchDecays && u >= patchWidths {
 		return false

@@ -11,7 +11,7 @@ type Stationary struct {
 
 // Over implements Kernel.
 func (s Stationary) Over(bins Points, index []int, further Points, variance float64) Covariance {
-	k := s.Shape.between(bins.Select(index).Join(further).Scaled(s.Scale), variance)
+	k := s.Shape.between(s.Geometry.bend(bins.Select(index).Join(further).Scaled(s.Scale), s.Scale), variance)
 	if s.Geometry != nil {
 		k.geometry = s.Geometry
 	}

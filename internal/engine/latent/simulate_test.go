@@ -59,8 +59,6 @@ func scans(n, times int) (p kernel.Points) {
 	return append(p, kernel.Grid([]int{n, times}, []float64{0, 0}, []float64{0, 1 / float64(times)})[1])
 }
 
-func ring(n int) kernel.Points { return kernel.Geometry{{Period: 1}}.Embed(line(n)) }
-
 func (s scene) data() observe.Data {
 	rng, n := rand.New(rand.NewPCG(1, 2)), s.points.Len()
 	d := observe.NewData(s.points, observe.Bands{{A: make([]float64, n), E: make([]float64, n)}, {A: make([]float64, n), E: make([]float64, n)}})

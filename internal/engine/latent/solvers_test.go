@@ -97,7 +97,7 @@ var scenes = []scene{
 	{name: "scattered, with repeats", points: cloud(2, 900), scale: 0.3, counts: 10, rough: 0.5, mask: true},
 	{name: "volume", points: cloud(3, 600), scale: 0.3, counts: 5},
 	{name: "sphere", points: globe(900), geometry: kernel.Geometry{{Sphere: true}}, scale: 0.4, counts: 30},
-	{name: "ring", points: ring(600), geometry: kernel.Geometry{{Period: 1}}, scale: 0.1, counts: 20, mask: true},
+	{name: "ring", points: line(600), geometry: kernel.Geometry{{Period: 1}}, scale: 0.1, counts: 20, mask: true},
 	{name: "scans", points: scans(80, 12), geometry: kernel.Geometry{{Sphere: true}, {Time: true}}, scale: 1.5, counts: 3, rough: 0.5},
 }
 

@@ -123,10 +123,11 @@ func ofEvents(p *spec.Problem, limits spec.Limits) (*Observation, error) {
 	}
 	cells, counts := e.binned()
 	o := &Observation{Events: e, Stated: e.kind.WithStated(cells)}
-	o.Data, o.Geometry = NewData(e.geometry.Embed(cells), counts), o.Stated.Geometry()
+	e.geometry = o.Stated.Geometry() // whose cycles start where the cells do
+	o.Data, o.Geometry = NewData(e.geometry.Embed(cells), counts), e.geometry
 	if p.PredictAt == nil {
 		o.Reported = e.kind.WithStated(e.defaultGrid())
-		o.PredictAt = o.Reported.Points()
+		o.PredictAt = e.geometry.Embed(o.Reported.Stated())
 	}
 	return o, nil
 }

@@ -56,12 +56,12 @@ type rule struct {
 	patches map[patch]float64 // the counts in those that have any
 }
 
-// patch numbers a cube of the embedding space, which knows no seam and no pole.
+// patch numbers a cube among the embedded points, which on the sphere know no seam and no pole.
 type patch [kernel.MaxAxes]int64
 
 func (e *Events) rule(channel int, k kernel.Stationary, stiffness float64) *rule {
 	r := &rule{
-		Events: e, events: e.geometry.Embed(e.points[channel]), kernel: k, shape: k.Shape.In(e.geometry.Dims()),
+		Events: e, events: e.geometry.Embed(e.points[channel]), kernel: k, shape: k.Shape.In(e.geometry.BentDims()),
 		order: window.HighestOrder + 1 - len(e.extent), density: stiffness * e.passes, patches: map[patch]float64{},
 	}
 	for a := range e.geometry {

@@ -24,7 +24,7 @@ func (d *domain) onSurface(s axes, w *spec.Window) (window.Window, error) {
 	if err != nil {
 		return nil, err
 	}
-	if oneShape && d.kind.Geometry().Dims() == len(s) {
+	if oneShape && d.kind.Geometry().BentDims() == len(s) {
 		return parts[0].Polygon(), nil
 	}
 	holes, err := eachOutline("/window/holes", w.Holes, s.shapeOf)

@@ -8,6 +8,7 @@ import (
 )
 
 // Patch is a kernel.Patch as a request states it. Centre has the coordinates of the locations, and Width is given as a kernel's scale is.
+// Period is nil, since the locations have it.
 type Patch kernel.Patch
 
 // Component is a prior that is averaged with the main one, whose mean and patches it shares.
@@ -40,7 +41,7 @@ const (
 
 // Resolve returns a valid patch in the space of the points.
 func (p Patch) Resolve(g kernel.Geometry) kernel.Patch {
-	out, widths := kernel.Patch{Centre: g.EmbedOne(p.Centre), Decay: p.Decay, Rim: p.Rim, SD: p.SD}, PerBin(g.PerDim(p.Width))
+	out, widths := kernel.Patch{Centre: g.EmbedOne(p.Centre), Decay: p.Decay, Rim: p.Rim, SD: p.SD, Period: g.Periods()}, PerBin(g.PerDim(p.Width))
 	for a := range out.Centre {
 		out.Width = append(out.Width, widths.At(a))
 	}
@@ -49,7 +50,7 @@ func (p Patch) Resolve(g kernel.Geometry) kernel.Patch {
 
 // StatePatch undoes Resolve.
 func StatePatch(p kernel.Patch, g kernel.Geometry) Patch {
-	p.Centre, p.Width = g.State(p.Centre), g.PerAxis(p.Width)
+	p.Centre, p.Width, p.Period = g.State(p.Centre), g.PerAxis(p.Width), nil
 	return Patch(p)
 }
 
@@ -123,7 +124,7 @@ func (k *Kernel) checkAdaptive(field string, s space) (err error) {
 	switch w := k.Warp; {
 	case w == nil:
 		return err
-	case s.Dims() != 1:
+	case s.BentDims() != 1:
 		return Invalid(field+"/warp", "bends a line, but the locations have more axes or a period; leave it out")
 	default:
 		return cmp.Or(err, PerBin{w.Centre}.check(field+"/warp/centre", 1, allowedOffset), PerBin{w.Width}.check(field+"/warp/width", 1, allowedPositive))
@@ -145,7 +146,7 @@ func (p Patch) check(field string, s space) error {
 	case p.Rim != 0 && !(p.Rim >= MinMagnitude && p.Rim <= 1):
 		return Invalid(field+"/rim", "is %g; give a share of the width, above 0 and at most 1", p.Rim)
 	case p.Decay != 0 && s.Dims() != 1:
-		return Invalid(field+"/decay", "makes the patch an edge on a line, but the locations have more axes or a period; leave it out")
+		return Invalid(field+"/decay", "makes the patch an edge on a line, but the locations have more axes; leave it out")
 	case p.Decay != 0:
 		if err := (PerBin{p.Decay}).check(field+"/decay", 1, allowedSlope); err != nil {
 			return err

@@ -39,7 +39,7 @@ func (l *Locations) WithStated(points kernel.Points) *Locations {
 	return out
 }
 
-// Points returns valid locations in the flat space in which kernels measure distance, and nil for none.
+// Points returns valid locations as the points that a fit works with, and nil for none.
 func (l *Locations) Points() kernel.Points { return l.Geometry().Embed(l.Stated()) }
 
 // PeriodOf returns the period of the coordinate with that place in Names, or 0.
@@ -65,12 +65,12 @@ func (l *Locations) Geometry() (g kernel.Geometry) {
 	return g
 }
 
-// cycleStart is the half period at or below the least of some values: 0 for phases, and −180 for some longitudes.
+// cycleStart is 0, unless the values are phases about 0, such as longitudes from −180.
 func cycleStart(values []float64, period float64) float64 {
-	if len(values) == 0 {
-		return 0
+	if len(values) > 0 && slices.Min(values) < 0 && slices.Min(values) >= -period && slices.Max(values) <= period {
+		return -period / 2
 	}
-	return period / 2 * math.Floor(2*slices.Min(values)/period)
+	return 0
 }
 
 // CheckPeriod validates the periods of locations whose coordinates are valid.
@@ -104,7 +104,7 @@ func (l *Locations) CheckPeriod(field string) error {
 			return Invalid(at, "is %g, and %s reaches %g, where too few digits are left for a phase; subtract an epoch first", period, names[c], stated[c][i])
 		}
 	}
-	if dims := l.Geometry().Dims(); dims > kernel.MaxAxes {
+	if dims := l.Geometry().BentDims(); dims > kernel.MaxAxes {
 		return Invalid(field, "wraps too many axes: a periodic one counts twice, which makes %d, and the most is %d", dims, kernel.MaxAxes)
 	}
 	return nil

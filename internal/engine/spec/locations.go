@@ -154,7 +154,7 @@ func (p *Problem) PredictionPoints(data *Locations, limits Limits) (*Locations, 
 		return nil, nil, err
 	}
 	l.Period = data.Period
-	return &l, l.Points(), nil
+	return &l, data.Geometry().Embed(l.Stated()), nil
 }
 
 // checkLike refuses locations that are not in the data's coordinates.

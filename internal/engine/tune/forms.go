@@ -37,7 +37,7 @@ func (s *search) inForm(f form, coordinate int, start float64) *search {
 	})
 }
 
-func (s *search) onLine() bool { return len(s.axes) == 1 && s.box.Extent(0) > 0 }
+func (s *search) onLine() bool { return s.Geometry.BentDims() == 1 && s.box.Extent(0) > 0 }
 
 // otherForms returns a search with the guide, if there is one, and on a line one with a warp from each end.
 func (s *search) otherForms() (forms []*search) {

@@ -122,7 +122,7 @@ func (s *search) place() {
 	s.free = append(s.free, length)
 	for a := 1; a < len(g); a++ {
 		switch {
-		case extentOf(own(points, g, a), g[a]) == 0:
+		case extentOf(points, g, a) == 0:
 		case g[a].Time:
 			s.free = append(s.free, pace)
 		default:
@@ -173,7 +173,7 @@ func (s *search) scales(shape *kernel.Shape, at point) []float64 {
 		return s.scale
 	}
 	scales, logs, space := make([]float64, len(s.lengths)), append([]float64{0}, at[aspect:]...), len(s.Geometry.Space())
-	mean, stretch := floats.Sum(logs)/float64(space), shape.In(len(s.axes)).Stretch
+	mean, stretch := floats.Sum(logs)/float64(space), shape.In(s.Geometry.BentDims()).Stretch
 	for a, unit := range s.lengths[:space] {
 		scales[a] = unit * stretch * math.Exp(at[length]+logs[a]-mean)
 	}

@@ -2,7 +2,6 @@ package tune
 
 import (
 	"cmp"
-	"math"
 
 	"bandratio/internal/engine/kernel"
 )
@@ -25,8 +24,8 @@ func units(p kernel.Points, g kernel.Geometry) []float64 {
 	if g.Timed() {
 		perFrame = places(space)
 	}
-	for a, axis := range g.Space() {
-		switch extent := extentOf(own(p, g, a), axis); {
+	for a := range g.Space() {
+		switch extent := extentOf(p, g, a); {
 		case box.Diameter() == 0:
 			out[a] = 1
 		case extent == 0:
@@ -39,7 +38,7 @@ func units(p kernel.Points, g kernel.Geometry) []float64 {
 	}
 	if last := len(g) - 1; g.Timed() {
 		across := space.Scaled(g.Space().PerDim(out[:last])).Bounds()
-		out[last] = cmp.Or(extentOf(own(p, g, last), g[last]), 1) / cmp.Or(across.Diameter(), 1)
+		out[last] = cmp.Or(extentOf(p, g, last), 1) / cmp.Or(across.Diameter(), 1)
 	}
 	perDim := make([]float64, len(p))
 	for d, a := range g.AxisOf() {
@@ -53,13 +52,9 @@ func own(p kernel.Points, g kernel.Geometry, a int) kernel.Points {
 	return p[g[:a].Dims():g[:a+1].Dims()]
 }
 
-// extentOf returns the length of an axis that its points cover. For a whole circle, that is its period.
-func extentOf(p kernel.Points, axis kernel.Axis) float64 {
-	const aroundPerAcross = math.Pi / math.Sqrt2 // a circle's length over the diagonal of its box
-	box := p.Bounds()
-	if axis.Period > 0 {
-		return aroundPerAcross * box.Diameter()
-	}
+// extentOf returns the length of one axis that the points cover.
+func extentOf(p kernel.Points, g kernel.Geometry, a int) float64 {
+	box := own(p, g, a).Bounds()
 	return box.Diameter()
 }
 

@@ -61,7 +61,7 @@ func (f *Field) features() (list []spec.Feature) {
 		stated := spec.StatePatch(p, f.setting.Geometry)
 		feature := spec.Feature{Kind: spec.Peak, Centre: stated.Centre, Width: stated.Width, Decay: p.Decay, Rim: p.Rim, Strength: math.Exp(p.Height())}
 		switch {
-		case p.Decay != 0 && max((box.Min[0]-p.Centre[0])/p.Decay, (box.Max[0]-p.Centre[0])/p.Decay) < steady:
+		case p.Decay != 0 && p.Period == nil && max((box.Min[0]-p.Centre[0])/p.Decay, (box.Max[0]-p.Centre[0])/p.Decay) < steady:
 			// A step is told from left to right, whichever side the patch lifts.
 			feature.Kind, feature.Decay, feature.Strength = spec.Step, 0, math.Exp(p.Height()*math.Copysign(1, p.Decay))
 		case p.Decay != 0:

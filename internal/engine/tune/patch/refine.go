@@ -116,7 +116,7 @@ func (l *layout) isTime(dimension int) bool { return dimension >= l.Geometry.Spa
 // moved shifts the centre by the first entries of x, in widths. The next are the logarithms of factors on the widths,
 // and the last that on the decay or the rim.
 func (l *layout) moved(from kernel.Patch, x []float64, least float64) kernel.Patch {
-	p, axes := kernel.Patch{Centre: slices.Clone(from.Centre), Width: slices.Clone(from.Width)}, len(from.Centre)
+	p, axes := kernel.Patch{Centre: slices.Clone(from.Centre), Width: slices.Clone(from.Width), Period: l.periods}, len(from.Centre)
 	stride, most, last := 1.0, widest*l.diameter, math.Exp(x[len(x)-1])
 	if from.Rim != 0 { // it has to be placed to within its rim
 		stride, most = min(1, 2*from.Rim), most*plateauRadius
@@ -152,7 +152,7 @@ func (l *layout) leastWidth(p kernel.Patch, w []float64) float64 {
 	for i := range w {
 		distance := 0.0
 		for a, axis := range l.Data.Points {
-			distance = math.Hypot(distance, (axis[i]-p.Centre[a])/l.Units[a])
+			distance = math.Hypot(distance, p.Offset(a, axis[i])/l.Units[a])
 		}
 		if p.Rim != 0 {
 			distance = math.Abs(distance - p.Width[0]/l.Units[0])

@@ -16,6 +16,7 @@ import (
 type layout struct {
 	*Window
 	points   kernel.Points
+	periods  []float64 // of each dimension, in the unit of the data, or nil
 	spacing  []float64 // from each cell to the nearest at another place
 	diameter float64
 	near     []int // the cells on which a patch may be centred
@@ -23,7 +24,7 @@ type layout struct {
 
 func newLayout(w *Window) *layout {
 	const samePlace = 1e-12 // of the diameter, as are the longitudes of a pole
-	l := &layout{Window: w, points: w.Data.Points.Scaled(w.Units)}
+	l := &layout{Window: w, points: w.Data.Points.Scaled(w.Units), periods: w.Geometry.Periods()}
 	box, squares := l.points.Bounds(), make([]float64, w.Data.Bins())
 	l.diameter = box.Diameter()
 	for i := range squares {
@@ -44,11 +45,24 @@ func newLayout(w *Window) *layout {
 
 func (l *layout) squaredDistances(dst []float64, i int) {
 	clear(dst)
-	for _, axis := range l.points {
+	for a, axis := range l.points {
+		cycle := l.cycle(a)
 		for j, x := range axis {
-			dst[j] += (x - axis[i]) * (x - axis[i])
+			gap := math.Abs(x - axis[i])
+			if gap > cycle/2 {
+				gap = cycle - gap
+			}
+			dst[j] += gap * gap
 		}
 	}
+}
+
+// cycle is the period of a dimension in the Units, and infinite if it has none.
+func (l *layout) cycle(dimension int) float64 {
+	if l.periods == nil || l.periods[dimension] == 0 {
+		return math.Inf(1)
+	}
+	return l.periods[dimension] / l.Units[dimension]
 }
 
 // seed is a shape F with its score z² = (F·α)²/(F·Q·Fᵀ), which is χ² on one degree of freedom where the prior is right.
@@ -122,7 +136,7 @@ func (l *layout) peaks(r latent.Residual) (best []seed) {
 	for _, s := range all {
 		overlaps := func(b seed) bool {
 			for a := range s.Centre {
-				if math.Abs(s.Centre[a]-b.Centre[a]) > kernel.Tie*distinct*max(s.Width[a], b.Width[a]) {
+				if math.Abs(s.Offset(a, b.Centre[a])) > kernel.Tie*distinct*max(s.Width[a], b.Width[a]) {
 					return false
 				}
 			}
@@ -181,6 +195,7 @@ func (l *layout) plateau(r latent.Residual, peak seed) (best seed) {
 }
 
 func (l *layout) peakAt(cell int, width float64) (p kernel.Patch) {
+	p.Period = l.periods
 	for a, axis := range l.Data.Points {
 		p.Centre, p.Width = append(p.Centre, axis[cell]), append(p.Width, width*l.Units[a])
 	}
@@ -192,10 +207,11 @@ const never = 30
 
 // longestDecay keeps an edge within the window, or lets it be a step that never fades.
 func (l *layout) longestDecay() float64 {
+	longest := widest * l.diameter
 	if l.Whole {
-		return never * l.diameter
+		longest = never * l.diameter
 	}
-	return widest * l.diameter
+	return min(longest, kernel.LongestDecay(l.cycle(0)))
 }
 
 // edge tries a jump between every two cells, fading in one direction over each of several lengths. The score
@@ -205,14 +221,17 @@ func (l *layout) edge(r latent.Residual, direction int) (best seed) {
 	x, n := l.points[0], len(l.spacing)
 	for decay := l.longestDecay(); decay > slices.Min(l.spacing); decay /= longer {
 		shape, sum, variance := make([]float64, n), 0.0, 0.0
-		for i := (n - 1) * (1 + direction) / 2; 0 <= i-direction && i-direction < n; i -= direction {
+		for i := (n - 1) * (1 + direction) / 2; 0 <= i && i < n; i -= direction {
 			sum, variance = sum+r.Alpha[i], variance+2*blas.Dot(r.Q.Row(i), shape)+r.Q.Row(i)[i]
 			shape[i] = 1
-			gap := math.Abs(x[i] - x[i-direction])
+			gap := l.cycle(0) - (x[n-1] - x[0]) // over the seam
+			if next := i - direction; 0 <= next && next < n {
+				gap = math.Abs(x[i] - x[next])
+			}
 			if s := sum * sum / variance; s > kernel.Tie*best.score && gap > 0 && decay > gap {
 				p := kernel.Patch{
-					Centre: []float64{(l.Data.Points[0][i] + l.Data.Points[0][i-direction]) / 2},
-					Width:  []float64{narrowest * gap * l.Units[0]}, Decay: float64(direction) * decay * l.Units[0],
+					Centre: []float64{l.Data.Points[0][i] - float64(direction)*gap/2*l.Units[0]},
+					Width:  []float64{narrowest * gap * l.Units[0]}, Decay: float64(direction) * decay * l.Units[0], Period: l.periods,
 				}
 				if l.covers(p) {
 					best = seed{p, i, s}
