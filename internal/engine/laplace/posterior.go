@@ -38,6 +38,7 @@ type Marginals struct {
 	Mean, Variance []float64
 	// For an approximate solver, the estimated errors of Mean, and of Variance relative to itself.
 	MeanError, VarianceError []float64
+	Final                    bool // as in solver.Variances
 }
 
 // Marginals returns the Laplace approximation at all of the solver's points.
@@ -46,7 +47,7 @@ func (p *Posterior) Marginals(ctx context.Context, progress func(float64)) (*Mar
 	if err != nil {
 		return nil, err
 	}
-	out := &Marginals{Mean: make([]float64, len(v.Value)), Variance: v.Value, VarianceError: v.Error}
+	out := &Marginals{Mean: make([]float64, len(v.Value)), Variance: v.Value, VarianceError: v.Error, Final: v.Final}
 	if len(out.Mean) > len(p.Mode) {
 		if err := p.system.covariance(ctx, out.Mean, p.Alpha); err != nil {
 			return nil, err

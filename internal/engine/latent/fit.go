@@ -35,6 +35,7 @@ type Fit struct {
 	Approximate           bool
 	MeanError, WidthError float64
 	meanExcess            float64 // the part of Excess that comes of the mean's error
+	final                 bool    // no refinement would help the variances
 }
 
 // Unexplained is 1 − Wσ² at the j-th observed bin: the share of its own counts' noise that the fit leaves.

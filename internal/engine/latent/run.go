@@ -49,7 +49,7 @@ func (p Problem) Run(ctx context.Context, progress func(float64)) (*Fit, error) 
 		}
 		excess := fit.Excess()
 		stuck := last != nil && fit.Rank == last.Rank && excess > leastGain*last.Excess()
-		if excess <= 1 || p.Solver.Rank > 0 || try == refinements || stuck {
+		if excess <= 1 || p.Solver.Rank > 0 || try == refinements || stuck || fit.final && fit.meanExcess <= 1 {
 			return fit, nil
 		}
 		for j, w := range fit.W { // the first guess at W may be what misled the approximation
@@ -215,7 +215,7 @@ func (s *setup) report(m *laplace.Marginals, shared [][]float64, guideSlope []fl
 // measureErrors turns the field's errors into those of the results. With s the sd of log Λ or log Z, a shift of
 // the mean by one sd changes a width by about s, and the width goes as variance^(½+s).
 func (f *Fit) measureErrors(link Link, m *laplace.Marginals) {
-	f.Approximate = true
+	f.Approximate, f.final = true, m.Final
 	for i, variance := range m.Variance {
 		sd := math.Sqrt(variance)
 		gain, spread := link.Sensitivity(m.Mean[i], sd)

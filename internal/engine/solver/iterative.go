@@ -42,7 +42,10 @@ func planIterative(s System, o Options) *Plan {
 	const setUp, perPoint, perTilePoint, tilePointsPerRank, fixedBytes, pointBytes = 0.03, 1.5e-5, 3e-5, 50, 5e7, 1000
 	// The stored pairs and the coarse factor take what they can get, up to their own limits.
 	const elasticPerPoint, elasticFixed, elasticGrowth = 6e4, 6e8, 500
-	p.Seconds = setUp + perPoint*all + perTilePoint*min(all, tilePointsPerRank*rank)
+	if p.Seconds = setUp + perPoint*all + perTilePoint*min(all, tilePointsPerRank*rank); inVolume(k) {
+		const thickerHalos = 3
+		p.Seconds *= thickerHalos
+	}
 	p.Bytes = bytesPerPoint*all + fixedBytes + pointBytes*all + min(o.Memory/2, elasticPerPoint*all, elasticFixed+elasticGrowth*all)
 	return p
 }
@@ -131,7 +134,7 @@ func (it *iterative) Variances(ctx context.Context, progress func(float64)) (Var
 	}
 	it.tiles = len(t.cores)
 	sorted, err := t.variances(ctx, progress)
-	v := Variances{Value: make([]float64, len(it.weights)), Error: make([]float64, len(it.weights))}
+	v := Variances{Value: make([]float64, len(it.weights)), Error: make([]float64, len(it.weights)), Final: sorted.Final}
 	scatter(v.Value, sorted.Value, it.space.tree.Order)
 	scatter(v.Error, sorted.Error, it.space.tree.Order)
 	return v, err

@@ -19,7 +19,7 @@ type settings struct {
 }
 
 // largestCell is the largest cellRank.
-const largestCell = 48
+const largestCell = 160
 
 // On a line a skeleton is so cheap that everything can be finer and smaller. In a volume a tile's time grows
 // with the third power of a skeleton that is itself large, so it is only as fine as the aim for widths needs.
@@ -29,19 +29,34 @@ var (
 		coreRank: 96, haloQuota: 20, rimError: 0.1, rimGrowth: 15, directPairs: 300,
 	}
 	surfaceSettings = settings{
-		cellRank: largestCell, coarseResidual: 0.3, tileResidual: 2e-4, productResidual: 1e-4,
+		cellRank: 48, coarseResidual: 0.3, tileResidual: 2e-4, productResidual: 1e-4,
 		coreRank: 500, haloQuota: 54, rimError: 0.1, rimGrowth: 15, directPairs: 6000,
 	}
 	volumeSettings = settings{
-		cellRank: largestCell, coarseResidual: 0.3, tileResidual: 1.5e-3, productResidual: 2e-3,
+		cellRank: 48, coarseResidual: 0.3, tileResidual: 1.5e-3, productResidual: 2e-3,
 		coreRank: 500, haloQuota: 150, rimError: 0.7, directPairs: 1000,
+	}
+	// Under an analytic kernel near data screens far data poorly, so halos must be thick. Large cells make up for that,
+	// since they interpolate such a field from far fewer points.
+	analyticVolumeSettings = settings{
+		cellRank: largestCell, coarseResidual: 0.3, tileResidual: 1e-3, productResidual: 1e-3,
+		coreRank: 1200, haloQuota: 450, rimError: 0.5, directPairs: 1000,
 	}
 )
 
 // onLine is true of a circle too.
 func onLine(k kernel.Local) bool { return k.Geometry().Coordinates() == 1 }
 
+func inVolume(k kernel.Local) bool { return k.Geometry().Coordinates() > 2 }
+
 func settingsFor(k kernel.Local) *settings {
-	all := [...]*settings{&lineSettings, &surfaceSettings, &volumeSettings}
-	return all[min(k.Geometry().Coordinates(), len(all))-1]
+	switch {
+	case onLine(k):
+		return &lineSettings
+	case !inVolume(k):
+		return &surfaceSettings
+	case k.Analytic():
+		return &analyticVolumeSettings
+	}
+	return &volumeSettings
 }

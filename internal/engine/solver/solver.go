@@ -42,7 +42,11 @@ type Solver interface {
 }
 
 // Variances holds posterior variances and, where they are approximate, their estimated relative errors.
-type Variances struct{ Value, Error []float64 }
+type Variances struct {
+	Value, Error []float64
+	// Final says that a finer solver would not make the largest error smaller.
+	Final bool
+}
 
 // Approximation is a Solver whose K or variances may not be exact.
 type Approximation interface {

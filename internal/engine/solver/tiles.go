@@ -3,6 +3,7 @@ package solver
 import (
 	"context"
 	"math"
+	"slices"
 
 	"bandratio/internal/engine/blas"
 	"bandratio/internal/engine/kernel"
@@ -33,7 +34,7 @@ const (
 	firstRimGain = 0.02
 	// Data informs a point through its neighbours too, so a halo looks several times as far as the kernel's faint tail.
 	faintTail, haloReaches = 1e-4, 3
-	// analyticFiner is for a kernel whose errors are larger at the same residual, and whose skeletons grow slowly.
+	// analyticFiner is for a kernel whose skeletons grow so slowly, on a line or a surface, that a finer one costs little.
 	analyticFiner = 10
 	// wholeCores is how many cores' worth are solved as one tile, which then needs no halo.
 	wholeCores = 3
@@ -45,7 +46,7 @@ func newTiling(ctx context.Context, sp space, weights []float64, fineness float6
 		quota: settingsFor(sp.k).haloQuota, reach: haloReaches * sp.k.Reach(faintTail), rimGain: firstRimGain * math.Cbrt(fineness),
 	}
 	tolerance, core := settingsFor(sp.k).tileResidual, settingsFor(sp.k).coreRank
-	if sp.k.Analytic() {
+	if sp.k.Analytic() && !inVolume(sp.k) {
 		tolerance /= analyticFiner
 	}
 	cells, err := sp.cells(ctx, weights, tolerance*fineness, func(c *cell) error {
@@ -85,14 +86,24 @@ func (t *tiling) count(n *kernel.Node) int {
 func (t *tiling) variances(ctx context.Context, progress func(float64)) (Variances, error) {
 	v := Variances{Value: make([]float64, t.k.Len()), Error: make([]float64, t.k.Len())}
 	var spare scratch
-	done := counter(len(t.cores), progress)
-	return v, parallel.Try(ctx, len(t.cores), func(i int) error {
+	done, left := counter(len(t.cores), progress), make([]float64, len(t.cores))
+	err := parallel.Try(ctx, len(t.cores), func(i int) (err error) {
 		defer done()
 		w := tile{tiling: t, core: t.cores[i], u: spare.get(), panel: spare.get()}
 		defer spare.put(w.u)
 		defer spare.put(w.panel)
-		return w.run(ctx, v)
+		left[i], err = w.run(ctx, v)
+		return err
 	})
+	const most = 0.7 // of the largest error; the skeleton's part is then no larger
+	v.Final = t.rimError(slices.Max(left)) > most*slices.Max(v.Error)
+	return v, err
+}
+
+// rimError is the relative error of a variance of which a halo's rim explains some share.
+func (t *tiling) rimError(share float64) float64 {
+	s := settingsFor(t.k)
+	return share * (s.rimError + s.rimGrowth*share)
 }
 
 // tile is the work on one core.
@@ -102,7 +113,8 @@ type tile struct {
 	u, panel *blas.Matrix
 }
 
-func (t tile) run(ctx context.Context, v Variances) error {
+// run returns the share that the rim explains, if the halo is as large as it can be, and otherwise 0.
+func (t tile) run(ctx context.Context, v Variances) (left float64, err error) {
 	var own []*cell
 	t.core.Walk(func(n *kernel.Node) bool {
 		c := t.cells[n]
@@ -116,7 +128,7 @@ func (t tile) run(ctx context.Context, v Variances) error {
 	for quota := t.quota; ; quota = int(quotaGrowth * float64(quota)) {
 		members, inner := t.halo(t.core, own, quota)
 		if err := t.factor(ctx, members); err != nil {
-			return err
+			return 0, err
 		}
 		last := tileGrowth*float64(len(members)) > largestTile
 		// Where the skeleton is a small part of the core, it shows cheaply whether the halo is too thin.
@@ -126,8 +138,10 @@ func (t tile) run(ctx context.Context, v Variances) error {
 		}
 		gain := t.predict(ctx, members, inner, kernel.Range(t.core.Lo, t.core.Hi), v)
 		if gain <= t.rimGain || last {
-			t.judge(own, v)
-			return ctx.Err()
+			if t.judge(own, v); last {
+				left = gain
+			}
+			return left, ctx.Err()
 		}
 	}
 }
@@ -175,7 +189,6 @@ func (t tile) predict(ctx context.Context, members []member, inner int, points [
 
 // judge turns the rim's share in v.Error into an error, with the skeleton's. The largest of the two seldom meet at one point.
 func (t tile) judge(own []*cell, v Variances) {
-	s := settingsFor(t.k)
 	for _, c := range own {
 		var missed, worst float64
 		for i, w := range t.weights[c.Lo:c.Hi] {
@@ -183,7 +196,7 @@ func (t tile) judge(own []*cell, v Variances) {
 		}
 		ofSkeleton := max(skeletonError*math.Pow(missed/float64(len(c.skeleton)+1), skeletonPower), loneError*worst)
 		for i, rim := range v.Error[c.Lo:c.Hi] {
-			v.Error[c.Lo+i] = math.Hypot(rim*(s.rimError+s.rimGrowth*rim), ofSkeleton)
+			v.Error[c.Lo+i] = math.Hypot(t.rimError(rim), ofSkeleton)
 		}
 	}
 }

@@ -25,6 +25,10 @@ func (f *Field) Estimate() (e Estimate, err error) {
 	if f.adaptive {
 		e.Seconds, e.TuningBytes = e.Seconds+adaptingSeconds*min(1, bins/sampleBins), bytesPerBin*bins
 	}
+	if f.setting.Geometry.Timed() && f.Tuned() { // whose samples are larger, and are taken at several paces
+		const dearer, fullBins = 8, 6000
+		e.Seconds *= 1 + (dearer-1)*min(1, bins/fullBins)
+	}
 	typical.Prior.GuideScale = 0 // the guide is not known yet
 	p, err := typical.problem(typical.Prior)
 	if err != nil {
