@@ -48,6 +48,8 @@ type Convolution interface {
 	Local
 	// Apply turns each distance into factor times its correlation.
 	Apply(distances []float64, factor float64)
+	// At returns the same function of distance between other points.
+	At(points Points) Local
 }
 
 // Factored is a covariance that is known as ΦᵀΦ, where Φ has a column for each point.

@@ -47,6 +47,21 @@ func (p Points) Select(index []int) Points {
 	return out
 }
 
+// Distinct returns each point once, in the order in which they first come, and the place of every point among those.
+func (p Points) Distinct() (distinct Points, place []int) {
+	var first []int
+	seen, place := map[[MaxAxes]float64]int{}, make([]int, p.Len())
+	for i := range place {
+		at := p.At(i).Min
+		known, ok := seen[at]
+		if !ok {
+			known, seen[at], first = len(first), len(first), append(first, i)
+		}
+		place[i] = known
+	}
+	return p.Select(first), place
+}
+
 // Gather returns the values with the given indices, in that order.
 func Gather[T float64 | int | []load](values []T, index []int) []T {
 	out := make([]T, len(index))

@@ -37,7 +37,7 @@ type radial struct {
 	geometry Geometry
 }
 
-func (k *radial) at(points Points) Local { return &radial{k.Shape, points, k.variance, k.geometry} }
+func (k *radial) At(points Points) Local { return &radial{k.Shape, points, k.variance, k.geometry} }
 
 func (k *radial) Len() int                      { return k.points.Len() }
 func (k *radial) Points() Points                { return k.points }
@@ -45,14 +45,14 @@ func (k *radial) Geometry() Geometry            { return k.geometry }
 func (k *radial) Variance() float64             { return k.variance }
 func (k *radial) Diagonal(int) float64          { return k.variance }
 func (k *radial) Select(index []int) Covariance { return k.Subset(index) }
-func (k *radial) Subset(index []int) Local      { return k.at(k.points.Select(index)) }
+func (k *radial) Subset(index []int) Local      { return k.At(k.points.Select(index)) }
 
 func (k *radial) Slice(lo, hi int) Local {
 	points := make(Points, len(k.points))
 	for a, axis := range k.points {
 		points[a] = axis[lo:hi]
 	}
-	return k.at(points)
+	return k.At(points)
 }
 
 func (k *radial) Row(dst []float64, i, from int) {

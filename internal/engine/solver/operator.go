@@ -55,8 +55,8 @@ func (o *interpolated) Mul(ctx context.Context, dst, x []float64) error {
 
 // workingOperator returns a product for many uses, which may keep up to store entries of K.
 func workingOperator(ctx context.Context, s System, k kernel.Local, fineness, store float64) (Operator, error) {
-	n, pairs := float64(k.Len()), directPairs(k, s.observed())
-	tolerance, enough := settingsFor(k).productResidual*fineness, settingsFor(k).directPairs*n
+	exact, pairs := quickestExact(k, s.observed(), store)
+	tolerance, enough := settingsFor(k).productResidual*fineness, settingsFor(k).directPairs*float64(k.Len())
 	if onLine(k) {
 		const finer = 10 // there a skeleton is so cheap that it beats the FFT, even when much finer
 		tolerance /= finer
@@ -66,9 +66,9 @@ func workingOperator(ctx context.Context, s System, k kernel.Local, fineness, st
 		enough = min(enough, store)
 	}
 	if pairs <= enough {
-		return newDirect(k, s.observed(), store), nil
+		return exact(), nil
 	}
-	return interpolatedOrDirect(ctx, s, k, tolerance, pairs, store)
+	return interpolatedOr(ctx, exact, s, k, tolerance, pairs, store)
 }
 
 // referenceOperator returns a product for a use or two, against which to measure an approximation.
@@ -78,21 +78,36 @@ func referenceOperator(ctx context.Context, s System, fineness float64) (Operato
 		mostPairs = 1e9  // about a second
 		finer     = 1000 // on a line; its root on more axes, where a finer skeleton grows faster
 	)
-	if whole, ok := s.K.(kernel.Local); ok {
-		k := smoothPart(whole)
-		pairs := directPairs(k, s.observed())
-		if l := cheaperLattice(k, pairs); l != nil {
-			return withPatches(l, whole), nil
-		}
-		if pairs > mostPairs {
-			product, err := interpolatedOrDirect(ctx, s, k, settingsFor(k).productResidual*fineness/math.Pow(finer, 1/float64(k.Geometry().Coordinates())), pairs, 0)
-			return withPatches(product, whole), err
-		}
+	whole, ok := s.K.(kernel.Local)
+	if !ok {
+		return exactOperator(s.K, s.observed(), 0), nil
 	}
-	return exactOperator(s.K, s.observed(), 0), nil
+	k := smoothPart(whole)
+	exact, pairs := quickestExact(k, s.observed(), 0)
+	if l := cheaperLattice(k, pairs); l != nil {
+		return withPatches(l, whole), nil
+	}
+	if pairs <= mostPairs {
+		return withPatches(exact(), whole), nil
+	}
+	tolerance := settingsFor(k).productResidual * fineness / math.Pow(finer, 1/float64(k.Geometry().Coordinates()))
+	product, err := interpolatedOr(ctx, exact, s, k, tolerance, pairs, 0)
+	return withPatches(product, whole), err
 }
 
-func interpolatedOrDirect(ctx context.Context, s System, k kernel.Local, tolerance, pairs, store float64) (Operator, error) {
+// quickestExact returns the way to multiply by k off a lattice, and its time in entries of a direct product.
+func quickestExact(k kernel.Local, observed int, store float64) (build func() Operator, pairs float64) {
+	pairs = directPairs(k, observed)
+	if pairs > store {
+		if s := findStack(k); s != nil && s.pairs() < pairs {
+			return func() Operator { return s }, s.pairs()
+		}
+	}
+	return func() Operator { return newDirect(k, observed, store) }, pairs
+}
+
+// interpolatedOr returns an interpolated product, unless that is not much quicker than an exact one of so many pairs.
+func interpolatedOr(ctx context.Context, exact func() Operator, s System, k kernel.Local, tolerance, pairs, store float64) (Operator, error) {
 	o, err := newInterpolated(ctx, newSpace(k), s.Weights, tolerance, store)
 	if err != nil {
 		return nil, err
@@ -101,7 +116,7 @@ func interpolatedOrDirect(ctx context.Context, s System, k kernel.Local, toleran
 	if o != nil && advantage*o.inner.pairs+float64(2*k.Len()*settingsFor(k).cellRank) < pairs {
 		return o, nil
 	}
-	return newDirect(k, s.observed(), store), nil
+	return exact(), nil
 }
 
 // cheaperLattice returns a convolution if there is one that takes less time than so many pairs.

@@ -71,9 +71,11 @@ func (s patchedSampler) Draw(ctx context.Context, dst []float64, random *rand.Ra
 func NewProduct(k kernel.Covariance) Operator {
 	if local, ok := k.(kernel.Local); ok {
 		smooth := smoothPart(local)
-		if l := cheaperLattice(smooth, directPairs(smooth, k.Len())); l != nil {
+		exact, pairs := quickestExact(smooth, k.Len(), 0)
+		if l := cheaperLattice(smooth, pairs); l != nil {
 			return withPatches(l, k)
 		}
+		return withPatches(exact(), k)
 	}
 	return exactOperator(k, k.Len(), 0)
 }

@@ -149,7 +149,7 @@ func (p peak) withRivals(known []peak) []peak {
 	forms := slices.DeleteFunc(p.otherForms(), func(v *search) bool {
 		return slices.ContainsFunc(known, func(k peak) bool { return k.form == v.form })
 	})
-	if peaks = append(peaks, p.pursue(forms)...); !p.comparesShapes() {
+	if peaks = append(peaks, p.pursue(forms)...); p.contenders() == nil {
 		return peaks
 	}
 	starts := []peak{{p.variant(func(v *search) {
@@ -157,7 +157,7 @@ func (p peak) withRivals(known []peak) []peak {
 		v.free = slices.DeleteFunc(v.free, func(c int) bool { return c != amplitude })
 	}), trial{shape: kernel.Gaussian, at: hyperMean}}}
 	for _, from := range peaks {
-		for _, rival := range p.rivals {
+		for _, rival := range from.contenders() {
 			if start := from.trial; from.score > bestOf(peaks).score-contention || from.form == p.form && rival.shape == kernel.Matern12 {
 				start.shape, start.at[length] = rival.shape, start.at[length]+rival.shift
 				starts = append(starts, peak{from.variant(func(*search) {}), start})

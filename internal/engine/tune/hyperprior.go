@@ -9,27 +9,6 @@ import (
 	"bandratio/internal/engine/kernel"
 )
 
-// rival is a shape that may displace Wendland's. Its log length tends to lie shift above that one's best.
-type rival struct {
-	shape    *kernel.Shape
-	shift    float64
-	handicap float64 // the evidence, in nats, by which it must win
-}
-
-// rivalShapes returns a smoother shape and a rougher one. The Gaussian's intervals are too narrow beside a feature.
-// Where the data cannot tell shapes apart, Wendland's is the single one that covers best. An average needs
-// the rough shape at full weight, or it covers only nine tenths of a rough ratio. In space and time, much of a
-// ratio's variance lies below what the counts can resolve, so the shape matters more, and the rivals are spread wider.
-func (r Request) rivalShapes(adaptive bool) []rival {
-	switch {
-	case !adaptive:
-		return []rival{{kernel.Gaussian, -0.3, 1}, {kernel.Matern12, 0.7, 1}}
-	case r.Geometry.Timed():
-		return []rival{{kernel.Gaussian, 0, 1}, {kernel.Matern32, 0.2, 0}, {kernel.Matern12, 0.7, 1}}
-	}
-	return []rival{{kernel.Matern52, 0, 1}, {kernel.Matern12, 0.7, 0}}
-}
-
 // The coordinates of the search, all logarithms: the field's sd in its natural unit, its length over
 // the data's diameter, the guide's scale over the guide's range, a warp's size over
 // the line's length, the length in time as a share of the whole time over that in space, and the length on each further axis of space over that on the first.

@@ -241,12 +241,10 @@ type contender struct {
 // rivals lists the other shapes and, for an adaptive prior, the straight one and the warps that come near the best.
 func (p panel) rivals(best trial, adaptive bool) (list []contender) {
 	r := p.ruler
-	if r.comparesShapes() {
-		for _, rival := range r.rivals {
-			at := best.at
-			at[length] += rival.shift
-			list = append(list, contender{p, p.try(rival.shape, at)})
-		}
+	for _, rival := range r.contenders() {
+		at := best.at
+		at[length] += rival.shift
+		list = append(list, contender{p, p.try(rival.shape, at)})
 	}
 	if !adaptive || !r.Free.Scale {
 		return list

@@ -56,13 +56,6 @@ type Result struct {
 	Scatter float64
 }
 
-// comparesShapes is false for many bins, where compact support matters more. Space and time are the exception:
-// there Wendland's kernel is too rough for a smooth scene, and gives intervals that are far too wide.
-func (r Request) comparesShapes() bool {
-	const mostForAllShapes = 2000
-	return r.Free.Shape && (r.Data.Bins() <= mostForAllShapes || r.Geometry.Timed())
-}
-
 // The shares of the time that have gone once the lengths are scanned, and once the first shape is tuned.
 const scanShare, firstShare = 0.25, 0.6
 
@@ -76,15 +69,13 @@ func Run(ctx context.Context, r Request, progress func(float64)) (Result, error)
 	if err != nil {
 		return Result{}, err
 	}
-	if r.comparesShapes() {
-		first := best
-		for i, rival := range s.rivals {
-			progress(firstShare + (1-firstShare)*float64(i)/float64(len(s.rivals)))
-			at := first.at
-			at[length] += rival.shift
-			if challenger := s.climb(s.try(rival.shape, at)); challenger.score > best.score {
-				best = challenger
-			}
+	first, rivals := best, s.contenders()
+	for i, rival := range rivals {
+		progress(firstShare + (1-firstShare)*float64(i)/float64(len(rivals)))
+		at := first.at
+		at[length] += rival.shift
+		if challenger := s.climb(s.try(rival.shape, at)); challenger.score > best.score {
+			best = challenger
 		}
 	}
 	return s.finish(best), ctx.Err()

@@ -63,9 +63,6 @@ func places(p kernel.Points) int {
 	if len(p) == 1 {
 		return len(distinct(p[0]))
 	}
-	seen := map[[kernel.MaxAxes]float64]struct{}{}
-	for i := range p.Len() {
-		seen[p.At(i).Min] = struct{}{}
-	}
-	return len(seen)
+	each, _ := p.Distinct()
+	return each.Len()
 }
