@@ -75,7 +75,7 @@ func TestTheManualsFitsPrintWhatItShows(t *testing.T) {
 	bash, dir := servertest.Program(t, "bash"), withExamples(t)
 	t.Setenv("PATH", filepath.Dir(servertest.Binary(t))+string(os.PathListSeparator)+os.Getenv("PATH"))
 	for _, name := range []string{"README.md", "docs/command-line.md", "docs/files.md", "docs/formats.md", "docs/background.md", "docs/arrays.md", "docs/fits.md",
-		"docs/adaptive.md", "docs/regions.md", "docs/calibration.md"} {
+		"docs/adaptive.md", "docs/regions.md", "docs/calibration.md", "docs/groups.md", "docs/time.md", "docs/events.md"} {
 		page, err := os.ReadFile(filepath.Join("..", name))
 		blocks := blockAndOutput.FindAllStringSubmatch(string(page), -1)
 		if err != nil || len(blocks) == 0 {

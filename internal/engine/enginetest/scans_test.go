@@ -17,6 +17,11 @@ import (
 // scene gives log Z at a longitude and a latitude, in radians from the middle of the disk, and at a time in scans.
 type scene func(lon, lat, scan float64) float64
 
+type namedScene struct {
+	name string
+	scene
+}
+
 // scanSeconds is the time from one scan to the next, and firstScan is in 2019.
 const scanSeconds, firstScan = 1800, 1.55e9
 
@@ -48,11 +53,8 @@ func turbulent(seed uint64, freedom float64) scene {
 	}
 }
 
-// scenes are for choosing constants. The drifting wave of BenchmarkScans's first line, with other seeds, is for reporting.
-var scenes = []struct {
-	name string
-	scene
-}{
+// Constants were chosen on these scenes with seeds under 100, and the benchmarks report on others.
+var scenes = []namedScene{
 	{"drifting", drifting(4, 0.04)},
 	{"slow", drifting(2.5, 0.015)},
 	{"fast", drifting(4, 0.15)},
@@ -109,13 +111,13 @@ func scansApart(p *spec.Problem) *spec.Problem {
 	return &apart
 }
 
-// BenchmarkScans fits 12 faint scans of 500 pixels together and apart, and reports the ratio of their CRPS and the coverage of each.
+// BenchmarkScans fits faint scans together and apart, and reports the ratio of their CRPS and the coverage of each.
 func BenchmarkScans(b *testing.B) {
-	for _, c := range scenes {
-		b.Run(c.name, func(b *testing.B) {
+	compare := func(c namedScene, scans, pixels int) {
+		b.Run(fmt.Sprintf("%dx%d/%s", scans, pixels, c.name), func(b *testing.B) {
 			var together, apart spec.Scores
 			for seed := uint64(1000); b.Loop(); seed++ {
-				p := drawnScans(seed, c.scene, 500, 12, 4)
+				p := drawnScans(seed, c.scene, pixels, scans, 4)
 				for sum, r := range map[*spec.Scores]*spec.Result{&together: fitted(b, p), &apart: fitted(b, scansApart(p))} {
 					sum.MeanCRPS, sum.Coverage = sum.MeanCRPS+r.RatioScores.MeanCRPS, sum.Coverage+r.RatioScores.Coverage
 				}
@@ -125,22 +127,29 @@ func BenchmarkScans(b *testing.B) {
 			b.ReportMetric(apart.Coverage/float64(b.N), "coverage-apart")
 		})
 	}
+	compare(scenes[0], 24, 3000)
+	for _, c := range scenes {
+		compare(c, 12, 500)
+	}
 }
 
-// BenchmarkScanCost reports the seconds that scans of 3,000 pixels take, together and apart, and the scores of the former.
+// BenchmarkScanCost times scans of 3,000 pixels, together and apart.
 func BenchmarkScanCost(b *testing.B) {
-	for _, counts := range []float64{4, 100} {
-		for _, scans := range []int{6, 12, 24, 48, 96} {
+	for _, c := range []struct {
+		name   string
+		counts float64
+		scans  []int
+	}{{"drifting", 4, []int{12, 24, 48, 96}}, {"drifting", 100, []int{24}}, {"turbulent", 60, []int{24, 48}}, {"rough", 8, []int{24}}} {
+		shown := scenes[slices.IndexFunc(scenes, func(s namedScene) bool { return s.name == c.name })]
+		for _, scans := range c.scans {
 			for _, way := range []string{"together", "apart"} {
-				b.Run(fmt.Sprintf("counts=%g/scans=%d/%s", counts, scans, way), func(b *testing.B) {
-					p := drawnScans(1000, scenes[0].scene, 3000, scans, counts)
+				b.Run(fmt.Sprintf("%s-%g/%d/%s", c.name, c.counts, scans, way), func(b *testing.B) {
+					p := drawnScans(1000, shown.scene, 3000, scans, c.counts)
 					if way == "apart" {
 						p = scansApart(p)
 					}
 					for b.Loop() {
-						r := fitted(b, p)
-						b.ReportMetric(r.RatioScores.MeanCRPS, "CRPS")
-						b.ReportMetric(r.RatioScores.Coverage, "coverage")
+						b.ReportMetric(fitted(b, p).RatioScores.Coverage, "coverage")
 					}
 				})
 			}
