@@ -80,7 +80,9 @@ func (s *stack) expand() (terms []stackTerm) {
 	}
 	for m := range terms {
 		terms[m].weights = blas.NewMatrix(s.times.Len(), s.times.Len())
-		copy(terms[m].weights.Data, kernel.Gather(shares[m], lagOf))
+		for a, row := range slices.Collect(slices.Chunk(lagOf, s.times.Len())) {
+			copy(terms[m].weights.Row(a), kernel.Gather(shares[m], row))
+		}
 	}
 	return terms
 }

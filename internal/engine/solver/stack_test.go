@@ -9,11 +9,15 @@ import (
 	"bandratio/internal/engine/kernel"
 )
 
-// The times are uneven, a tenth of the points are missing, and some come twice.
+// The times are uneven, a tenth of the points are missing, and some come twice. There are more places than one strip has
+// rows, or else so many frames that a matrix pads its rows.
 func TestStackMultipliesAsTheMatrixDoes(t *testing.T) {
-	const places, frames = 101, 9
 	rng := rand.New(rand.NewPCG(3, 4))
-	for _, g := range []kernel.Geometry{{{Sphere: true}, {Time: true}}, {{}, {Period: 70}, {Period: 40, Time: true}}} {
+	for _, c := range []struct {
+		geometry       kernel.Geometry
+		places, frames int
+	}{{kernel.Geometry{{Sphere: true}, {Time: true}}, 101, 9}, {kernel.Geometry{{}, {Period: 70}, {Period: 40, Time: true}}, 11, 67}} {
+		g, places, frames := c.geometry, c.places, c.frames
 		at, times, stated := scattered(rng, 2, places, 80), uniform(rng, frames, 0, 100), make(kernel.Points, 3)
 		for i := range places*frames + 20 {
 			if rng.IntN(10) > 0 {
