@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/optimize"
 
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/latent"
@@ -278,39 +277,9 @@ func (s *search) profile(at point) trial {
 	return best
 }
 
-// climb runs the method of Nelder and Mead (1965), whose steps depend only on comparisons and so not on rounding.
 func (s *search) climb(from trial) trial {
-	const (
-		firstStep = 0.5  // about half a stride of the scan
-		settled   = 0.03 // nats, far less than any difference that shows in a fit
-		// It stops after so many steps without that gain, or so many trials, for each coordinate.
-		idleSteps, idleStepsEach, trialsEach = 3, 2, 30
-	)
-	if len(s.free) == 0 {
-		return from
-	}
-	best, start := from, make([]float64, len(s.free))
-	for j, c := range s.free {
-		start[j] = from.at[c]
-	}
-	problem := optimize.Problem{Func: func(x []float64) float64 {
-		at := from.at
-		for j, c := range s.free {
-			at[c] = x[j]
-		}
-		t := s.try(from.shape, at)
-		if t.score > best.score {
-			best = t
-		}
-		return min(-t.score, math.MaxFloat64)
-	}}
-	settings := &optimize.Settings{
-		InitValues:      &optimize.Location{F: min(-from.score, math.MaxFloat64)},
-		Converger:       &optimize.FunctionConverge{Absolute: settled * s.heaviest(), Iterations: idleSteps + idleStepsEach*len(start)},
-		FuncEvaluations: trialsEach * len(start),
-	}
-	_, _ = optimize.Minimize(problem, start, settings, &optimize.NelderMead{SimplexSize: firstStep}) // best is kept above
-	return best
+	// The first step is about half a stride of the scan, and the gain is far less than any that shows in a fit.
+	return climber{firstStep: 0.5, settled: 0.03 * s.heaviest(), idleStepsEach: 2, trialsEach: 30}.climb(from, s.free, s.try)
 }
 
 // heaviest is the size of a difference in score that counts as one nat of the sample's own.

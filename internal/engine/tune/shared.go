@@ -7,7 +7,6 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/optimize"
 
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/parallel"
@@ -154,39 +153,9 @@ func (p panel) survey() trial {
 	return best
 }
 
-// climb is that of a search, on the summed evidence.
+// climb is less patient than that of one field, since the summed evidence has a sharper peak and each trial costs more.
 func (p panel) climb(from trial) trial {
-	const (
-		firstStep                            = 0.4
-		settled                              = 0.1 // nats
-		idleSteps, idleStepsEach, trialsEach = 3, 1, 25
-	)
-	best, free := from, p.ruler.free
-	if len(free) == 0 {
-		return best
-	}
-	start := make([]float64, len(free))
-	for j, c := range free {
-		start[j] = from.at[c]
-	}
-	problem := optimize.Problem{Func: func(x []float64) float64 {
-		at := from.at
-		for j, c := range free {
-			at[c] = x[j]
-		}
-		t := p.try(from.shape, at)
-		if t.score > best.score {
-			best = t
-		}
-		return min(-t.score, math.MaxFloat64)
-	}}
-	settings := &optimize.Settings{
-		InitValues:      &optimize.Location{F: min(-from.score, math.MaxFloat64)},
-		Converger:       &optimize.FunctionConverge{Absolute: settled * p.members[0].heaviest(), Iterations: idleSteps + idleStepsEach*len(free)},
-		FuncEvaluations: trialsEach * len(free),
-	}
-	_, _ = optimize.Minimize(problem, start, settings, &optimize.NelderMead{SimplexSize: firstStep}) // best is kept above
-	return best
+	return climber{firstStep: 0.4, settled: 0.1 * p.members[0].heaviest(), idleStepsEach: 1, trialsEach: 25}.climb(from, p.ruler.free, p.try)
 }
 
 // withoutOddOnes leaves out the members that will not take the prior anyway, and tunes it again. They would make it rough for the rest.
