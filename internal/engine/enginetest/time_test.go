@@ -189,3 +189,17 @@ func TestFaultsOfTimesAndPeriodsAreLocated(t *testing.T) {
 		expectFault(t, i, p, c.field)
 	}
 }
+
+// There are enough bins for the iterative solver to interpolate its products, where that is accurate enough.
+func TestTheChangeOfAPixelBetweenScansIsAsUncertainAsInTheDenseFit(t *testing.T) {
+	const pixels = 200
+	p := under(drawnScans(1, scenes[0].scene, pixels, 14, 6), &spec.Kernel{Scale: []float64{200, 60 * scanSeconds}})
+	middle := p.Numerator.Counts.Bins()/2 + pixels/2
+	next := middle + p.Numerator.Counts.Bins()/14
+	p.Regions = []spec.Region{{Name: "first", Bins: []int{middle}}, {Name: "next", Bins: []int{next}, Versus: "first"}}
+	var sd []float64
+	for _, p.Solver = range []string{"dense", "iterative"} {
+		sd = append(sd, fitted(t, p).Regions[1].Difference.Ratio.SD)
+	}
+	expectColumn(t, "the sd of the change", sd[1:], 0.04, sd[0])
+}

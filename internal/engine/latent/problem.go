@@ -43,8 +43,8 @@ type Problem struct {
 	MaxIterations int
 	// Rough is for a field that only guides another: its approximation is coarse, and is never refined.
 	Rough bool
-	// Joint has the fit keep its Errors, and with them its solver's memory.
-	Joint bool
+	// Joint has the fit keep its Errors, and with them its solver's memory. Regions says that they will be asked about those.
+	Joint, Regions bool
 }
 
 // Split lists the bins that inform a field, and the others.
@@ -78,7 +78,7 @@ func (p Problem) setup() (s *setup, err error) {
 	if p.PredictAt.Points != nil || p.Solver.Evidence {
 		s.rest = nil
 	}
-	s.system.K = p.Prior.over(p.Data.Places, slices.Concat(s.observed, s.rest), p.PredictAt)
+	s.system = solver.System{K: p.Prior.over(p.Data.Places, slices.Concat(s.observed, s.rest), p.PredictAt), Regions: p.Regions}
 	if err := solver.Check(p.Solver.Name, s.system.K); err != nil || len(s.observed) == 0 {
 		return s, err
 	}

@@ -56,7 +56,7 @@ func (o *interpolated) Mul(ctx context.Context, dst, x []float64) error {
 // workingOperator returns a product for many uses, which may keep up to store entries of K.
 func workingOperator(ctx context.Context, s System, k kernel.Local, fineness, store float64) (Operator, error) {
 	exact, pairs := quickestExact(k, s.observed(), store)
-	tolerance, enough := settingsFor(k).productResidual*fineness, settingsFor(k).directPairs*float64(k.Len())
+	tolerance, enough := s.productResidual(k)*fineness, settingsFor(k).directPairs*float64(k.Len())
 	if onLine(k) {
 		const finer = 10 // there a skeleton is so cheap that it beats the FFT, even when much finer
 		tolerance /= finer
@@ -90,7 +90,7 @@ func referenceOperator(ctx context.Context, s System, fineness float64) (Operato
 	if pairs <= mostPairs {
 		return withPatches(exact(), whole), nil
 	}
-	tolerance := settingsFor(k).productResidual * fineness / math.Pow(finer, 1/float64(k.Geometry().Coordinates()))
+	tolerance := s.productResidual(k) * fineness / math.Pow(finer, 1/float64(k.Geometry().Coordinates()))
 	product, err := interpolatedOr(ctx, exact, s, k, tolerance, pairs, 0)
 	return withPatches(product, whole), err
 }

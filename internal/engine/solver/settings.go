@@ -60,3 +60,11 @@ func settingsFor(k kernel.Local) *settings {
 	}
 	return &volumeSettings
 }
+
+// productResidual is never coarser for regions than on a surface. A small difference would lose a tenth of its sd to a volume's.
+func (s System) productResidual(k kernel.Local) float64 {
+	if s.Regions {
+		return min(settingsFor(k).productResidual, surfaceSettings.productResidual)
+	}
+	return settingsFor(k).productResidual
+}

@@ -15,6 +15,8 @@ type System struct {
 	K kernel.Covariance
 	// Weights is a first guess at the curvature W, from which approximations take their resolution.
 	Weights []float64
+	// Regions says that the products must also give the variance of a difference between near points.
+	Regions bool
 }
 
 func (s System) observed() int { return len(s.Weights) }

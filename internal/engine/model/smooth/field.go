@@ -176,7 +176,7 @@ func (f *Field) problem(prior latent.Prior) (latent.Problem, error) {
 	s := f.setting
 	p := latent.Problem{
 		Data: f.data(), Link: f.Link, Prior: prior, PredictAt: observe.Places{Points: s.PredictAt, Guide: f.atReported},
-		GuideVariance: f.guideVariance, MaxIterations: s.maxIterations(), Rough: s.rough, Joint: s.joint(),
+		GuideVariance: f.guideVariance, MaxIterations: s.maxIterations(), Rough: s.rough, Joint: s.joint(), Regions: s.joint() && s.Problem.Regions != nil,
 		Solver: solver.Options{Name: s.solver(), Rank: s.Problem.Rank, Memory: s.memory()},
 	}
 	if s.Unbinned() {
