@@ -86,3 +86,20 @@ func TestKernelsArePositiveDefiniteOnCirclesAndTheSphere(t *testing.T) {
 		}
 	}
 }
+
+// An edge's tail here goes three quarters of the way round, in either direction.
+func TestAPatchOnACycleIsThatOnALineFolded(t *testing.T) {
+	cycle, line := Geometry{{Period: 10}}, Grid([]int{99}, []float64{-4.9}, []float64{0.1})
+	for _, onLine := range []Patch{{Centre: []float64{-4}, Decay: 1}, {Centre: []float64{4}, Decay: -1}, {Centre: []float64{0}}} {
+		onLine.Width, onLine.SD = []float64{0.15}, 2
+		folded, phases := onLine, cycle.Embed(line)
+		folded.Period = cycle.Periods()
+		for i, x := range line[0] {
+			var got, want [MostTerms]float64
+			onLine.Terms(want[:], line, i)
+			if folded.Terms(got[:], phases, i); !floats.EqualApprox(got[:], want[:], 1e-9) {
+				t.Fatalf("%+v at %g: got %v, want %v", onLine, x, got, want)
+			}
+		}
+	}
+}
