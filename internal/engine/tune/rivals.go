@@ -22,7 +22,7 @@ func (r Request) rivalShapes(adaptive bool) []rival {
 	case !adaptive:
 		return []rival{{kernel.Gaussian, -0.3, 1}, {kernel.Matern12, 0.7, 1}}
 	case r.Geometry.Timed():
-		return []rival{{kernel.Gaussian, 0, 1}, {kernel.Matern32, 0.2, 0}, {kernel.Matern12, 0.7, 1}}
+		return []rival{{kernel.Gaussian, 0, 1}, {kernel.Matern32, 0.2, 0}, {kernel.Matern12, 0.7, 0}}
 	}
 	return []rival{{kernel.Matern52, 0, 1}, {kernel.Matern12, 0.7, 0}}
 }
