@@ -141,6 +141,19 @@ func TestTheScaleInTimeIsFoundInAnyUnit(t *testing.T) {
 	}
 }
 
+// Cells that were cut by the whole time would each hold one night, and average the drift away.
+func TestTheDriftWithinNightsThatLieYearsApartIsFound(t *testing.T) {
+	const scans, years = 16, 1e9
+	p := drawnScans(6, drifting(3, 0.125), 250, scans, 6)
+	for i := len(p.Locations.Time) / 2; i < len(p.Locations.Time); i++ {
+		p.Locations.Time[i] += years
+	}
+	p.Adaptive, p.Kernel, p.Model = new(false), &spec.Kernel{Type: "wendland"}, spec.Conditional
+	if r := fitted(t, p); r.Hyperparameters.Kernel.Scale[1] > scans*scanSeconds || r.RatioScores.Coverage < 0.85 {
+		t.Errorf("the scales are %.3g, and the coverage is %.2f", r.Hyperparameters.Kernel.Scale, r.RatioScores.Coverage)
+	}
+}
+
 func TestASteadySpotAndAFlashAreBothFollowed(t *testing.T) {
 	const steadyLon, flashLon, flashScan = -0.5, 0.4, 5
 	p := drawnScans(5, func(lon, lat, scan float64) float64 {

@@ -63,11 +63,21 @@ func (s *search) givenPace() float64 {
 	return math.Log(scales[last] / s.lengths[last] * stat.GeometricMean(s.lengths[:last], nil) / stat.GeometricMean(scales[:last], nil))
 }
 
-// fastestPace is that at which a step from one frame to the next counts as a quarter of the way across.
+// fastestPace is that at which the usual step from one frame to the next counts as a quarter of the way across.
 func (s *search) fastestPace(informing observe.Data) float64 {
 	const stepsAcross, fewestInAFrame = 4, 30 // times that are closer than so many bins make them are one frame
-	times := places(own(informing.Points, s.Geometry, len(s.Geometry)-1))
-	return math.Log(stepsAcross / min(float64(times), float64(informing.Bins())/fewestInAFrame))
+	times := slices.Sorted(slices.Values(informing.Points[len(informing.Points)-1]))
+	var steps []float64
+	for i := fewestInAFrame; i < len(times); i += fewestInAFrame {
+		if step := times[i] - times[i-fewestInAFrame]; step > 0 {
+			steps = append(steps, step)
+		}
+	}
+	frames := 1.0 // that would fill the whole time, gaps and all
+	if slices.Sort(steps); steps != nil {
+		frames += (times[len(times)-1] - times[0]) / steps[(len(steps)-1)/2]
+	}
+	return max(math.Log(stepsAcross/frames), leastPoint[pace])
 }
 
 // surveyPaces looks from a steady scene to one whose frames are unrelated. Each pace has its own cells, so it
@@ -83,7 +93,7 @@ func (s *search) surveyPaces(informing observe.Data) peak {
 		found[i] = peak{v, v.survey()}
 		gains[i] = found[i].score - free.try(v.shape, constant).score
 	})
-	return found[slices.Index(gains, slices.MaxFunc(gains, cmp.Compare))]
+	return found[slices.MaxFunc(kernel.Range(0, len(gains)), func(a, b int) int { return cmp.Compare(gains[a], gains[b]) })] // NaN, for a failure, is least
 }
 
 // useMostTiles widens a sample of tiles. One that spans three axes holds few lengths along each, so a few of them tell shapes apart only by chance.

@@ -1,6 +1,8 @@
 package tune
 
 import (
+	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"reflect"
@@ -120,5 +122,16 @@ func TestCautionGivesALargerAndRougherPrior(t *testing.T) {
 	larger, _ := tuned(Caution{Amplitude: 1})
 	if _, shorter := tuned(Caution{Length: 1}); larger < 1.2*sd || shorter > scale/1.2 {
 		t.Errorf("the sd goes from %g to %g, and the scale from %g to %g", sd, larger, scale, shorter)
+	}
+}
+
+// No pace then has a score.
+func TestASearchInTimeEndsWhenItIsCancelled(t *testing.T) {
+	r := request(profile(600, func(float64) float64 { return 5 }))
+	r.Data.Points, r.Geometry = kernel.Grid([]int{60, 10}, []float64{0, 0}, []float64{1, 1}), kernel.Geometry{{}, {Time: true}}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := Run(ctx, r, func(float64) {}); !errors.Is(err, context.Canceled) {
+		t.Errorf("got %v", err)
 	}
 }
