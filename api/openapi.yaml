@@ -791,7 +791,7 @@ components:
     Exposure: {name: exposure, in: query, schema: {type: string}, description: The exposure of each bin. Give a column or one number.}
     DeadTime: {name: dead_time, in: query, schema: {type: string}, description: 'The time for which the counter is dead after each count, in the unit of exposure. Give a column or one number.'}
     Kernel: {name: kernel, in: query, schema: {$ref: '#/components/schemas/KernelType'}, description: The type of the kernel.}
-    Scale: {name: scale, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'The kernel''s scale. Give one number, or one for each axis.'}
+    Scale: {name: scale, in: query, style: form, explode: false, schema: {type: array, items: {type: string}}, description: 'The kernel''s scale. Give one number, or one for each axis. With time, give those of space and then one for time.'}
     Gamma: {name: gamma, in: query, schema: {$ref: '#/components/schemas/Gamma'}, description: 'The kernel is divided by gamma, which is 1 unless it is tuned.'}
     C: {name: c, in: query, schema: {$ref: '#/components/schemas/C'}, description: 'The permanental intensity is (c/2)f², and c is 1 by default.'}
     Mean: {name: mean, in: query, schema: {$ref: '#/components/schemas/Mean'}, description: The prior mean of the latent field.}

@@ -53,15 +53,6 @@ func sameEra(a, b float64) bool {
 	return math.Abs(a-b) < year
 }
 
-// nodesOf is a float, because a grid's number of nodes may be absurd.
-func nodesOf(g *spec.Grid) float64 {
-	nodes := 1.0
-	for _, size := range g.Shape {
-		nodes *= float64(size)
-	}
-	return nodes
-}
-
 // stackFrames finds how often a grid repeats among the bins, and gives each bin the time and the group of its frame.
 // It leaves a grid that does not fit for the engine to refuse.
 func stackFrames(p *spec.Problem, bins int) error {
@@ -72,10 +63,10 @@ func stackFrames(p *spec.Problem, bins int) error {
 		}
 		return nil
 	}
-	if nodesOf(g) > float64(bins) {
+	if g.Nodes() > float64(bins) {
 		return nil
 	}
-	nodes := int(nodesOf(g))
+	nodes := int(g.Nodes())
 	frames := bins / nodes
 	if bins%nodes != 0 {
 		return spec.Invalid("/locations/grid/shape", "has %d nodes, and the %d bins are no whole number of such frames; the sizes must multiply to the bins of one frame", nodes, bins)
@@ -116,7 +107,7 @@ func spreadTimes(l *spec.Locations, maxBins int) error {
 		}
 		return nil
 	}
-	nodes, times := nodesOf(g), float64(len(l.Time))
+	nodes, times := g.Nodes(), float64(len(l.Time))
 	switch {
 	case g.Frames > 0 && times == nodes*float64(g.Frames):
 		return nil
@@ -163,7 +154,7 @@ func (f *Fit) forEachGroup(values []float64, maxBins int) []float64 {
 	l, groups := p.PredictAt, len(p.Groups.Names)
 	places := float64(max(len(l.X), len(l.Lon), len(l.Time)))
 	if l.Grid != nil {
-		places = nodesOf(l.Grid) * float64(max(1, l.Grid.Frames))
+		places = l.Grid.Places()
 	}
 	if float64(len(values)) != places || checkFrames(places, groups, maxBins) != nil {
 		return values

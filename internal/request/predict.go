@@ -90,7 +90,7 @@ func (b *builder) predictOnGrid(maxRows int) {
 		b.checkClock("predict_origin", b.list("predict_origin")[last], g.Origin[last])
 		frames, first, step := g.Shape[last], g.Origin[last], g.Step[last]
 		g.Shape, g.Origin, g.Step = g.Shape[:last], g.Origin[:last], g.Step[:last]
-		if b.keep(b.Explain(checkFrames(nodesOf(g), frames, maxRows))); b.err != nil {
+		if b.keep(b.Explain(checkFrames(g.Nodes(), frames, maxRows))); b.err != nil {
 			return
 		}
 		times := make([]float64, frames)
@@ -113,7 +113,7 @@ func (b *builder) gridOnSphere(maxRows int) {
 	} else if !b.has("predict_origin") {
 		b.refuse("predict_origin", "is missing; on the sphere, give the longitude and the latitude of the grid's first node")
 	}
-	places := nodesOf(l.Grid) * float64(max(1, l.Grid.Frames))
+	places := l.Grid.Places()
 	if b.keep(b.Explain(spec.Limits{Bins: cmp.Or(maxRows, spec.MostDrawn)}.CheckPoints("/predict_at", places, "ask for fewer at a time"))); b.err != nil {
 		return
 	}
@@ -126,10 +126,10 @@ func (b *builder) gridOnSphere(maxRows int) {
 
 func (b *builder) repeatGrid(times []float64, maxRows int) {
 	l := b.Problem.PredictAt
-	if b.keep(b.Explain(checkFrames(nodesOf(l.Grid), len(times), maxRows))); b.err != nil {
+	if b.keep(b.Explain(checkFrames(l.Grid.Nodes(), len(times), maxRows))); b.err != nil {
 		return
 	}
-	if l.Time = stretch(times, int(nodesOf(l.Grid))); len(times) > 1 {
+	if l.Time = stretch(times, int(l.Grid.Nodes())); len(times) > 1 {
 		l.Grid.Frames = len(times)
 	}
 }

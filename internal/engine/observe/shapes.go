@@ -76,7 +76,7 @@ func (s axes) checkPlace(field string, place []float64) error {
 	if err := spec.CheckNumbers(field, place); err != nil || !s.onSphere() {
 		return err
 	}
-	return checkLatitude(field+"/1", place[1])
+	return spec.CheckLatitudes(field, place[1:2], 1)
 }
 
 func (s axes) names() string {
@@ -84,13 +84,6 @@ func (s axes) names() string {
 		return s[0].name
 	}
 	return s[0].name + " and " + s[1].name
-}
-
-func checkLatitude(field string, lat float64) error {
-	if math.Abs(lat) > pole {
-		return spec.Invalid(field, "is %g; a latitude is in degrees from -90 to 90, so lon and lat may be swapped", lat)
-	}
-	return nil
 }
 
 // box validates the min and max under a field, and returns a span for each coordinate.
@@ -215,10 +208,8 @@ func UnwrapPolygon(field string, p *spec.Polygon) (*spec.Polygon, error) {
 	if err := spec.CheckNumbers(field+"/x", p.X); err != nil || len(p.X) == 0 {
 		return p, err
 	}
-	for j, lat := range p.Y {
-		if math.Abs(lat) > pole {
-			return nil, checkLatitude(fmt.Sprintf("%s/y/%d", field, j), lat)
-		}
+	if err := spec.CheckLatitudes(field+"/y", p.Y, 0); err != nil {
+		return nil, err
 	}
 	lon := slices.Clone(p.X)
 	for j := 1; j < len(lon); j++ {

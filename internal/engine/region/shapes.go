@@ -138,14 +138,7 @@ func (s space) checkPlace(field string, place []float64, axes int) error {
 	if err := spec.CheckNumbers(field, place); err != nil || !s.OnSphere() {
 		return err
 	}
-	return checkLatitude(field+"/1", place[1])
-}
-
-func checkLatitude(field string, lat float64) error {
-	if math.Abs(lat) > turn/4 {
-		return spec.Invalid(field, "is %g; a latitude is in degrees from -90 to 90, so lon and lat may be swapped", lat)
-	}
-	return nil
+	return spec.CheckLatitudes(field, place[1:2], 1)
 }
 
 // onward is how far x lies past 0 in a cycle.

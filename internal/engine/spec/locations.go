@@ -66,12 +66,20 @@ func (l *Locations) count() float64 {
 	if l.Grid == nil {
 		return float64(len(l.coordinates()[0].values))
 	}
-	n := float64(max(1, l.Grid.Frames))
-	for _, size := range l.Grid.Shape {
-		n *= float64(size)
-	}
-	return n
+	return l.Grid.Places()
 }
+
+// Nodes returns the number in one frame, as a float because it may be absurd.
+func (g *Grid) Nodes() float64 {
+	nodes := 1.0
+	for _, size := range g.Shape {
+		nodes *= float64(size)
+	}
+	return nodes
+}
+
+// Places returns the number of nodes in all the frames.
+func (g *Grid) Places() float64 { return g.Nodes() * float64(max(1, g.Frames)) }
 
 // Check validates l as the locations of the given number of bins. It accepts nil.
 func (l *Locations) Check(field string, bins int) error {
@@ -92,12 +100,21 @@ func (l *Locations) Check(field string, bins int) error {
 			return err
 		}
 	}
-	for i, lat := range l.Lat {
-		if math.Abs(lat) > 90 {
-			return Invalid(fmt.Sprintf("%s/lat/%d", field, i), "is %g; a latitude is in degrees from -90 to 90, so lon and lat may be swapped", lat)
-		}
+	if err := CheckLatitudes(field+"/lat", l.Lat, 0); err != nil {
+		return err
 	}
 	return l.CheckPeriod(field + "/period")
+}
+
+// CheckLatitudes validates some entries of the list at a field, of which the first has the given index.
+func CheckLatitudes(field string, latitudes []float64, first int) error {
+	const pole = 90
+	for i, lat := range latitudes {
+		if math.Abs(lat) > pole {
+			return Invalid(fmt.Sprintf("%s/%d", field, first+i), "is %g; a latitude is in degrees from -90 to 90, so lon and lat may be swapped", lat)
+		}
+	}
+	return nil
 }
 
 func (l *Locations) checkForm(field string) error {
