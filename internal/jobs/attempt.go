@@ -15,7 +15,7 @@ import (
 
 // attempt is one worker's try at one job.
 type attempt struct {
-	*pool
+	queue    *Queue
 	ticket   ticket
 	progress atomic.Uint64 // the bits of a float64
 }
@@ -35,25 +35,27 @@ func (q *Queue) beatInterval() time.Duration {
 	return min(longestBeat, q.config.RescueAfter/beatsPerRescue)
 }
 
-func (a *attempt) make() {
-	ctx, cancel := context.WithCancelCause(a.attempts)
+// make keeps the ticket alive while steps run, which return nil once the job's success or failure is committed.
+func (a *attempt) make(steps func(context.Context) error) {
+	attempts := a.queue.attempts
+	ctx, cancel := context.WithCancelCause(attempts)
 	var background sync.WaitGroup
 	background.Go(func() { a.keepAlive(ctx, cancel) })
 	// The job goes back at once, even if its Runner is slow to notice.
 	handedBack := make(chan struct{})
-	keep := context.AfterFunc(a.attempts, func() {
+	keep := context.AfterFunc(attempts, func() {
 		defer close(handedBack)
 		a.handBack()
 	})
 
-	err := a.runToEnd(ctx)
+	err := steps(ctx)
 	if err != nil && ctx.Err() == nil && !errors.Is(err, errSuperseded) {
 		a.queue.config.Logger.Error("a job's attempt was abandoned", "job", a.ticket.job, "error", err)
 	}
 	cancel(nil)
 	background.Wait()
 	// A context reports its end before it starts its AfterFuncs, so keep alone could withdraw one that is due.
-	if a.attempts.Err() != nil || !keep() {
+	if attempts.Err() != nil || !keep() {
 		<-handedBack
 	}
 }
@@ -79,22 +81,40 @@ func (a *attempt) handBack() {
 	}
 }
 
-// runToEnd returns nil once the job's success or failure is committed.
-func (a *attempt) runToEnd(ctx context.Context) error {
-	slots, err := a.takeSlots(ctx)
+// runStored starts a job that has waited, in a slot of the pool.
+func (a *attempt) runStored(ctx context.Context, p *pool) error {
+	slots, err := a.takeSlots(ctx, p)
 	if err != nil {
 		return err
 	}
-	defer a.slots.Release(slots)
+	defer p.slots.Release(slots)
 	var job Job
 	if err := a.persist(ctx, func() (err error) { job, err = a.queue.start(ctx, a.ticket); return err }); err != nil {
 		return err
 	}
 	a.queue.config.Logger.Info("job started", "job", job.ID, "attempt", job.Attempts)
 	a.queue.metrics.wait.Observe(max(0, job.Started.Sub(job.Created).Seconds()))
+	return a.conclude(ctx, job, func(ctx context.Context, progress func(float64), result io.Writer) error {
+		var (
+			request Request
+			discard func()
+		)
+		err := a.persist(ctx, func() (err error) {
+			request, discard, err = a.queue.db.request(ctx, job.ID, a.queue.config.Spool)
+			return err
+		})
+		if err != nil {
+			return err
+		}
+		defer discard()
+		return p.run(ctx, job, request, progress, result)
+	})
+}
 
+// conclude does the work of a job that has started, and commits its success or failure.
+func (a *attempt) conclude(ctx context.Context, job Job, work Work) (err error) {
 	status := Successful
-	if err = a.produce(ctx, job); err != nil {
+	if err = a.produce(ctx, work); err != nil {
 		if ctx.Err() != nil || errors.Is(err, errSuperseded) {
 			return err
 		}
@@ -109,36 +129,24 @@ func (a *attempt) runToEnd(ctx context.Context) error {
 
 // takeSlots takes the whole pool for a job's last attempt. A job that kills its process takes its neighbours
 // with it; running alone, each is failed only for a crash of its own.
-func (a *attempt) takeSlots(ctx context.Context) (int64, error) {
+func (a *attempt) takeSlots(ctx context.Context, p *pool) (int64, error) {
 	var made int
 	if err := a.persist(ctx, func() (err error) { made, err = a.queue.attemptsMade(ctx, a.ticket); return err }); err != nil {
 		return 0, err
 	}
 	slots := int64(1)
 	if made >= maxAttempts-1 {
-		slots = a.size
+		slots = p.size
 	}
-	return slots, a.slots.Acquire(ctx, slots)
+	return slots, p.slots.Acquire(ctx, slots)
 }
 
 // produce runs the job and stores its result, within the job's time limit.
-func (a *attempt) produce(ctx context.Context, job Job) error {
+func (a *attempt) produce(ctx context.Context, work Work) error {
 	limit := a.queue.config.JobTimeout
 	ctx, cancel := context.WithTimeout(ctx, limit)
 	defer cancel()
-	var (
-		request Request
-		discard func()
-		result  chunks
-	)
-	err := a.persist(ctx, func() (err error) {
-		request, discard, err = a.queue.db.request(ctx, job.ID, a.queue.config.Spool)
-		return err
-	})
-	if err == nil {
-		defer discard()
-		result, err = compress(func(w io.Writer) error { return a.call(ctx, job, request, w) })
-	}
+	result, err := compress(func(w io.Writer) error { return a.call(ctx, work, w) })
 	if err == nil {
 		err = a.persist(ctx, func() error { return a.queue.succeed(ctx, a.ticket, result) })
 	}
@@ -149,13 +157,13 @@ func (a *attempt) produce(ctx context.Context, job Job) error {
 	return err
 }
 
-func (a *attempt) call(ctx context.Context, job Job, request Request, result io.Writer) (err error) {
+func (a *attempt) call(ctx context.Context, work Work, result io.Writer) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 		}
 	}()
-	return a.run(ctx, job, request, a.report, result)
+	return work(ctx, a.report, result)
 }
 
 // report keeps the largest fraction so far. Floats that are not negative are ordered as their bits are.

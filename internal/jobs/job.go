@@ -61,6 +61,9 @@ type Submission struct {
 // again for the same job. A *Failure is shown to the job's owner; any other error is only logged.
 type Runner func(ctx context.Context, job Job, request Request, progress func(float64), result io.Writer) error
 
+// Work is a Runner that already has its request.
+type Work = func(ctx context.Context, progress func(float64), result io.Writer) error
+
 // Failure is why a job failed.
 type Failure struct {
 	Code   string

@@ -4,9 +4,11 @@ import (
 	"cmp"
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
 	"log/slog"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/riverqueue/river"
@@ -44,8 +46,14 @@ type Queue struct {
 
 	waitsEnded chan struct{}
 	endWaits   func()
-	pool       *pool // nil until Start
 	janitor    *janitor
+
+	busy      tally           // the pool, and each adopted job
+	attempts  context.Context // ends when running jobs must go back to the queue
+	interrupt context.CancelFunc
+	stopping  chan struct{} // closed when the pool must take no more tickets
+	stop      func()
+	stuck     atomic.Bool // a Stop has given up on its workers, so Close does not wait for them again
 }
 
 // Open connects to the database, and creates or migrates its tables. The queue runs no job until Start.
@@ -60,8 +68,10 @@ func Open(ctx context.Context, config Config) (*Queue, error) {
 	if err != nil {
 		return nil, err
 	}
-	q := &Queue{config: config, db: db, metrics: newMetrics(), waitsEnded: make(chan struct{})}
+	q := &Queue{config: config, db: db, metrics: newMetrics(), waitsEnded: make(chan struct{}), stopping: make(chan struct{})}
 	q.endWaits = sync.OnceFunc(func() { close(q.waitsEnded) })
+	q.stop = sync.OnceFunc(func() { close(q.stopping) })
+	q.attempts, q.interrupt = context.WithCancel(context.Background())
 	if err = db.migrate(ctx, riverLogger(config.Logger)); err == nil {
 		q.tickets, err = river.NewClient(db.driver, riverConfig(config.Logger))
 	}
@@ -86,6 +96,24 @@ func (q *Queue) Ping(ctx context.Context) error {
 
 // EndWaits makes every Wait, now and later, return at once, so that a stopping server can answer its clients.
 func (q *Queue) EndWaits() { q.endWaits() }
+
+// requeueTimeout is how long interrupted jobs have to return to the queue. Any that miss it are rescued later.
+const requeueTimeout = 5 * time.Second
+
+// Stop takes no more jobs and lets the running ones finish until ctx ends.
+// It then puts them back in the queue, with the attempt not counted.
+func (q *Queue) Stop(ctx context.Context) error {
+	q.stop()
+	q.busy.awaitNone(ctx)
+	q.interrupt()
+	ctx, cancel := context.WithTimeout(context.Background(), requeueTimeout)
+	defer cancel()
+	if !q.stuck.Load() && !q.busy.awaitNone(ctx) {
+		q.stuck.Store(true)
+		return errors.New("the workers did not stop in time; their jobs will be rescued")
+	}
+	return nil
+}
 
 // Close puts running jobs back in the queue and disconnects. Call Stop first to let them finish.
 func (q *Queue) Close() error {
@@ -120,6 +148,32 @@ func (s *signal) raise() {
 	if s.next != nil {
 		close(s.next)
 		s.next = nil
+	}
+}
+
+// tally counts work in progress. Unlike a WaitGroup, it may rise from 0 during a wait.
+type tally struct {
+	count   atomic.Int64
+	changed signal
+}
+
+func (t *tally) add(n int64) {
+	t.count.Add(n)
+	t.changed.raise()
+}
+
+// awaitNone reports whether the count was 0 before ctx ended.
+func (t *tally) awaitNone(ctx context.Context) bool {
+	for {
+		changed := t.changed.wait()
+		if t.count.Load() == 0 {
+			return true
+		}
+		select {
+		case <-changed:
+		case <-ctx.Done():
+			return false
+		}
 	}
 }
 

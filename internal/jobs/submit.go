@@ -15,6 +15,31 @@ import (
 // Submit stores a request and its job in one transaction. With an idempotency key that the owner
 // has used before, it stores nothing and returns the earlier job.
 func (q *Queue) Submit(ctx context.Context, s Submission) (Job, error) {
+	return q.store(ctx, s, Accepted)
+}
+
+// Adopt stores a submission as a job that is already running in this process. If it returns nil, and only then,
+// it calls work once, in the background, as the job's first attempt. Later attempts are a worker's, from the stored
+// request. The job takes no worker's slot and does not count as waiting. A key that is in use is ErrKeyReused.
+// After Stop, work's context has ended from the start, and the job goes to the queue.
+func (q *Queue) Adopt(ctx context.Context, s Submission, work Work) (Job, error) {
+	q.busy.add(1)
+	job, err := q.store(ctx, s, Running)
+	if err != nil {
+		q.busy.add(-1)
+		return Job{}, err
+	}
+	q.config.Logger.Info("job started", "job", job.ID, "attempt", job.Attempts, "adopted", true)
+	go func() {
+		defer q.busy.add(-1)
+		a := &attempt{queue: q, ticket: ticket{job: job.ID, number: adoptedTicket}}
+		a.make(func(ctx context.Context) error { return a.conclude(ctx, job, work) })
+	}()
+	return job, nil
+}
+
+// store makes a job that is Accepted or Running.
+func (q *Queue) store(ctx context.Context, s Submission, status Status) (Job, error) {
 	if !isStorable(s.Label) || !isStorable(s.IdempotencyKey) {
 		return Job{}, ErrBadText
 	}
@@ -22,7 +47,7 @@ func (q *Queue) Submit(ctx context.Context, s Submission) (Job, error) {
 	// Repeats and refusals are answered before the work of compressing.
 	var job Job
 	err := q.db.read(ctx, func(ctx context.Context, db *sql.DB) (err error) {
-		job, err = q.admit(ctx, db, s, fingerprint)
+		job, err = q.admit(ctx, db, s, fingerprint, status)
 		return err
 	})
 	if err != nil || job.ID != "" {
@@ -38,10 +63,10 @@ func (q *Queue) Submit(ctx context.Context, s Submission) (Job, error) {
 				return err
 			}
 		}
-		if job, err = q.admit(ctx, tx, s, fingerprint); err != nil || job.ID != "" {
+		if job, err = q.admit(ctx, tx, s, fingerprint, status); err != nil || job.ID != "" {
 			return err
 		}
-		if job, err = q.insert(ctx, tx, s, fingerprint); err != nil {
+		if job, err = q.insert(ctx, tx, s, fingerprint, status); err != nil {
 			return err
 		}
 		return request.insert(ctx, tx, job.ID, requestPart)
@@ -53,9 +78,14 @@ func (q *Queue) Submit(ctx context.Context, s Submission) (Job, error) {
 }
 
 // admit returns the earlier job of a repeat, the zero Job if there is room for a new one, or a refusal.
-func (q *Queue) admit(ctx context.Context, db querier, s Submission, fingerprint []byte) (Job, error) {
-	if job, err := findByKey(ctx, db, s, fingerprint); !errors.Is(err, ErrNotFound) {
+func (q *Queue) admit(ctx context.Context, db querier, s Submission, fingerprint []byte, status Status) (Job, error) {
+	switch job, err := findByKey(ctx, db, s, fingerprint); {
+	case err == nil && status == Running:
+		return Job{}, ErrKeyReused
+	case !errors.Is(err, ErrNotFound):
 		return job, err
+	case status == Running:
+		return Job{}, nil
 	}
 	var waiting int
 	if err := db.QueryRowContext(ctx, `SELECT count(*) FROM bandratio_job WHERE status = 'accepted'`).Scan(&waiting); err != nil {
@@ -78,9 +108,9 @@ func findByKey(ctx context.Context, db querier, s Submission, fingerprint []byte
 	return found.Job, err
 }
 
-func (q *Queue) insert(ctx context.Context, tx *sql.Tx, s Submission, fingerprint []byte) (Job, error) {
+func (q *Queue) insert(ctx context.Context, tx *sql.Tx, s Submission, fingerprint []byte, status Status) (job Job, err error) {
 	created := now()
-	job := Job{ID: strings.ToLower(rand.Text()), Status: Accepted, Label: s.Label, Created: time.UnixMicro(created).UTC()}
+	job = Job{ID: strings.ToLower(rand.Text()), Status: status, Label: s.Label, Created: time.UnixMicro(created).UTC()}
 	key := sql.NullString{String: s.IdempotencyKey, Valid: s.IdempotencyKey != ""}
 	if key.Valid {
 		// An expired job that has not been swept yet may still hold the key.
@@ -89,12 +119,14 @@ func (q *Queue) insert(ctx context.Context, tx *sql.Tx, s Submission, fingerprin
 			return Job{}, err
 		}
 	}
-	ticket, err := q.issueTicket(ctx, tx, job.ID, newPriority)
-	if err != nil {
+	ticket, started := int64(adoptedTicket), sql.NullInt64{Int64: created, Valid: status == Running}
+	if started.Valid {
+		job.Attempts, job.Started = 1, job.Created
+	} else if ticket, err = q.issueTicket(ctx, tx, job.ID, newPriority); err != nil {
 		return Job{}, err
 	}
-	_, err = tx.ExecContext(ctx, `INSERT INTO bandratio_job (id, owner, label, idempotency_key, fingerprint, status, ticket, created)
-		VALUES ($1, $2, $3, $4, $5, 'accepted', $6, $7)`, job.ID, s.Owner, s.Label, key, fingerprint, ticket, created)
+	_, err = tx.ExecContext(ctx, `INSERT INTO bandratio_job (id, owner, label, idempotency_key, fingerprint, status, ticket, created, attempts, started)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)`, job.ID, s.Owner, s.Label, key, fingerprint, status, ticket, created, job.Attempts, started)
 	return job, err
 }
 

@@ -46,6 +46,10 @@ var suite = map[string]func(*testing.T, Config){
 	"live worker":         testLiveWorkerKeepsItsJob,
 	"three attempts":      testThreeAttempts,
 	"last attempt alone":  testLastAttemptRunsAlone,
+	"adoption":            testAdoption,
+	"adopted ends":        testAdoptedEnds,
+	"adopted drain":       testAdoptedDrain,
+	"adopted rescue":      testAdoptedRescue,
 	"many workers":        testManyWorkers,
 }
 

@@ -20,6 +20,9 @@ type ticket struct {
 	number int64
 }
 
+// adoptedTicket is the number of a first attempt that River did not deliver. River's own are positive.
+const adoptedTicket = -1
+
 // errSuperseded tells a ticket's holder that the job has ended or has gone to another worker.
 var errSuperseded = errors.New("the job's ticket is no longer valid")
 

@@ -70,7 +70,7 @@ func testDrain(t *testing.T, config Config) {
 	receive(t, g.entered)
 	stopped := make(chan error)
 	go func() { stopped <- q.Stop(t.Context()) }()
-	<-q.pool.stopping
+	<-q.stopping
 	close(g.opened)
 	if err := receive(t, stopped); err != nil || must(q.Get(t.Context(), "", id)).Status != Successful {
 		t.Errorf("Stop returned %v before the job had finished", err)
