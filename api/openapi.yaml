@@ -6,7 +6,7 @@ info:
   description: |
     Estimates the ratio of two Poisson means, and a quantity derived from it, with credible intervals.
 
-    Send JSON, or a file (a table, FITS, NetCDF, HDF5 or Parquet) with its options in the query. A cheap fit is answered at once; a larger one becomes a job.
+    Send JSON, or a file (a table, FITS, NetCDF, HDF5 or Parquet) with its options in the query. A cheap fit is answered at once. A larger one becomes a job, and so does one that proves slower than expected, so any fit may answer 202.
     Unknown fields and parameters are refused. `null` for an option means that it is not set. In an array it is a missing value and never 0. In a result it is whatever is not finite.
     "Per bin" means one number, or an array with one for each bin.
 servers:
@@ -868,7 +868,7 @@ components:
 
   responses:
     Accepted:
-      description: The fit is stored as a job.
+      description: The fit is stored as a job. One that was expected to be quick becomes a job, without starting again, once it has run for 1.5 times the server's `-sync-cost`, or for the `wait` in `Prefer` if that is longer.
       headers:
         Location: {required: true, schema: {type: string}, description: The job's address.}
         Link: {schema: {type: string}, description: 'With `rel="related"`, where the result will be, in the form that was asked for.'}
@@ -886,11 +886,11 @@ components:
         application/json:
           schema: {type: object, required: [status, version], properties: {status: {type: string, enum: [ok]}, version: {type: string}}}
     Refused:
-      description: 400 and 422 are bad input, 401 a missing key, 404 and 409 no such job or result, 413 a limit, and 429 a busy server.
+      description: 400 and 422 are bad input, 401 a missing key, 404 and 409 no such job or result, 413 a limit, which a fit may also meet by outgrowing its memory while it runs, and 429 a busy server.
       headers: {Retry-After: {$ref: '#/components/headers/RetryAfter'}}
       content: {application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}}
     Unavailable:
-      description: 503 says that the job database cannot be used. Try again, with an `Idempotency-Key` if this was a fit.
+      description: 503 with the code `unavailable` says that the job database cannot be used or that the server is stopping, and with `storage_full` that there is no room to store a new job. Try again after `Retry-After`, with an `Idempotency-Key` if this was a fit.
       headers: {Retry-After: {$ref: '#/components/headers/RetryAfter'}}
       content: {application/problem+json: {schema: {$ref: '#/components/schemas/Problem'}}}
 
