@@ -29,11 +29,17 @@ func Start(t testing.TB, flags ...string) string {
 // Launch runs the server in an empty folder, on a loopback port that the system chooses, and does not wait for it.
 func Launch(t testing.TB, flags ...string) *Process {
 	t.Helper()
+	return LaunchWith(t, nil, flags...)
+}
+
+// LaunchWith is Launch with further variables in the environment, such as "GOMAXPROCS=16".
+func LaunchWith(t testing.TB, environment []string, flags ...string) *Process {
+	t.Helper()
 	command := exec.Command(Binary(t), append([]string{"-addr=127.0.0.1:0", "-log-format=json"}, flags...)...)
 	p := &Process{t: t, command: command, log: newServerLog(), exited: make(chan struct{})}
 	command.Dir, command.Stderr, command.SysProcAttr = t.TempDir(), p.log, endWithParent()
 	// A developer's BANDRATIO_DATABASE_URL and data folder must not reach it.
-	command.Env = []string{"HOME=" + command.Dir, "GORACE=halt_on_error=1"}
+	command.Env = append([]string{"HOME=" + command.Dir, "GORACE=halt_on_error=1"}, environment...)
 
 	started := make(chan error)
 	go func() {
