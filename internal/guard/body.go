@@ -34,7 +34,7 @@ func (g *Guard) ReadBody(w http.ResponseWriter, r *http.Request) (body format.Fi
 	}
 	paced := newPacedReader(w, r, g.config.ClientTimeout)
 	// The limit holds before decoding too: gzip can spend any number of bytes on nothing.
-	source, size, err := decoded(r, http.MaxBytesReader(w, io.NopCloser(paced), g.MaxBody()))
+	source, size, err := decoded(w, r, http.MaxBytesReader(w, io.NopCloser(paced), g.MaxBody()))
 	if err != nil {
 		return body, nil, g.bodyError(err)
 	}
@@ -100,7 +100,7 @@ func (g *Guard) AdmitUnpacked(ctx context.Context, bytes int64) (release func(),
 }
 
 // decoded undoes the request's Content-Encoding. The size is -1 when it is not known.
-func decoded(r *http.Request, wire io.Reader) (source io.Reader, size int64, err error) {
+func decoded(w http.ResponseWriter, r *http.Request, wire io.Reader) (source io.Reader, size int64, err error) {
 	switch strings.ToLower(strings.Join(r.Header.Values("Content-Encoding"), ",")) {
 	case "", "identity":
 		return wire, r.ContentLength, nil
@@ -108,6 +108,7 @@ func decoded(r *http.Request, wire io.Reader) (source io.Reader, size int64, err
 		source, err = gzip.NewReader(wire)
 		return source, -1, err
 	}
+	w.Header().Set("Accept-Encoding", "gzip") // RFC 9110, 12.5.3
 	return nil, 0, &Error{Status: http.StatusUnsupportedMediaType, Code: "unsupported_encoding",
 		Detail: "the only Content-Encoding is gzip; send the body that way, or as it is"}
 }

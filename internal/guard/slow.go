@@ -5,6 +5,7 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"sync/atomic"
 	"time"
 )
 
@@ -13,45 +14,55 @@ import (
 const (
 	minRate    = 4 << 10  // bytes a second that an upload must average, after one timeout of grace
 	writePiece = 64 << 10 // bytes that a client must read within one timeout
+
+	idleTimeouts = 4 // for which a connection is kept between requests
 )
 
 // Server returns an HTTP server that drops slow clients. Serve it on Listener's result.
 func (g *Guard) Server(handler http.Handler) *http.Server {
 	return &http.Server{
-		Handler: handler,
+		Handler: watchBodies(handler), ConnContext: withConn, ConnState: noteRequest,
 		// This covers the headers, and a body that no handler reads. ReadBody moves it, and net/http lifts it at the body's end.
 		ReadTimeout:    g.config.ClientTimeout,
-		IdleTimeout:    4 * g.config.ClientTimeout,
+		IdleTimeout:    idleTimeouts * g.config.ClientTimeout,
 		MaxHeaderBytes: 64 << 10,
 	}
 }
 
-// Listener makes writes to a client that has stopped reading fail.
+// Listener makes writes to a client that has stopped reading fail, and lets a refusal reach one that is still sending.
 func (g *Guard) Listener(inner net.Listener) net.Listener {
-	return pacedListener{inner, g.config.ClientTimeout}
+	return &pacedListener{Listener: inner, timeout: g.config.ClientTimeout, mostDiscarded: g.MaxBody() + lingerBytes}
 }
 
 type pacedListener struct {
 	net.Listener
-	timeout time.Duration
+	timeout       time.Duration
+	mostDiscarded int64 // bytes of a request that was answered before its end
+	closed        atomic.Bool
 }
 
-func (l pacedListener) Accept() (net.Conn, error) {
+func (l *pacedListener) Accept() (net.Conn, error) {
 	conn, err := l.Listener.Accept()
 	if err != nil {
 		return nil, err
 	}
-	return pacedConn{conn, l.timeout}, nil
+	return &pacedConn{Conn: conn, from: l}, nil
+}
+
+func (l *pacedListener) Close() error {
+	l.closed.Store(true)
+	return l.Listener.Close()
 }
 
 type pacedConn struct {
 	net.Conn
-	timeout time.Duration
+	from   *pacedListener
+	unread atomic.Bool // more of a request may be on its way
 }
 
-func (c pacedConn) Write(data []byte) (written int, err error) {
+func (c *pacedConn) Write(data []byte) (written int, err error) {
 	for written < len(data) && err == nil {
-		if err := c.SetWriteDeadline(time.Now().Add(c.timeout)); err != nil {
+		if err := c.SetWriteDeadline(time.Now().Add(c.from.timeout)); err != nil {
 			return written, err
 		}
 		var n int
@@ -61,8 +72,8 @@ func (c pacedConn) Write(data []byte) (written int, err error) {
 	return written, err
 }
 
-// CloseWrite lets net/http deliver a refusal to a client that is still sending.
-func (c pacedConn) CloseWrite() error {
+// CloseWrite ends the reply to a client that is still sending.
+func (c *pacedConn) CloseWrite() error {
 	if tcp, ok := c.Conn.(*net.TCPConn); ok {
 		return tcp.CloseWrite()
 	}
