@@ -86,9 +86,10 @@ func (r Registry) read(file File, options Options) (*Dataset, error) {
 
 // Options overrides what a Reader would detect. The zero value detects everything.
 type Options struct {
-	Expect  []string // likely names of arrays, which tell a header from a title or a row of units
-	Missing []string // further values that mean missing
-	MaxRows int      // 0 is no limit
+	Expect   []string // likely names of arrays, which tell a header from a title or a row of units
+	Missing  []string // further values that mean missing
+	MaxRows  int      // 0 is no limit
+	MaxDepth int      // of JSON objects and arrays; 0 is no limit
 
 	Encoding  string // of text: a WHATWG label, such as windows-1252
 	Delimiter string // comma, semicolon, tab, space or pipe

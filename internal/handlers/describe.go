@@ -3,6 +3,7 @@ package handlers
 import (
 	"net/http"
 
+	"bandratio/internal/fault"
 	"bandratio/internal/format"
 	"bandratio/internal/request"
 )
@@ -22,6 +23,9 @@ func (s *Server) describe(c *call) error {
 		return err
 	}
 	if in.JSON != nil {
+		if objection := format.NestingObjection(in.JSON, s.config.MaxDepth); objection != "" {
+			return refuse(fault.TooLarge, "the body "+objection)
+		}
 		if !s.operations[http.MethodPost+" "+request.FitsPath].MayBeTable(in.JSON, nil) {
 			return refuse(codeMediaType, "this route reads tables, and the body is other JSON; send a table as text/csv")
 		}

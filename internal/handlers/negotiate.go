@@ -3,6 +3,7 @@ package handlers
 import (
 	"errors"
 	"net/http"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -17,6 +18,7 @@ const (
 	pngType  = "image/png"
 
 	preferHeader      = "Prefer"
+	appliedHeader     = "Preference-Applied"
 	idempotencyHeader = "Idempotency-Key"
 	warningsHeader    = "Bandratio-Warnings"
 	policyHeader      = "Content-Security-Policy"
@@ -26,7 +28,7 @@ const (
 func (c *call) output() (service.Output, error) {
 	encoder, ok := service.Encoders.Named(c.query.Get("format"))
 	if !ok {
-		encoder, ok = acceptedEncoder(strings.Join(c.request.Header.Values("Accept"), ","))
+		encoder, ok = acceptedEncoder(elementsOf(c.request, "Accept"))
 	}
 	if ok {
 		return service.NewOutput(encoder, c.query)
@@ -39,36 +41,78 @@ func (c *call) output() (service.Output, error) {
 		"allows none of "+fault.List(offered, "and")+"; name one, or leave the header out")
 }
 
-// acceptedEncoder returns the best encoder that a header allows.
-func acceptedEncoder(accept string) (best report.Encoder, ok bool) {
-	if strings.TrimSpace(accept) == "" || strings.Contains(accept, "text/html") { // a browser's list is about pages
-		return service.Encoders.Default(), true
+// acceptedEncoder returns the best encoder that the media ranges allow. Of equals, one that is named beats a wildcard's.
+func acceptedEncoder(ranges []element) (best report.Encoder, ok bool) {
+	usual := service.Encoders.Default()
+	if ranges == nil {
+		return usual, true
 	}
-	bestQuality, bestRank := 0.0, 0
+	var top match
 	for _, encoder := range service.Encoders {
-		family, _, _ := strings.Cut(encoder.Type, "/")
-		if quality, rank := qualityOf(accept, encoder.Type, family+"/*", "*/*"); quality > bestQuality || (quality == bestQuality && rank < bestRank) {
-			best, bestQuality, bestRank = encoder, quality, rank
+		if m := matchType(ranges, encoder.Type); m.quality > top.quality || m.quality == top.quality && m.precedence > top.precedence {
+			best, top = encoder, m
 		}
 	}
-	return best, bestQuality > 0
+	// A browser puts pages first, and the pictures in its list are no choice among results.
+	if page := bestMatch(ranges, "text/html"); page.quality > 0 && page.quality >= top.quality && !matchType(ranges, usual.Type).refuses() {
+		return usual, true
+	}
+	return best, top.quality > 0
 }
 
-// qualityOf returns the q that a header gives to the first of the names that it lists, and that name's index.
-// It reads both Accept and Accept-Encoding.
-func qualityOf(header string, names ...string) (quality float64, rank int) {
-	for rank, name := range names {
-		for item := range strings.SplitSeq(strings.ToLower(header), ",") {
-			if listed, parameters, _ := strings.Cut(item, ";"); strings.TrimSpace(listed) == name {
-				_, q, _ := strings.Cut(parameters, "q=")
-				if quality, err := strconv.ParseFloat(strings.TrimSpace(q), 64); err == nil {
-					return quality, rank
-				}
-				return 1, rank
+// match is the weight that a header gives to something. Its precedence is 0 if the header says nothing of it.
+type match struct {
+	quality    float64
+	precedence int
+}
+
+func (m match) refuses() bool { return m.precedence > 0 && m.quality == 0 }
+
+func matchType(ranges []element, mediaType string) match {
+	family, _, _ := strings.Cut(mediaType, "/")
+	return bestMatch(ranges, "*/*", family+"/*", mediaType)
+}
+
+// How well an element's parameters suit a reply, from worst to best.
+const (
+	foreignParameters = iota // they ask for a variant that there is not. Such an element may allow, but not refuse.
+	noParameters
+	ownParameters
+	parameterRanks
+)
+
+// replyParameters hold for every reply that they could apply to.
+var replyParameters = []string{"charset=utf-8", "header=present"}
+
+// bestMatch finds the most specific element that has one of the names (RFC 9110, 12.5.1), which go from the least specific.
+func bestMatch(elements []element, names ...string) (best match) {
+	for _, e := range elements {
+		quality, parameters := e.weight()
+		rank := noParameters
+		for _, p := range parameters {
+			if p.name == "" {
+				continue
+			}
+			if rank = ownParameters; !slices.Contains(replyParameters, p.name+"="+strings.ToLower(p.value)) {
+				rank = foreignParameters
+				break
+			}
+		}
+		if i := slices.Index(names, e.name); i >= 0 && (quality > 0 || rank != foreignParameters) {
+			if precedence := 1 + i*parameterRanks + rank; precedence > best.precedence {
+				best = match{quality, precedence}
 			}
 		}
 	}
-	return 0, len(names)
+	return best
+}
+
+// wantsGzip reads Accept-Encoding (RFC 9110, 12.5.3). A reply that is not worth compressing
+// is compressed only for a client that refuses it as it is.
+func wantsGzip(r *http.Request, worthwhile bool) bool {
+	codings := elementsOf(r, "Accept-Encoding")
+	zipped, plain := bestMatch(codings, "*", "x-gzip", "gzip"), bestMatch(codings, "*", "identity")
+	return zipped.quality > 0 && (plain.refuses() || worthwhile && zipped.quality >= plain.quality)
 }
 
 // preference is a Prefer header (RFC 7240).
@@ -80,22 +124,35 @@ type preference struct {
 // mostWaitSeconds bounds how long one request holds its connection. A client that needs longer asks again.
 const mostWaitSeconds = 600
 
-// preferenceOf reads the header. As the RFC asks, it passes over preferences that it does not know.
+// preferenceOf reads the header. As the RFC asks, only the first of a name counts, and what is not understood
+// is passed over, so the error is always nil.
 func preferenceOf(r *http.Request) (p preference, err error) {
-	items := strings.FieldsFunc(strings.ToLower(strings.Join(r.Header.Values(preferHeader), ",")), func(c rune) bool { return c == ',' || c == ';' })
-	for _, item := range items {
-		switch name, value, _ := strings.Cut(item, "="); strings.TrimSpace(name) {
-		case "respond-async":
-			p.async = true
-		case "wait":
-			seconds, err := strconv.ParseUint(strings.Trim(value, ` "`), 10, 64)
-			if err != nil && !errors.Is(err, strconv.ErrRange) {
-				return p, fault.BadParameter(preferHeader, "wait takes whole seconds, as in wait=60")
-			}
-			if !p.waits {
-				p.waits, p.wait = true, time.Duration(min(seconds, mostWaitSeconds))*time.Second
-			}
+	return readPreference(r), nil
+}
+
+func readPreference(r *http.Request) (p preference) {
+	elements := elementsOf(r, preferHeader)
+	first := func(name string) int {
+		return slices.IndexFunc(elements, func(e element) bool { return e.name == name })
+	}
+	p.async = first("respond-async") >= 0
+	if i := first("wait"); i >= 0 && strings.Trim(elements[i].value, "0123456789") == "" {
+		if seconds, err := strconv.ParseUint(elements[i].value, 10, 64); err == nil || errors.Is(err, strconv.ErrRange) {
+			p.waits, p.wait = true, time.Duration(min(seconds, mostWaitSeconds))*time.Second
 		}
 	}
-	return p, nil
+	return p
+}
+
+// notePreference tells caches that the reply depends on Prefer, and the client which wait was applied.
+func (c *call) notePreference(status int) {
+	if c.operation == nil || !c.operation.TakesHeader(preferHeader) {
+		return
+	}
+	header := c.writer.Header()
+	header.Add("Vary", preferHeader)
+	if p := readPreference(c.request); p.waits && status < http.StatusBadRequest {
+		applied := append(header.Values(appliedHeader), "wait="+strconv.Itoa(int(p.wait.Seconds())))
+		header.Set(appliedHeader, strings.Join(applied, ", "))
+	}
 }

@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"net/http"
 	"strconv"
 	"strings"
 	"sync"
@@ -89,8 +88,10 @@ func (b *replyBody) begin(size int) {
 	w := b.call.writer
 	b.to = w
 	w.Header().Set("Content-Type", b.contentType)
-	w.Header().Add("Vary", "Accept-Encoding")
-	if size >= leastZipped && b.contentType != pngType && acceptsGzip(b.call.request) {
+	b.call.notePreference(b.status)
+	// Some clients read only a header's first line.
+	w.Header().Set("Vary", strings.Join(append(w.Header().Values("Vary"), "Accept-Encoding"), ", "))
+	if wantsGzip(b.call.request, size >= leastZipped && b.contentType != pngType) {
 		w.Header().Set("Content-Encoding", "gzip")
 		b.zipper = zipperPool.Get().(*gzip.Writer)
 		b.zipper.Reset(w)
@@ -99,9 +100,4 @@ func (b *replyBody) begin(size int) {
 		w.Header().Set("Content-Length", strconv.Itoa(size))
 	}
 	w.WriteHeader(b.status)
-}
-
-func acceptsGzip(r *http.Request) bool {
-	quality, _ := qualityOf(strings.Join(r.Header.Values("Accept-Encoding"), ","), "gzip", "*")
-	return quality > 0
 }

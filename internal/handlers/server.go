@@ -143,7 +143,9 @@ func (s *Server) newRouter() *chi.Mux {
 		var allowed []string
 		for _, method := range []string{http.MethodGet, http.MethodPost, http.MethodDelete} {
 			if router.Match(chi.NewRouteContext(), method, c.request.URL.Path) {
-				allowed = append(allowed, method)
+				if allowed = append(allowed, method); method == http.MethodGet {
+					allowed = append(allowed, http.MethodHead)
+				}
 			}
 		}
 		c.writer.Header().Set("Allow", strings.Join(allowed, ", "))

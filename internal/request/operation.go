@@ -84,6 +84,9 @@ func (op *Operation) fitsOneChannel() bool { return op.Path == IntensitiesPath }
 // Takes reports whether the operation has a parameter of this name.
 func (op *Operation) Takes(name string) bool { return op.query[name] != nil }
 
+// TakesHeader reports whether the operation reads this header.
+func (op *Operation) TakesHeader(name string) bool { return op.headers[name] != nil }
+
 // CheckParameters validates those of a query or a command line. Its errors are *fault.Error.
 func (op *Operation) CheckParameters(parameters url.Values) error {
 	for _, name := range slices.Sorted(maps.Keys(parameters)) {

@@ -2,7 +2,6 @@ package request
 
 import (
 	"cmp"
-	"errors"
 
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/request/wire"
@@ -14,10 +13,8 @@ const hyperparameters = "hyperparameters"
 // readPrior sets the shared prior, and how much of it is to be found from the data.
 func (b *builder) readPrior(op *Operation, limits wire.Limits) {
 	if text := b.text(hyperparameters); text != "" {
-		v, err := op.hyperparameters.Read([]byte(text), limits)
-		if e, ok := errors.AsType[*wire.Error](err); ok {
-			b.refuse(hyperparameters, "%s %s", cmp.Or(e.Pointer, "the text"), e.Detail)
-		} else if op.fitsOneChannel() && cmp.Or(v.Get("numerator"), v.Get("denominator")) != nil {
+		v := b.readJSON(hyperparameters, text, op.hyperparameters, limits)
+		if op.fitsOneChannel() && cmp.Or(v.Get("numerator"), v.Get("denominator")) != nil {
 			b.refuse(hyperparameters, "are those of two channels; send one channel's, with \"tune\": false")
 		}
 		b.stated = v

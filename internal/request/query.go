@@ -1,6 +1,8 @@
 package request
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"maps"
 	"math"
@@ -12,6 +14,7 @@ import (
 	"bandratio/internal/fault"
 	"bandratio/internal/format"
 	"bandratio/internal/request/shaped"
+	"bandratio/internal/request/wire"
 )
 
 // query reads the parameters that come with a file. It keeps the first error, and notes what it has read,
@@ -54,6 +57,15 @@ func (q *query) keep(err error) {
 
 func (q *query) refuse(parameter, detail string, args ...any) {
 	q.keep(&format.Error{Parameter: parameter, Detail: fmt.Sprintf(detail, args...)})
+}
+
+// readJSON reads a parameter's JSON text. It is nil if that is refused.
+func (q *query) readJSON(parameter, text string, schema *wire.Schema, limits wire.Limits) *wire.Value {
+	v, err := schema.Read([]byte(text), limits)
+	if e, ok := errors.AsType[*wire.Error](err); ok {
+		q.keep(&format.Error{Parameter: parameter, Detail: cmp.Or(e.Pointer, "the text") + " " + e.Detail, TooLarge: e.TooLarge})
+	}
+	return v
 }
 
 // has reports whether any of the parameters was given.

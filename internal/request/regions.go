@@ -1,8 +1,6 @@
 package request
 
 import (
-	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
@@ -59,9 +57,8 @@ func (b *builder) listedRegions(op *Operation, limits wire.Limits) []spec.Region
 		return nil
 	}
 	limits.Times = b.File.Timed
-	v, err := op.regions.Read([]byte(text), limits)
-	if e, ok := errors.AsType[*wire.Error](err); ok {
-		b.refuse(regionsParameter, "%s %s", cmp.Or(e.Pointer, "the text"), e.Detail)
+	v := b.readJSON(regionsParameter, text, op.regions, limits)
+	if v == nil {
 		return nil
 	}
 	if v.Dates() > 0 && !b.File.Timed && !b.Dated {

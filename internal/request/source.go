@@ -184,7 +184,8 @@ func (r Reader) readingOptions(q *query, in Input) format.Options {
 	options := format.Options{
 		Encoding: q.text("encoding"), Delimiter: q.text("delimiter"), Decimal: q.text("decimal"), Missing: q.choices("missing"),
 		Expect: []string{"numerator", "denominator", "hard", "soft", "x", "y", "lon", "lat", "band", "energy", "exposure"},
-		Sheet:  q.text("sheet"), HDU: q.text("hdu"), DateOrder: format.DateOrder(q.text("date_order")), Charset: in.Charset, MaxRows: r.MaxBins, FirstEdition: in.FirstEdition,
+		Sheet:  q.text("sheet"), HDU: q.text("hdu"), DateOrder: format.DateOrder(q.text("date_order")), Charset: in.Charset,
+		MaxRows: r.MaxBins, MaxDepth: r.MaxDepth, FirstEdition: in.FirstEdition,
 	}
 	if r.MaxBytes > 0 {
 		options.Allowance = &format.Allowance{Limit: r.MaxBytes, Reserve: in.Reserve}

@@ -2,7 +2,6 @@ package request
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"slices"
 
@@ -82,9 +81,8 @@ func (b *builder) outlines(parameter, field string) []spec.Outline {
 	if text == "" {
 		return nil
 	}
-	v, err := b.operation.outlines.Read([]byte(text), wire.Limits{Elements: maxWindowRows, Times: b.File.Timed})
-	if e, ok := errors.AsType[*wire.Error](err); ok {
-		b.refuse(parameter, "%s %s", cmp.Or(e.Pointer, "the text"), e.Detail)
+	v := b.readJSON(parameter, text, b.operation.outlines, wire.Limits{Depth: b.options.MaxDepth, Elements: maxWindowRows, Times: b.File.Timed})
+	if v == nil {
 		return nil
 	}
 	shapes := outlinesFrom(v)

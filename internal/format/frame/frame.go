@@ -35,8 +35,12 @@ func (Reader) Read(data []byte, options format.Options) (*format.Dataset, error)
 	if err != nil {
 		return nil, err
 	}
+	document := withNulls(strings.TrimSpace(source))
+	if objection := format.NestingObjection(document, options.MaxDepth); objection != "" {
+		return nil, &format.Error{TooLarge: true, Detail: "the JSON " + objection}
+	}
 	f := &frame{options: options, grid: text.NewGrid(options, len(data)), places: map[string]int{}}
-	if err := f.read(withNulls(strings.TrimSpace(source))); err != nil {
+	if err := f.read(document); err != nil {
 		return nil, err
 	}
 	return f.grid.Declared("json", f.columns, notes)

@@ -59,7 +59,7 @@ func TestCostAndPreferenceDecideBetweenAnswerAndJob(t *testing.T) {
 	}
 	s.post(fitsPath+"?format=csv", smallFit, "Prefer: wait=99999999999999999999").is(http.StatusOK, "ratio_mode")
 	s.post(fitsPath, smallFit, "Prefer: respond-async, wait=60").is(http.StatusOK, `"ratio"`)
-	s.post(fitsPath, smallFit, "Prefer: wait=soon").is(http.StatusBadRequest, "whole seconds")
+	s.post(fitsPath, smallFit, "Prefer: wait=soon").is(http.StatusAccepted)
 
 	idle := newService(t, setup{idle: true})
 	idle.post(fitsPath, smallFit, patient).is(http.StatusOK)

@@ -45,7 +45,6 @@ const sketched = 2
 type reader struct {
 	scanner
 	limits Limits
-	depth  int
 	clock  format.Clock
 	dates  int // how many ISO times have been read
 }
@@ -56,6 +55,9 @@ type reader struct {
 // and the other way about.
 func (s *Schema) Read(body []byte, limits Limits) (*Value, error) {
 	r := &reader{scanner: scanner{data: asUTF8(body)}, limits: limits}
+	if objection := format.NestingObjection(r.data, limits.Depth); objection != "" {
+		return nil, &Error{TooLarge: true, Detail: objection}
+	}
 	value, skeleton, err := r.value(s)
 	if err != nil {
 		return nil, err
@@ -127,9 +129,6 @@ func (r *reader) scalar(s *Schema, v *Value) (any, *Error) {
 // each reads the members of an object or array, whose opening bracket is next.
 func (r *reader) each(closing byte, member func(i int) *Error) *Error {
 	r.at++
-	if r.depth++; r.limits.Depth > 0 && r.depth > r.limits.Depth {
-		return &Error{TooLarge: true, Detail: fmt.Sprintf("is nested more than %d deep, which is this server's limit", r.limits.Depth)}
-	}
 	for i := 0; i > 0 || !r.take(closing); i++ {
 		if closing == ']' && i == r.limits.Elements && i > 0 {
 			return &Error{TooLarge: true, Detail: fmt.Sprintf("has more than %d elements, which is the limit; split the request or use wider bins", i)}
@@ -145,7 +144,6 @@ func (r *reader) each(closing byte, member func(i int) *Error) *Error {
 		}
 		break
 	}
-	r.depth--
 	return nil
 }
 
