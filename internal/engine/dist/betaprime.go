@@ -97,7 +97,11 @@ func (b BetaPrimes) CRPS(ctx context.Context, observed []float64) ([]float64, er
 		if law.beta*law.p <= 0.5 {
 			return math.Inf(1)
 		}
-		return view{newLogitBeta(law.alpha, law.beta), law.scale()}.crps(observed)
+		l := newLogitBeta(law.alpha, law.beta)
+		if score, precise := law.closedCRPS(l, observed); precise {
+			return score
+		}
+		return view{l, law.scale()}.crps(observed)
 	})
 }
 

@@ -97,3 +97,33 @@ func (w view) crpsBeyond(start float64, upper bool, total float64) float64 {
 }
 
 func (w view) crpsPanel() float64 { return min(firstPanel(w.law), firstPanelGrowth/math.Abs(w.k)) }
+
+// The closed form is a difference, and is trusted while it keeps these shares of its terms: of the spread, which
+// has the error of the tails, and of the mean, which has only that of rounding.
+const leastSpreadShare, leastMeanShare = 1e-3, 1e-6
+
+// closedCRPS is E|X − y| − ½·E|X − X′| for p = 1 and a finite mean μ = α/(β − 1). In units of q,
+//
+//	E|X − y| = (y − μ)(2F(y) − 1) + 2y(1 + y)·f(y)/(β − 1)
+//	½·E|X − X′| = 2·B(2α, 2β − 1)/((β − 1)·B(α, β)²)
+//
+// and the duplication formula (DLMF 5.5.5) turns the second into ratios Γ(x + ½)/Γ(x), which do not overflow.
+func (b betaPrime) closedCRPS(law *logitBeta, observed float64) (score float64, precise bool) {
+	if b.p != 1 || b.beta <= 1 {
+		return 0, false
+	}
+	distance := b.sign * (observed - b.shift)
+	y, mean := distance/b.q, b.alpha/(b.beta-1)
+	spread := halfStep(b.alpha) * halfStep(b.beta) / halfStep(b.alpha+b.beta) *
+		(2*b.alpha + 2*b.beta - 1) / (math.SqrtPi * (2*b.beta - 1) * (b.beta - 1))
+	if score = mean - y - spread; distance > 0 {
+		at := law.at(b.centred(distance)) // whose pdf is y·f(y)
+		score = (y-mean)*(at.tail(false)-at.tail(true)) + 2*(1+y)*at.pdf/(b.beta-1) - spread
+	}
+	return b.q * score, score > max(leastSpreadShare*spread, leastMeanShare*mean) && score < overflowGuard
+}
+
+// halfStep is Γ(x + ½)/Γ(x).
+func halfStep(x float64) float64 {
+	return math.Sqrt(x) * math.Exp(x*math.Log1p(0.5/x)-0.5+stirlingError(x+0.5)-stirlingError(x))
+}
