@@ -109,31 +109,37 @@ func (s *server) run(stop, hurry context.Context) (err error) {
 	case err = <-failed:
 	case <-stop.Done():
 	}
+	answered := s.routes.Drain()
+	web.SetKeepAlivesEnabled(false) // so that a client's next request can reach another process
 	s.logger.Info("stopping; a second signal skips the drain", "drain", s.opts.drain.String())
 	drain, cancel := context.WithTimeout(hurry, s.opts.drain)
 	defer cancel()
-	s.shutDown(drain, web)
+	s.shutDown(drain, web, answered)
 	s.logger.Info("stopped")
 	return err
 }
 
-// shutDown only logs what goes wrong: every job that was accepted is in the database already.
-func (s *server) shutDown(drain context.Context, web *http.Server) {
+// lastReplies is how long after the drain its outcome may take to reach the clients who wait.
+const lastReplies = time.Second
+
+// shutDown keeps listening until the running work has ended, so that the probes and the metrics answer meanwhile.
+// It only logs what goes wrong: every job that was accepted is in the database already.
+func (s *server) shutDown(drain context.Context, web *http.Server, answered <-chan struct{}) {
 	// Clients who wait for a job get its result if the drain finishes it, and its status if not.
-	const lastReplies = time.Second
+	err := s.queue.Stop(drain)
+	s.queue.EndWaits()
+	select {
+	case <-answered:
+	case <-drain.Done():
+	}
+	err = errors.Join(err, s.queue.Stop(drain)) // for the fits that became jobs meanwhile
 	replies, cancel := context.WithCancel(context.Background())
 	defer cancel()
-	drained := make(chan error, 1)
-	go func() {
-		drained <- s.queue.Stop(drain)
-		s.queue.EndWaits()
-		<-drain.Done()
-		time.AfterFunc(lastReplies, cancel)
-	}()
+	context.AfterFunc(drain, func() { time.AfterFunc(lastReplies, cancel) })
 	if web.Shutdown(replies) != nil {
 		s.logger.Warn("some requests were cut off by the end of the drain")
 	}
-	if err := errors.Join(web.Close(), <-drained, s.queue.Close()); err != nil {
+	if err := errors.Join(err, web.Close(), s.queue.Close()); err != nil {
 		s.logger.Warn("the stop was not clean", "error", err)
 	}
 }

@@ -49,6 +49,7 @@ type Server struct {
 	metrics    *metrics
 	all        *chi.Mux
 	probes     *chi.Mux
+	gate       gate
 }
 
 // handler answers a request that has passed the guards and whose parameters are valid.
@@ -125,7 +126,7 @@ func (s *Server) route(router *chi.Mux, name string, handle handler) {
 				return err
 			}
 		}
-		return handle(c)
+		return s.untilDrain(c, handle)
 	}))
 }
 
