@@ -17,7 +17,7 @@ security:
 tags:
   - {name: fits, description: Ratios and intensities from counts or events.}
   - {name: jobs, description: 'Fits that run in the background. To get an id, send a fit with `Prefer: respond-async`.'}
-  - {name: distributions, description: 'Parameters are numbers, or arrays of one length. A fit''s `posterior` is a valid beta-prime law.'}
+  - {name: distributions, description: 'Parameters are numbers, or arrays of one length. A fit''s `posterior` is a valid beta-prime law. A request that would take too long gets 413, which says how many values to send at a time.'}
   - {name: operations, description: Probes and metrics. They need no key.}
 
 paths:
@@ -466,6 +466,7 @@ paths:
       operationId: betaPrimePDF
       tags: [distributions]
       summary: Density of a generalized beta prime
+      parameters: [{$ref: '#/components/parameters/Patience'}]
       requestBody:
         required: true
         content:
@@ -483,6 +484,7 @@ paths:
       operationId: betaPrimeCDF
       tags: [distributions]
       summary: Probability below x, or above it
+      parameters: [{$ref: '#/components/parameters/Patience'}]
       requestBody:
         required: true
         content:
@@ -500,6 +502,7 @@ paths:
       operationId: betaPrimeQuantile
       tags: [distributions]
       summary: Quantiles of a generalized beta prime
+      parameters: [{$ref: '#/components/parameters/Patience'}]
       requestBody:
         required: true
         content:
@@ -517,6 +520,7 @@ paths:
       operationId: betaPrimeSample
       tags: [distributions]
       summary: Seeded draws from a generalized beta prime
+      parameters: [{$ref: '#/components/parameters/Patience'}]
       requestBody:
         required: true
         content:
@@ -534,6 +538,7 @@ paths:
       operationId: betaPrimeCRPS
       tags: [distributions]
       summary: Continuous ranked probability score of a generalized beta prime
+      parameters: [{$ref: '#/components/parameters/Patience'}]
       requestBody:
         required: true
         content:
@@ -551,6 +556,7 @@ paths:
       operationId: betaPrimeInterval
       tags: [distributions]
       summary: Shortest or equal-tailed interval of a generalized beta prime
+      parameters: [{$ref: '#/components/parameters/Patience'}]
       requestBody:
         required: true
         content:
@@ -568,6 +574,7 @@ paths:
       operationId: normalCRPS
       tags: [distributions]
       summary: Continuous ranked probability score of a normal
+      parameters: [{$ref: '#/components/parameters/Patience'}]
       requestBody:
         required: true
         content:
@@ -585,6 +592,7 @@ paths:
       operationId: normalInterval
       tags: [distributions]
       summary: Interval of a normal
+      parameters: [{$ref: '#/components/parameters/Patience'}]
       requestBody:
         required: true
         content:
@@ -602,6 +610,7 @@ paths:
       operationId: tabulatedCRPS
       tags: [distributions]
       summary: Continuous ranked probability score of a tabulated pdf or cdf
+      parameters: [{$ref: '#/components/parameters/Patience'}]
       requestBody:
         required: true
         content:
@@ -619,6 +628,7 @@ paths:
       operationId: tabulatedHPD
       tags: [distributions]
       summary: Set of highest density of a tabulated pdf
+      parameters: [{$ref: '#/components/parameters/Patience'}]
       requestBody:
         required: true
         content:
@@ -636,6 +646,7 @@ paths:
       operationId: incompleteBeta
       tags: [distributions]
       summary: The incomplete beta function
+      parameters: [{$ref: '#/components/parameters/Patience'}]
       requestBody:
         required: true
         content:
@@ -662,7 +673,7 @@ paths:
     get:
       operationId: ready
       tags: [operations]
-      summary: Whether the job database can be reached
+      summary: Whether the job database can be reached, and the process is not stopping
       security: []
       responses:
         '200': {$ref: '#/components/responses/Healthy'}
@@ -702,7 +713,12 @@ components:
     Prefer:
       name: Prefer
       in: header
-      description: '`wait=N` holds the request until the job ends, for up to N seconds (600 at most). On a fit, `respond-async` always makes a job.'
+      description: '`wait=N` holds the request until the job ends, for up to N seconds (600 at most). On a fit, `respond-async` always makes a job. A preference that is not understood is ignored, and `Preference-Applied` lists those that were used.'
+      schema: {type: string}
+    Patience:
+      name: Prefer
+      in: header
+      description: '`wait=N` allows work of up to N seconds (600 at most). Without it, the limit is 1.5 times the server''s `-sync-cost`.'
       schema: {type: string}
     IdempotencyKey:
       name: Idempotency-Key

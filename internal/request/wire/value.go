@@ -1,6 +1,11 @@
 package wire
 
-import "strings"
+import (
+	"iter"
+	"maps"
+	"slices"
+	"strings"
+)
 
 // Value is a validated part of a request. A field that was left out is a nil *Value, on which every method
 // returns its zero.
@@ -21,6 +26,32 @@ func (v *Value) Get(name string) *Value {
 		return nil
 	}
 	return v.fields[name]
+}
+
+// Columns yields the numbers of each field of an object, in the order of their names.
+func (v *Value) Columns() iter.Seq2[string, []float64] {
+	return func(yield func(string, []float64) bool) {
+		for _, name := range slices.Sorted(maps.Keys(v.fields)) {
+			if !yield(name, v.fields[name].Numbers()) {
+				return
+			}
+		}
+	}
+}
+
+// AtRows returns an object in which each field of n numbers has only those at these indices.
+func (v *Value) AtRows(rows []int, n int) *Value {
+	picked := &Value{fields: maps.Clone(v.fields)}
+	for name, numbers := range v.Columns() {
+		if len(numbers) == n {
+			column := &Value{numbers: make([]float64, len(rows))}
+			for i, row := range rows {
+				column.numbers[i] = numbers[row]
+			}
+			picked.fields[name] = column
+		}
+	}
+	return picked
 }
 
 // Members returns the objects of an array.

@@ -82,12 +82,6 @@ func Read(op *request.Operation, body []byte, maxDepth int) (Call, error) {
 	return Call{byPath[op.Path], arguments}, err
 }
 
-// Memory is the bytes of a sample, which alone can be much larger than its request.
-func (c Call) Memory() int64 {
-	const floatBytes = 8
-	return floatBytes * int64(min(c.arguments.Get("n").NumberOr(0), dist.MaxSamples))
-}
-
 // Evaluate calls the function. A fault in the arguments is a *fault.Error.
 func (c Call) Evaluate(ctx context.Context) (*Reply, error) {
 	reply, err := c.function(ctx, c.arguments)
