@@ -107,9 +107,9 @@ func runOnFile(name string, args []string) {
 		exit(exitUsage, err)
 	}
 	defer runtime.KeepAlive(tuneCollector(g.Memory()))
-	ctx := interruptible()
+	ctx := g.Lease(0, func() {}, fitLimits.Memory).Context(interruptible())
 	shell := command.Shell{
-		Service: service.Service{Limits: fitLimits, MaxBytes: g.MaxHeld(), MaxDepth: opts.maxDepth, Version: buildVersion()},
+		Service: service.Service{Limits: fitLimits, MaxBytes: g.MaxHeld(), MaxDepth: opts.maxDepth, Version: buildVersion(), Watch: g.Watch()},
 		Stdin:   os.Stdin, Stdout: os.Stdout, Stderr: os.Stderr,
 	}
 	if name == fitCommand {

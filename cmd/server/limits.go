@@ -44,7 +44,8 @@ func (l *limits) check() error {
 
 // apply returns the guard of config with these limits, and what it leaves for one fit.
 func (l *limits) apply(config guard.Config) (*guard.Guard, spec.Limits, error) {
-	config.MaxBody, config.Memory = int64(l.maxBody), int64(l.memory)
+	config.MaxBody, config.Memory = int64(l.maxBody), cmp.Or(int64(l.memory), guard.DefaultMemory())
+	config.MostHeap = heapLimit(config.Memory)
 	g := guard.New(config)
 	most := g.MaxFitMemory()
 	if int64(l.maxFitMemory) > most {
@@ -55,8 +56,8 @@ func (l *limits) apply(config guard.Config) (*guard.Guard, spec.Limits, error) {
 }
 
 const (
-	// The collector works harder as the heap passes the budget by an eighth, well before the system's limit.
-	heapMarginShare = 8
+	// programBytes is what the process takes outside Go's heap: the pages of its code, and SQLite's cache.
+	programBytes = 32 << 20
 	// A large heap is arrays of numbers, which cost the collector next to nothing, so it may as well stay tight.
 	gcPercent = 30
 	// At rest the heap is tiny, so small fits would start a collection every few requests.
@@ -65,13 +66,18 @@ const (
 	ballastShare = 16
 )
 
+// heapLimit is what a budget leaves for the heap, with its ballast. A tiny budget has too little to spare any.
+func heapLimit(budget int64) int64 { return budget - min(programBytes, budget/8) + ballastFor(budget) }
+
+func ballastFor(budget int64) int64 { return min(mostBallast, budget/ballastShare) }
+
 // tuneCollector suits the garbage collector to a budget of memory. The caller keeps the ballast alive.
 func tuneCollector(budget int64) (ballast []byte) {
 	if os.Getenv("GOMEMLIMIT") == "" {
-		debug.SetMemoryLimit(budget + budget/heapMarginShare)
+		debug.SetMemoryLimit(heapLimit(budget))
 	}
 	if os.Getenv("GOGC") == "" {
 		debug.SetGCPercent(gcPercent)
 	}
-	return make([]byte, min(mostBallast, budget/ballastShare))
+	return make([]byte, ballastFor(budget))
 }

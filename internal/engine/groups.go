@@ -28,7 +28,6 @@ type grouping struct {
 	limits         spec.Limits // of one group
 	sharingSeconds float64     // to tune a shared prior
 	seconds        []float64   // of each group, roughly
-	atOnce         int64       // bytes, for the groups that are being fitted
 }
 
 // newGrouping finds each group's reported locations, given a plan for all the data as one.

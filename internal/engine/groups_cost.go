@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"math"
-	"runtime"
 	"slices"
 
 	"bandratio/internal/engine/joint"
@@ -86,7 +85,7 @@ func (g *grouping) price() (c groupsCost, err error) {
 	return c, err
 }
 
-// affordGroups sets the cost: the groups' fits, as many at once as there is room for, what is kept of them, and the summaries of the whole.
+// affordGroups sets the cost: the largest group's fit, what is kept of them all, and the summaries of the whole.
 func (p *Plan) affordGroups(limits spec.Limits) error {
 	const (
 		bytesPerOutput, bytesPerPoint = 250, 100 // for the laws, apart and joined, and for the index and the check of the data
@@ -119,15 +118,13 @@ func (p *Plan) affordGroups(limits spec.Limits) error {
 			return err
 		}
 	}
-	if g.atOnce = fits.largest * int64(min(count, runtime.GOMAXPROCS(0))); limits.Memory > 0 {
-		others := max(0, fits.kept-fits.largest) // since the last group to be fitted is one of those that are kept
-		if fixed+others+fits.largest > limits.Memory {
-			return g.tooLarge(fixed+others+fits.largest, limits.Memory)
-		}
-		g.atOnce = min(g.atOnce, max(fits.largest, limits.Memory-fixed-fits.kept))
+	needed := fixed + max(fits.kept, fits.largest) // since the last group to be fitted is one of those that are kept
+	if limits.Memory > 0 && needed > limits.Memory {
+		return g.tooLarge(needed, limits.Memory)
 	}
 	seconds, questions := g.sharingSeconds+fits.seconds+leastSeconds*float64(count), joint.Cost(problem, p.regions, outputs, joint.Solves{Seconds: fits.solveSeconds, GroupOf: g.groupOf})
-	p.Cost = spec.Cost{Seconds: seconds + summaries.Seconds + questions.Band + questions.Answer, Memory: min(fixed+fits.kept+g.atOnce, cmp.Or(limits.Memory, math.MaxInt64))}
+	p.Cost = spec.Cost{Seconds: seconds + summaries.Seconds + questions.Band + questions.Answer, Memory: min(fixed+fits.kept+fits.largest, cmp.Or(limits.Memory, math.MaxInt64))}
+	p.Cost.Scratch = fits.largest
 	p.setShares(seconds, questions)
 	return nil
 }

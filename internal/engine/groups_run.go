@@ -7,13 +7,13 @@ import (
 	"sync"
 	"time"
 
-	"golang.org/x/sync/semaphore"
 	"gonum.org/v1/gonum/floats"
 
 	"bandratio/internal/engine/model/smooth"
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/engine/summary"
 	"bandratio/internal/engine/tune"
+	"bandratio/internal/memory"
 	"bandratio/internal/parallel"
 )
 
@@ -21,13 +21,13 @@ import (
 func (g *grouping) fit(ctx context.Context, progress Progress) (*spec.Result, summary.Laws, error) {
 	count := len(g.Names)
 	result := &spec.Result{Bins: len(g.groupOf), Locations: g.locations, Groups: make([]spec.GroupResult, count), GroupOf: g.groupOf}
-	laws, room := make([]summary.Laws, count), semaphore.NewWeighted(g.atOnce)
+	laws := make([]summary.Laws, count)
 	var shared []*tune.Shared
 	sharing := 0.0 // its share of the time
 	if g.model != "" {
 		var err error
 		sharing = g.sharingSeconds / (g.sharingSeconds + floats.Sum(g.seconds))
-		if shared, err = g.share(ctx, room, progress.between(0, sharing)); err != nil {
+		if shared, err = g.share(ctx, progress.between(0, sharing)); err != nil {
 			return nil, summary.Laws{}, err
 		}
 	}
@@ -38,7 +38,7 @@ func (g *grouping) fit(ctx context.Context, progress Progress) (*spec.Result, su
 		group := &result.Groups[k]
 		group.Name, group.Bins = g.Names[k], len(g.Places[k])
 		var own *spec.Result
-		err := g.inTurn(ctx, k, room, func(plan *Plan) (err error) {
+		err := g.inTurn(ctx, k, func(ctx context.Context, plan *Plan) (err error) {
 			start := time.Now()
 			plan.shared = shared
 			var ownLaws summary.Laws
@@ -72,18 +72,16 @@ func (g *grouping) fit(ctx context.Context, progress Progress) (*spec.Result, su
 	return result, summary.Join(laws, g.Places, g.groupOf), nil
 }
 
-// inTurn plans group k, and works on it once there is room. One that is dearer than it was priced runs alone.
-func (g *grouping) inTurn(ctx context.Context, k int, room *semaphore.Weighted, work func(*Plan) error) error {
+// inTurn plans group k, and works on it once there is room.
+func (g *grouping) inTurn(ctx context.Context, k int, work func(context.Context, *Plan) error) error {
 	plan, err := g.plan(k)
 	if err != nil {
 		return err
 	}
-	bytes := min(plan.Cost.Memory, g.atOnce)
-	if err := room.Acquire(ctx, bytes); err != nil {
-		return err
-	}
-	defer room.Release(bytes)
-	return work(plan)
+	return memory.Claim(ctx, plan.Cost.Memory, func(ctx context.Context) error {
+		memory.Keep(ctx, plan.Cost.Memory-plan.Cost.Scratch)
+		return work(ctx, plan)
+	})
 }
 
 // isGroupsOwn says whether the error of a group's fit leaves the others standing. The request's own faults were found in the whole.

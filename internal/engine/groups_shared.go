@@ -5,8 +5,6 @@ import (
 	"context"
 	"slices"
 
-	"golang.org/x/sync/semaphore"
-
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/model/smooth"
 	"bandratio/internal/engine/spec"
@@ -66,11 +64,11 @@ func (g *grouping) sample() (groups []int, points int) {
 }
 
 // share tunes the prior of each of the model's fields. One that is nil is left to each group. A group that fails is left out here, and fails again in its turn.
-func (g *grouping) share(ctx context.Context, room *semaphore.Weighted, progress Progress) (shared []*tune.Shared, err error) {
+func (g *grouping) share(ctx context.Context, progress Progress) (shared []*tune.Shared, err error) {
 	groups, _ := g.sample()
 	fields, requests := make([][]smooth.Field, len(groups)), make([][]tune.Request, len(groups))
 	err = parallel.Try(ctx, len(groups), func(i int) error {
-		err := g.inTurn(ctx, groups[i], room, func(plan *Plan) (err error) {
+		err := g.inTurn(ctx, groups[i], func(ctx context.Context, plan *Plan) (err error) {
 			own := plan.candidates[0].Fields()
 			found := make([]tune.Request, len(own))
 			for j := 0; j < len(own) && err == nil; j++ {

@@ -17,6 +17,7 @@ import (
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/engine/summary"
 	"bandratio/internal/engine/tune"
+	"bandratio/internal/memory"
 )
 
 // Progress receives the fraction of a fit that is done. It must be quick and safe for concurrent use.
@@ -135,13 +136,13 @@ func droppedFor(what string, err error) string {
 func (p *Plan) estimate(outputs int) error {
 	const mostTogether = 1.5e8 // bytes; larger fits fill the cores by themselves
 	var laws spec.Cost
-	var seconds, largest, sum, solve float64
+	var seconds, largest, sum, solve, claimed float64
 	room, estimate := mostTogether, (*smooth.Field).Estimate
 	if p.sharing {
 		estimate = (*smooth.Field).EstimateShared
 	}
 	for _, c := range p.candidates {
-		laws = spec.Cost{Seconds: max(laws.Seconds, c.Cost().Seconds), Memory: max(laws.Memory, c.Cost().Memory)}
+		laws = spec.Cost{Seconds: max(laws.Seconds, c.Cost().Seconds), Memory: max(laws.Memory, c.Cost().Memory), Scratch: max(laws.Scratch, c.Cost().Scratch)}
 		ownSolve := 0.0
 		for _, field := range c.Fields() {
 			e, err := estimate(&field)
@@ -149,18 +150,19 @@ func (p *Plan) estimate(outputs int) error {
 				return err
 			}
 			seconds, largest, sum, room = seconds+e.Seconds, max(largest, e.TuningBytes, e.FitBytes), sum+e.FitBytes, min(room, e.Room)
-			ownSolve += e.SolveSeconds
+			ownSolve, claimed = ownSolve+e.SolveSeconds, max(claimed, e.ClaimedBytes)
 		}
 		solve = max(solve, ownSolve)
 	}
 	problem := p.input.Problem
-	if p.together = sum <= room; p.together || problem.FirstJoint() != "" { // whose fields keep their solvers
+	if p.together = sum <= room; problem.FirstJoint() != "" { // whose fields keep their solvers
 		largest = max(largest, sum)
 	}
 	summaries, questions := summary.Cost(problem, outputs), joint.Cost(problem, p.regions, outputs, joint.Solves{Seconds: []float64{solve}})
 	p.Cost = spec.Cost{
 		Seconds: seconds + laws.Seconds + summaries.Seconds + questions.Band + questions.Answer,
 		Memory:  int64(largest) + laws.Memory + summaries.Memory + questions.Memory,
+		Scratch: int64(claimed) + laws.Scratch,
 	}
 	if g := problem.Groups; g != nil {
 		p.Cost.Memory += bytesPerGroup * int64(len(g.Names))
@@ -206,6 +208,7 @@ func (p *Plan) Run(ctx context.Context, progress Progress) (*spec.Result, error)
 	if progress == nil {
 		progress = func(float64) {}
 	}
+	memory.Keep(ctx, p.Cost.Memory-p.Cost.Scratch)
 	fit := p.fit
 	if p.groups != nil {
 		fit = p.groups.fit

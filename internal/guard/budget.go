@@ -9,20 +9,22 @@ import (
 	"time"
 
 	"golang.org/x/sync/semaphore"
+
+	"bandratio/internal/memory"
 )
 
 // budget shares out bytes, first come first served. An eighth is a lane for small requests alone,
 // so that they never queue behind a large one.
 type budget struct {
-	main, lane     *semaphore.Weighted
+	main, lane     pool
 	largest, small int64
 }
 
 func newBudget(total int64) *budget {
 	lane := total / 8
 	return &budget{
-		main: semaphore.NewWeighted(total - lane), largest: total - lane,
-		lane: semaphore.NewWeighted(lane), small: lane / 4,
+		main: pool{semaphore.NewWeighted(total - lane)}, largest: total - lane,
+		lane: pool{semaphore.NewWeighted(lane)}, small: lane / 4,
 	}
 }
 
@@ -89,14 +91,23 @@ func (g *Guard) checkSize(bytes int64) error {
 		"this needs about %d MiB and the server can give %d MiB; send fewer bins, or raise -memory", bytes>>20+1, g.fits.largest>>20)}
 }
 
+// Lease lets a fit that was given some bytes claim more as it runs, up to a limit.
+func (g *Guard) Lease(bytes int64, release func(), limit int64) *memory.Lease {
+	return memory.NewLease(bytes, release, g.fits.main, limit)
+}
+
+// Watch is nil unless the Config says that the process's heap is all this Guard's.
+func (g *Guard) Watch() *memory.Watch { return g.watch }
+
 // releaser returns a function that gives bytes back, once however often it is called.
-func releaser(to *semaphore.Weighted, bytes int64) func() {
-	return sync.OnceFunc(func() {
-		to.Release(bytes)
-		if bytes >= trimAbove {
-			trimmer().Reset(trimDelay)
-		}
-	})
+func releaser(to pool, bytes int64) func() { return sync.OnceFunc(func() { to.Release(bytes) }) }
+
+type pool struct{ *semaphore.Weighted }
+
+func (p pool) Release(bytes int64) {
+	if p.Weighted.Release(bytes); bytes >= trimAbove {
+		trimmer().Reset(trimDelay)
+	}
 }
 
 // An idle Go program keeps its garbage for minutes, so it is handed back to the system soon after large work ends.

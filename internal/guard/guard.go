@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"time"
 
+	"bandratio/internal/memory"
 	"bandratio/internal/spool"
 )
 
@@ -22,6 +23,7 @@ type Config struct {
 	Loopback      bool          // the server listens on a loopback address alone
 	MaxBody       int64         // bytes, after gzip decoding
 	Memory        int64         // bytes for all work together; DefaultMemory() by default
+	MostHeap      int64         // bytes alive in the process, beyond which a fit is stopped; zero stops none
 	TempDir       string        // where large bodies are kept; empty keeps them in memory
 	ClientTimeout time.Duration // how long a client may stall
 	AdmissionWait time.Duration // how long a request may wait for memory
@@ -32,6 +34,7 @@ type Guard struct {
 	config  Config
 	maxHeld int64
 	spool   spool.Place
+	watch   *memory.Watch
 	disk    *budget // of temporary files. Nothing waits for it.
 
 	// Work takes memory from these in this order, and never waits for an earlier one while it holds
@@ -59,6 +62,9 @@ func New(config Config) *Guard {
 		config.MaxBody = g.maxHeld
 	}
 	g.spool = spool.Place{Dir: config.TempDir, Above: min(spoolAbove, g.maxHeld)}
+	if config.MostHeap > 0 {
+		g.watch = memory.NewWatch(config.MostHeap)
+	}
 	g.config = config
 	return g
 }

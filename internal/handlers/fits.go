@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"bandratio/internal/jobs"
 	"bandratio/internal/report"
 	"bandratio/internal/request"
 	"bandratio/internal/service"
@@ -16,7 +17,7 @@ import (
 // keyedWait is how long a cheap fit with an idempotency key, which needs a job, is held for its result.
 const keyedWait = 10 * time.Second
 
-// fit answers a cheap fit at once, and queues the rest. Both are validated first.
+// fit answers a cheap fit at once, unless it overruns, and queues the rest. Both are validated first.
 func (s *Server) fit(c *call) error {
 	form, err := c.output()
 	if err != nil {
@@ -30,8 +31,8 @@ func (s *Server) fit(c *call) error {
 	if err != nil {
 		return err
 	}
-	defer release()
-	raw := c.withBody(body)
+	defer func() { release() }()
+	began, raw := time.Now(), c.withBody(body)
 	in, err := s.inputOf(raw, s.reserver(c))
 	if err != nil {
 		return err
@@ -43,18 +44,32 @@ func (s *Server) fit(c *call) error {
 	if err != nil {
 		return err
 	}
-	key := c.request.Header.Get(idempotencyHeader)
-	if plan.Cost.Seconds <= s.config.SyncSeconds && !prefer.async {
-		if key == "" {
-			return s.fitNow(c, form, plan)
+	submission := func() (jobs.Submission, error) { return s.submissionOf(c, raw, in, plan.Request.Label) }
+	var job jobs.Job
+	if cheap := plan.Cost.Seconds <= s.config.SyncSeconds && !prefer.async; cheap && c.request.Header.Get(idempotencyHeader) == "" {
+		fit, err := s.start(c, plan)
+		if err != nil {
+			return err
 		}
-		if !prefer.waits {
+		var adopted bool
+		if job, adopted = fit.overrun(c, s.grace(began, prefer), submission); !adopted {
+			return fit.reply(c, form)
+		}
+		if prefer = (preference{}); body.Held() < body.Size() { // the columns that a result carries are read from the file
+			fit.afterwards(release)
+			release = func() {}
+		}
+	} else {
+		if cheap && !prefer.waits {
 			prefer.wait = keyedWait
 		}
-	}
-	job, err := s.submit(c, raw, in, plan.Request.Label, key)
-	if err != nil {
-		return err
+		queued, err := submission()
+		if err == nil {
+			job, err = s.config.Queue.Submit(c.context(), queued)
+		}
+		if err != nil {
+			return err
+		}
 	}
 	release()
 	c.releaseUnpacked()
@@ -67,22 +82,6 @@ func (s *Server) prepare(in request.Input) (*service.Plan, error) {
 		return nil, err
 	}
 	return s.service.Prepare(fit)
-}
-
-func (s *Server) fitNow(c *call, form service.Output, plan *service.Plan) error {
-	release, err := s.config.Guard.Admit(c.context(), plan.Cost.Memory)
-	if err != nil {
-		return err
-	}
-	defer release()
-	var result report.Result
-	if err := s.limited(c.context(), func(ctx context.Context) (err error) {
-		result, err = s.solve(ctx, plan, nil)
-		return err
-	}); err != nil {
-		return err
-	}
-	return c.sendResult(form, result)
 }
 
 // solve runs a plan, for a request or for a job.

@@ -63,20 +63,19 @@ func failureOf(job jobs.Job) *problem {
 	return refuse(cmp.Or(fault.Code(job.Failure.Code), codeInternal), job.Failure.Detail)
 }
 
-func (s *Server) submit(c *call, raw jobs.Request, in request.Input, label, key string) (job jobs.Job, err error) {
+// submissionOf returns what the queue stores of a request.
+func (s *Server) submissionOf(c *call, raw jobs.Request, in request.Input, label string) (submission jobs.Submission, err error) {
 	// The queue compresses a body in memory. What is reserved for reading it may already be enough.
 	if more := (raw.Body.Size()-raw.Body.Held())/guard.DecodedPerByte - c.unpackedBytes; more > 0 {
 		if err := in.Reserve(more); err != nil {
-			return job, err
+			return submission, err
 		}
 	}
-	submission := jobs.Submission{Request: raw, Owner: c.owner, Label: label, IdempotencyKey: key}
-	if key != "" {
-		if submission.Fingerprint, err = fingerprint(in); err != nil {
-			return job, err
-		}
+	submission = jobs.Submission{Request: raw, Owner: c.owner, Label: label, IdempotencyKey: c.request.Header.Get(idempotencyHeader)}
+	if submission.IdempotencyKey != "" {
+		submission.Fingerprint, err = fingerprint(in)
 	}
-	return s.config.Queue.Submit(c.context(), submission)
+	return submission, err
 }
 
 // fingerprint is the same for requests that ask for the same fit, whatever the order of their parameters and parts,

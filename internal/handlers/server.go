@@ -68,7 +68,7 @@ func New(config Config) (*Server, error) {
 		return nil, err
 	}
 	s := &Server{config: config, operations: operations, metrics: newMetrics(config.Version, config.Queue)}
-	s.service = service.Service{Limits: config.Limits, MaxBytes: config.Guard.MaxHeld(), MaxDepth: config.MaxDepth, Version: config.Version}
+	s.service = service.Service{Limits: config.Limits, MaxBytes: config.Guard.MaxHeld(), MaxDepth: config.MaxDepth, Version: config.Version, Watch: config.Guard.Watch()}
 	s.all, s.probes = s.newRouter(), s.newRouter()
 	for _, router := range []*chi.Mux{s.all, s.probes} {
 		s.route(router, "GET /healthz", s.health)

@@ -10,6 +10,8 @@ import (
 
 	"bandratio/internal/guard"
 	"bandratio/internal/jobs"
+	"bandratio/internal/memory"
+	"bandratio/internal/report"
 	"bandratio/internal/service"
 )
 
@@ -19,16 +21,25 @@ func (s *Server) Run(ctx context.Context, _ jobs.Job, raw jobs.Request, progress
 	if err != nil {
 		return s.asFailure(err)
 	}
-	release, err := s.config.Guard.Await(ctx, s.affordable(plan.Cost.Memory+held))
+	bytes := s.affordable(plan.Cost.Memory + held)
+	release, err := s.config.Guard.Await(ctx, bytes)
 	if err != nil {
 		return s.asFailure(err)
 	}
-	defer release()
+	lease := s.config.Guard.Lease(bytes, release, s.config.Limits.Memory)
+	defer lease.End()
+	ctx = lease.Context(ctx)
+	memory.Keep(ctx, bytes-plan.Cost.Memory)
 	result, err := s.solve(ctx, plan, progress)
+	return s.store(stored, result, err)
+}
+
+// store writes the outcome of a job's fit.
+func (s *Server) store(to io.Writer, result report.Result, err error) error {
 	if err != nil {
 		return s.asFailure(err)
 	}
-	return result.Store(stored)
+	return result.Store(to)
 }
 
 // prepareJob gives its memory back before the fit asks for more, so that workers cannot wait for each other.

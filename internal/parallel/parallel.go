@@ -8,7 +8,7 @@ import (
 	"sync/atomic"
 )
 
-// extra counts the goroutines that Each has started, less the callers that are waiting for theirs.
+// extra counts the goroutines that Each has started, less those that are Idle.
 var extra atomic.Int64
 
 // Available returns the number of cores that a loop started now could have. Work that costs more when it is
@@ -16,6 +16,13 @@ var extra atomic.Int64
 func Available() int {
 	cores := runtime.GOMAXPROCS(0)
 	return min(cores, max(1, cores-int(extra.Load())))
+}
+
+// Idle leaves the caller's core to others while it waits.
+func Idle(wait func()) {
+	extra.Add(-1)
+	defer extra.Add(1)
+	wait()
 }
 
 // Each calls work(i) for every i in [0, n), on up to GOMAXPROCS goroutines, the caller's among them.
@@ -52,9 +59,7 @@ func Each(n int, work func(i int)) {
 		})
 	}
 	drain()
-	extra.Add(-1)
-	group.Wait()
-	extra.Add(1)
+	Idle(group.Wait)
 	if raise := rethrow.Load(); raise != nil {
 		(*raise)()
 	}

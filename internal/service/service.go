@@ -4,6 +4,8 @@ package service
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"io"
 	"net/url"
 	"slices"
@@ -13,6 +15,7 @@ import (
 	"bandratio/internal/fault"
 	"bandratio/internal/format"
 	"bandratio/internal/format/packed"
+	"bandratio/internal/memory"
 	"bandratio/internal/report"
 	"bandratio/internal/request"
 )
@@ -26,6 +29,8 @@ type Service struct {
 	MaxBytes int64  // of what a request holds in memory of its files, with all that they unpack to; 0 is no limit
 	MaxDepth int    // of JSON objects and arrays; 0 is no limit
 	Version  string // that results report
+	// Watch, unless it is nil, stops a fit that takes far more memory than it claims.
+	Watch *memory.Watch
 }
 
 func (s Service) reader() request.Reader {
@@ -74,7 +79,7 @@ type Plan struct {
 	Request *request.Fit
 
 	plan    *engine.Plan
-	version string
+	service Service
 }
 
 // Prepare validates a request against the limits, and prices it.
@@ -83,17 +88,25 @@ func (s Service) Prepare(fit *request.Fit) (*Plan, error) {
 	if err != nil {
 		return nil, fit.Explain(err)
 	}
-	return &Plan{Cost: plan.Cost, Request: fit, plan: plan, version: s.Version}, nil
+	return &Plan{Cost: plan.Cost, Request: fit, plan: plan, service: s}, nil
 }
 
-// Run fits the plan. progress may be nil.
+// Run fits the plan, within the memory.Lease of ctx if there is one. progress may be nil.
 func (p *Plan) Run(ctx context.Context, progress engine.Progress) (report.Result, error) {
-	result, err := p.plan.Run(ctx, progress)
+	var result *spec.Result
+	err := p.service.Watch.Run(ctx, func(ctx context.Context) (err error) {
+		result, err = p.plan.Run(ctx, progress)
+		return err
+	})
+	if errors.Is(err, memory.ErrOutgrown) {
+		err = &spec.LimitError{Field: p.Request.Problem.DataField(), Detail: fmt.Sprintf(
+			"this fit was stopped when it outgrew the limit of %d MiB; send about half as many points, or raise -memory", p.service.Limits.Memory>>20)}
+	}
 	if err != nil {
 		return report.Result{}, p.Request.Explain(err)
 	}
 	basis := func() *report.Basis { return report.NewBasis(p.Request, result.Bins) }
-	return report.Result{Document: report.NewDocument(result, p.Request, p.version), Basis: basis}, nil
+	return report.Result{Document: report.NewDocument(result, p.Request, p.service.Version), Basis: basis}, nil
 }
 
 // Output is the form in which a result is wanted.

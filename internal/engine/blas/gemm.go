@@ -59,6 +59,9 @@ type workspace struct {
 
 var workspaces = sync.Pool{New: func() any { return new(workspace) }}
 
+// WorkBytes bounds what one goroutine packs for products of so many rows.
+func WorkBytes(rows float64) float64 { return 8 * min(rows, kc) * (min(rows, mc) + nc) }
+
 func grow(buffer *[]float64, n int) []float64 {
 	if len(*buffer) < n {
 		*buffer = make([]float64, max(n, leastBuffer))

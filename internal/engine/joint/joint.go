@@ -54,10 +54,8 @@ func (j *Posterior) warn(code, detail string) {
 
 // tabulate fills logZ at some bins.
 func (j *Posterior) tabulate(ctx context.Context, bins []int) error {
-	size := j.laws.Batch
-	return parallel.Try(ctx, (len(bins)+size-1)/size, func(batch int) error {
-		law := j.laws.New()
-		for _, i := range bins[batch*size : min(len(bins), (batch+1)*size)] {
+	return j.laws.InBatches(ctx, len(bins), func(law summary.Law, from, to int) error {
+		for _, i := range bins[from:to] {
 			if j.logZ[i] != nil {
 				continue
 			}

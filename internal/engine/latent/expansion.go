@@ -11,6 +11,7 @@ import (
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/laplace"
 	"bandratio/internal/engine/observe"
+	"bandratio/internal/memory"
 )
 
 // Expansion is a likelihood expanded about one prior's mode. One dense Newton step from there gives the evidence of a
@@ -38,8 +39,19 @@ func (p Problem) Expand(ctx context.Context, start []float64) (e *Expansion, err
 // factors holds the matrices of Step, which is called thousands of times.
 var factors = sync.Pool{New: func() any { return new(blas.Matrix) }}
 
+// matrixBytes is the memory of a square matrix over so many bins, with the work of multiplying it.
+func matrixBytes(bins int) float64 { return 8*float64(bins*bins) + blas.WorkBytes(float64(bins)) }
+
 // Step returns the evidence of another prior. It errs on the low side, since it stops short of that prior's mode.
-func (e *Expansion) Step(ctx context.Context, prior Prior) (Evidence, error) {
+func (e *Expansion) Step(ctx context.Context, prior Prior) (out Evidence, err error) {
+	err = memory.Claim(ctx, int64(matrixBytes(len(e.W))), func(ctx context.Context) (err error) {
+		out, err = e.step(ctx, prior)
+		return err
+	})
+	return out, err
+}
+
+func (e *Expansion) step(ctx context.Context, prior Prior) (Evidence, error) {
 	u := factors.Get().(*blas.Matrix)
 	defer factors.Put(u)
 	alpha, _, err := e.solve(ctx, prior, u)
@@ -87,6 +99,9 @@ type Residual struct {
 	Alpha []float64
 	Q     blas.Matrix
 }
+
+// ResidualBytes is the most that a search with the Residual of so many bins holds: the last one, the next, its factor and that one's inverse.
+func ResidualBytes(bins int) int64 { return int64(4 * matrixBytes(bins)) }
 
 // Residual returns that of a prior.
 func (e *Expansion) Residual(ctx context.Context, prior Prior) (Residual, error) {

@@ -121,14 +121,14 @@ func (p Problem) Evidence(ctx context.Context, start []float64) (Evidence, error
 	if err != nil {
 		return Evidence{}, err
 	}
-	built, err := s.choice.Build(ctx, solver.Evenly(1))
-	if err != nil {
-		return Evidence{}, err
-	}
-	options := laplace.Options{MaxIterations: cmp.Or(p.MaxIterations, mostIterations), Tolerance: tolerance, Start: start}
-	posterior, err := laplace.Find(ctx, built, s.likelihood, p.Prior.constant(), options)
-	if err != nil {
-		return Evidence{}, err
-	}
-	return Evidence{Log: posterior.RelativeEvidence(), Level: posterior.Level(), Mode: posterior.Mode, Complexity: posterior.Complexity()}, nil
+	var e Evidence
+	err = s.withSolver(ctx, solver.Evenly(1), func(ctx context.Context, built solver.Solver) error {
+		options := laplace.Options{MaxIterations: cmp.Or(p.MaxIterations, mostIterations), Tolerance: tolerance, Start: start}
+		posterior, err := laplace.Find(ctx, built, s.likelihood, p.Prior.constant(), options)
+		if err == nil {
+			e = Evidence{Log: posterior.RelativeEvidence(), Level: posterior.Level(), Mode: posterior.Mode, Complexity: posterior.Complexity()}
+		}
+		return err
+	})
+	return e, err
 }

@@ -11,6 +11,7 @@ import (
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/laplace"
 	"bandratio/internal/engine/solver"
+	"bandratio/internal/memory"
 )
 
 // An approximate solver aims to keep a result's median within MeanTolerance posterior sd, and its interval's
@@ -73,12 +74,35 @@ func refinement(excess float64, try int) float64 {
 	return min(max(math.Pow(margin*excess, power), least+bolder*float64(try)), most)
 }
 
-func (s *setup) attempt(ctx context.Context, fineness solver.Fineness, last *Fit, progress func(float64)) (*Fit, error) {
-	const modeShare = 0.6 // of the time; the rest goes to the variances
-	built, err := s.choice.Build(ctx, fineness)
-	if err != nil {
-		return nil, err
+// withSolver builds the best solver that works out, and holds its memory while work runs.
+func (s *setup) withSolver(ctx context.Context, fineness solver.Fineness, work func(context.Context, solver.Solver) error) error {
+	for done := false; !done; {
+		plan := s.choice.Plan()
+		err := memory.Claim(ctx, int64(plan.Bytes), func(ctx context.Context) error {
+			memory.Keep(ctx, int64(plan.Bytes-plan.Scratch))
+			built, err := s.choice.Build(ctx, fineness)
+			if done = built != nil; !done || err != nil {
+				return err
+			}
+			return work(ctx, built)
+		})
+		if err != nil {
+			return err
+		}
 	}
+	return nil
+}
+
+func (s *setup) attempt(ctx context.Context, fineness solver.Fineness, last *Fit, progress func(float64)) (fit *Fit, err error) {
+	err = s.withSolver(ctx, fineness, func(ctx context.Context, built solver.Solver) (err error) {
+		fit, err = s.fitWith(ctx, built, last, progress)
+		return err
+	})
+	return fit, err
+}
+
+func (s *setup) fitWith(ctx context.Context, built solver.Solver, last *Fit, progress func(float64)) (*Fit, error) {
+	const modeShare = 0.6 // of the time; the rest goes to the variances
 	plan := s.choice.Plan()
 	options := laplace.Options{MaxIterations: s.MaxIterations, Tolerance: plan.Tolerance, Reweigh: true, Progress: func(done float64) { progress(modeShare * done) }}
 	if s.Rough {

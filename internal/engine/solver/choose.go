@@ -48,8 +48,10 @@ type Options struct {
 
 // Plan is what a solver would take for one latent field.
 type Plan struct {
-	Name           Name
-	Seconds, Bytes float64 // on two cores
+	Name    Name
+	Seconds float64 // on two cores
+	// Bytes is for one core. Scratch is the part of it that is claimed only while it is in use, as each further core's is.
+	Bytes, Scratch float64
 	// Tolerance is the length of a Newton step, in posterior sd, below which another would not repay its cost.
 	Tolerance float64
 
@@ -154,7 +156,7 @@ func Choose(s System, o Options) (*Choice, error) {
 	return c, nil
 }
 
-// Plan returns the first choice. After Build, that is the plan of the solver which it made.
+// Plan returns the first choice.
 func (c *Choice) Plan() Plan { return *c.plans[0] }
 
 // Fineness scales the tolerances of an approximation's products, which give the mean, and of its variances.
@@ -163,12 +165,14 @@ type Fineness struct{ Mean, Variance float64 }
 // Evenly returns one fineness for both. That of a first try is 1.
 func Evenly(fineness float64) Fineness { return Fineness{fineness, fineness} }
 
-// Build makes the best solver that works out.
+// Build makes the solver of the first choice. If that turns out to cost more than the next, it is dropped, and Build returns nil.
 func (c *Choice) Build(ctx context.Context, fineness Fineness) (Solver, error) {
-	for ; len(c.plans) > 1; c.plans = c.plans[1:] {
-		if built, err := c.plans[0].build(ctx, fineness, c.options.price(c.plans[1])); built != nil || err != nil {
-			return built, err
-		}
+	if len(c.plans) == 1 {
+		return c.plans[0].build(ctx, fineness, math.Inf(1))
 	}
-	return c.plans[0].build(ctx, fineness, math.Inf(1))
+	built, err := c.plans[0].build(ctx, fineness, c.options.price(c.plans[1]))
+	if built == nil && err == nil {
+		c.plans = c.plans[1:]
+	}
+	return built, err
 }

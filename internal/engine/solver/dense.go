@@ -20,11 +20,11 @@ const denseStore = 2e8
 func planDense(s System, o Options) *Plan {
 	// Filling B and multiplying by K cost this much for each pair of points, and a pair with a predicted one less.
 	const secondsPerPair, secondsPerPredictedPair = 12e-9, 4e-9
-	const panelBytes = 4 * 8 * panelWidth // for each point, with four panels in use
 	n, all := float64(s.observed()), float64(s.K.Len())
 	return &Plan{
 		Seconds:   secondsPerFlop*n*n*(o.factorizations()*n/3+all-n) + secondsPerPair*n*n + secondsPerPredictedPair*n*(all-n),
-		Bytes:     bytesPerPoint*all + 8*n*n + 8*min(n*n/2, denseStore) + panelBytes*n,
+		Bytes:     bytesPerPoint*all + 8*n*n + 8*min(n*n/2, denseStore) + scratchBytes(n, panelWidth),
+		Scratch:   scratchBytes(n, panelWidth),
 		Tolerance: factoredTolerance, exact: true, determinant: true,
 		build: func(context.Context, Fineness, float64) (Solver, error) {
 			return &dense{Operator: exactOperator(s.K, s.observed(), denseStore), system: s, u: blas.NewMatrix(s.observed(), s.observed())}, nil
@@ -89,15 +89,18 @@ func (d *dense) Variances(ctx context.Context, progress func(float64)) (Variance
 	done := counter(panels, progress)
 	err := parallel.Try(ctx, panels, func(p int) error {
 		defer done()
-		panel := spare.get()
-		defer spare.put(panel)
 		if p < own {
-			d.invert(panel, diagonal.Beyond[p*width:min(n, (p+1)*width)], p*width)
-		} else {
-			from := n + (p-own)*width
-			predict(panel, variance[from:min(all, from+width)], d.u, d.system.K, d.root, from)
+			beyond := diagonal.Beyond[p*width : min(n, (p+1)*width)]
+			return spare.with(ctx, n-p*width, len(beyond), func(panel blas.Matrix) error {
+				d.invert(panel, beyond, p*width)
+				return nil
+			})
 		}
-		return nil
+		from := n + (p-own)*width
+		return spare.with(ctx, n, min(width, all-from), func(panel blas.Matrix) error {
+			predict(panel, variance[from:][:panel.Cols], d.u, d.system.K, d.root, from)
+			return nil
+		})
 	})
 	for i := range n {
 		variance[i] = posteriorVariance(diagonal, i, d.root[i], d.system.K.Diagonal(i))
@@ -106,14 +109,13 @@ func (d *dense) Variances(ctx context.Context, progress func(float64)) (Variance
 }
 
 // invert sums the squares below the diagonal in some columns of U⁻ᵀ.
-func (d *dense) invert(panel *blas.Matrix, beyond []float64, from int) {
+func (d *dense) invert(panel blas.Matrix, beyond []float64, from int) {
 	rows := d.u.Rows - from
-	panel.Reshape(rows, len(beyond))
 	clear(panel.Data)
 	for j := range beyond {
 		panel.Row(j)[j] = 1
 	}
-	d.u.View(from, from, rows, rows).Solve(blas.T, *panel)
+	d.u.View(from, from, rows, rows).Solve(blas.T, panel)
 	for j := range beyond {
 		panel.Row(j)[j] = 0
 	}
@@ -122,15 +124,14 @@ func (d *dense) invert(panel *blas.Matrix, beyond []float64, from int) {
 
 // predict sets variance to Kⱼⱼ − |U⁻ᵀ·diag(root)·kⱼ|² for the points from on, and leaves U⁻ᵀ·diag(root)·k
 // in panel. A nil root stands for ones. See Rasmussen and Williams (2006), algorithm 3.2.
-func predict(panel *blas.Matrix, variance []float64, u blas.Matrix, k kernel.Covariance, root []float64, from int) {
-	panel.Reshape(u.Rows, len(variance))
+func predict(panel blas.Matrix, variance []float64, u blas.Matrix, k kernel.Covariance, root []float64, from int) {
 	for i := range u.Rows {
 		k.Row(panel.Row(i), i, from)
 		if root != nil {
 			panel.View(i, 0, 1, panel.Cols).Scale(root[i])
 		}
 	}
-	u.Solve(blas.T, *panel)
+	u.Solve(blas.T, panel)
 	clear(variance)
 	panel.AddColumnSquares(variance)
 	for j, explained := range variance {

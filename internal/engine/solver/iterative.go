@@ -29,25 +29,54 @@ func planIterative(s System, o Options) *Plan {
 	if !local {
 		return nil
 	}
-	p := &Plan{Tolerance: iterativeTolerance, build: func(ctx context.Context, fineness Fineness, _ float64) (Solver, error) {
-		return newIterative(ctx, s, k, fineness, o.Memory)
-	}}
+	p := &Plan{Tolerance: iterativeTolerance}
+	room := divide(k, o.Memory, p)
+	p.build = func(ctx context.Context, fineness Fineness, _ float64) (Solver, error) {
+		return newIterative(ctx, s, k, fineness, room)
+	}
 	// The costs are fitted to measurements, in the points and in the rank, which sets the size of the skeleton.
 	all, rank := float64(k.Len()), newLowRankPlan(s, o).expectedRank()
 	if onLine(k) {
-		const setUp, perPoint, perRank, fixedBytes, pointBytes = 0.005, 4e-6, 4e-6, 2e7, 900
-		p.Seconds, p.Bytes = setUp+perPoint*all+perRank*rank, bytesPerPoint*all+fixedBytes+pointBytes*all
+		const setUp, perPoint, perRank = 0.005, 4e-6, 4e-6
+		p.Seconds = setUp + perPoint*all + perRank*rank
 		return p
 	}
-	const setUp, perPoint, perTilePoint, tilePointsPerRank, fixedBytes, pointBytes = 0.03, 1.5e-5, 3e-5, 50, 5e7, 1000
-	// The stored pairs and the coarse factor take what they can get, up to their own limits.
-	const elasticPerPoint, elasticFixed, elasticGrowth = 6e4, 6e8, 500
+	const setUp, perPoint, perTilePoint, tilePointsPerRank = 0.03, 1.5e-5, 3e-5, 50
 	if p.Seconds = setUp + perPoint*all + perTilePoint*min(all, tilePointsPerRank*rank); inVolume(k) {
 		const thickerHalos = 3
 		p.Seconds *= thickerHalos
 	}
-	p.Bytes = bytesPerPoint*all + fixedBytes + pointBytes*all + min(o.Memory/2, elasticPerPoint*all, elasticFixed+elasticGrowth*all)
 	return p
+}
+
+// room bounds the parts of the solver that are the better for being larger.
+type room struct {
+	tile    int     // skeleton points
+	elastic float64 // bytes for the stored pairs, and again for the coarse factor
+}
+
+// divide shares out the memory that the points themselves leave, and sets the plan's.
+func divide(k kernel.Local, memory float64, p *Plan) (r room) {
+	const (
+		lineBytes, pointBytes, leastElastic = 900, 1000, 4e6
+		// The stored pairs and the coarse factor take what they can get, up to their own limits.
+		elasticPerPoint, elasticFixed, elasticGrowth = 6e4, 6e8, 500
+		tileShare, shrink                            = 0.6, 0.95
+	)
+	all := float64(k.Len())
+	if onLine(k) { // whose tiles and coarse factor are small
+		p.Scratch = tileBytes(min(all, smallestTile))
+		p.Bytes = (bytesPerPoint+lineBytes)*all + p.Scratch
+		return room{largestTile, memory / 4}
+	}
+	fixed, tile := (bytesPerPoint+pointBytes)*all, float64(largestTile)
+	for tile > smallestTile && tileBytes(min(all, tile)) > tileShare*(memory-fixed) {
+		tile = max(smallestTile, shrink*tile)
+	}
+	p.Scratch = max(tileBytes(min(all, tile)), cellBytes(k, k.Len()))
+	r = room{int(tile), max(leastElastic, math.Floor((memory-fixed-p.Scratch)/2)-1)}
+	p.Bytes = fixed + p.Scratch + min(2*r.elastic, elasticPerPoint*all, elasticFixed+elasticGrowth*all)
+	return r
 }
 
 type iterative struct {
@@ -56,7 +85,7 @@ type iterative struct {
 	system      System
 	space       space
 	fineness    Fineness
-	memory      float64 // bytes for the coarse factor
+	room        room
 
 	weights    []float64 // in tree order, with zeros at predicted points
 	tolerance  float64   // the finest that the coarse factor has been able to afford
@@ -66,13 +95,12 @@ type iterative struct {
 	tiles      int
 }
 
-func newIterative(ctx context.Context, s System, k kernel.Local, fineness Fineness, memory float64) (*iterative, error) {
-	share := memory / 4 // for the stored pairs, and again for the coarse factor
-	product, err := workingOperator(ctx, s, smoothPart(k), fineness.Mean, min(storedPairs, share/8))
+func newIterative(ctx context.Context, s System, k kernel.Local, fineness Fineness, r room) (*iterative, error) {
+	product, err := workingOperator(ctx, s, smoothPart(k), fineness.Mean, min(storedPairs, r.elastic/8))
 	_, approximate := product.(*interpolated)
 	return &iterative{
 		Operator: withPatches(product, k), approximate: approximate,
-		system: s, space: newSpace(k), fineness: fineness, memory: share, tolerance: settingsFor(k).coarseResidual,
+		system: s, space: newSpace(k), fineness: fineness, room: r, tolerance: settingsFor(k).coarseResidual,
 	}, err
 }
 
@@ -95,7 +123,7 @@ func (it *iterative) Factor(ctx context.Context, root []float64) ([]float64, err
 		if err != nil {
 			return nil, err
 		}
-		if c.affordable(it.memory) {
+		if c.affordable(it.room.elastic) {
 			it.coarse = c
 			return root, c.factorize(ctx, it.space.k)
 		}
@@ -128,7 +156,7 @@ func (it *iterative) BreakEven() int { return 25 }
 func (it *iterative) LogDet() float64 { return math.NaN() }
 
 func (it *iterative) Variances(ctx context.Context, progress func(float64)) (Variances, error) {
-	t, err := newTiling(ctx, it.space, it.weights, it.fineness.Variance)
+	t, err := newTiling(ctx, it.space, it.weights, it.fineness.Variance, it.room.tile)
 	if err != nil {
 		return Variances{}, err
 	}

@@ -55,7 +55,8 @@ func (l *lowRank) Factor(ctx context.Context, root []float64) ([]float64, error)
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
-		l.copyPanel(&panel, from, min(len(root), from+lowRankPanel))
+		panel.Reshape(l.phi.Rows, min(len(root)-from, lowRankPanel))
+		l.copyPanel(panel, from)
 		for r := range panel.Rows {
 			blas.Weigh(panel.Row(r), 1, scale[from:])
 		}
@@ -67,8 +68,7 @@ func (l *lowRank) Factor(ctx context.Context, root []float64) ([]float64, error)
 	return root, l.u.Cholesky(ctx)
 }
 
-func (l *lowRank) copyPanel(panel *blas.Matrix, lo, hi int) {
-	panel.Reshape(l.phi.Rows, hi-lo)
+func (l *lowRank) copyPanel(panel blas.Matrix, lo int) {
 	for r := range panel.Rows {
 		copy(panel.Row(r), l.phi.Row(r)[lo:])
 	}
@@ -111,12 +111,15 @@ func (l *lowRank) Variances(ctx context.Context, progress func(float64)) (Varian
 	done := counter(panels, progress)
 	err := parallel.Try(ctx, panels, func(p int) error {
 		defer done()
-		panel := spare.get()
-		defer spare.put(panel)
 		lo, hi := p*lowRankPanel, min(all, (p+1)*lowRankPanel)
-		l.copyPanel(panel, lo, hi)
-		l.u.Solve(blas.T, *panel)
-		panel.AddColumnSquares(v.Value[lo:hi])
+		if err := spare.with(ctx, l.phi.Rows, hi-lo, func(panel blas.Matrix) error {
+			l.copyPanel(panel, lo)
+			l.u.Solve(blas.T, panel)
+			panel.AddColumnSquares(v.Value[lo:hi])
+			return nil
+		}); err != nil {
+			return err
+		}
 		for i := lo; i < hi; i++ {
 			damping := 1.0
 			if i < len(l.damping) {

@@ -32,6 +32,7 @@ func planLowRank(s System, o Options) *Plan {
 	}
 	return &Plan{
 		Seconds: lowRankSeconds(all, rank) + check, Bytes: bytesPerPoint*all + factorBytes*all*rank + 8*rank*rank,
+		Scratch:   factorBytes / 2 * all * rank, // the copies are garbage once Φ is whole
 		Tolerance: factoredTolerance, exact: exact, determinant: true, build: l.build,
 	}
 }

@@ -1,23 +1,33 @@
 package solver
 
 import (
+	"context"
 	"sync"
 	"sync/atomic"
 
 	"bandratio/internal/engine/blas"
+	"bandratio/internal/memory"
 )
 
 // scratch lends work matrices to the goroutines of one loop.
 type scratch struct{ pool sync.Pool }
 
-func (s *scratch) get() *blas.Matrix {
-	if m, ok := s.pool.Get().(*blas.Matrix); ok {
-		return m
-	}
-	return new(blas.Matrix)
+// with claims room for a matrix of a size, and calls work with it. Its contents are arbitrary.
+func (s *scratch) with(ctx context.Context, rows, cols int, work func(m blas.Matrix) error) error {
+	const mostWaste = 1.5 // a small task must not hold a large one's memory
+	return memory.Claim(ctx, int64(scratchBytes(float64(rows), float64(cols))), func(context.Context) error {
+		m, ok := s.pool.Get().(*blas.Matrix)
+		if !ok || 8*float64(cap(m.Data)) > mostWaste*scratchBytes(float64(rows), float64(cols)) {
+			m = new(blas.Matrix)
+		}
+		defer s.pool.Put(m)
+		m.Reshape(rows, cols)
+		return work(*m)
+	})
 }
 
-func (s *scratch) put(m *blas.Matrix) { s.pool.Put(m) }
+// scratchBytes includes the packed copies that products with the matrix make.
+func scratchBytes(rows, cols float64) float64 { return 8*rows*cols + blas.WorkBytes(rows) }
 
 // counter returns a function to call as each of n tasks ends.
 func counter(n int, progress func(float64)) func() {

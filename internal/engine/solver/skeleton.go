@@ -6,6 +6,7 @@ import (
 
 	"bandratio/internal/engine/blas"
 	"bandratio/internal/engine/kernel"
+	"bandratio/internal/memory"
 	"bandratio/internal/parallel"
 )
 
@@ -24,10 +25,17 @@ func newSpace(k kernel.Local) space {
 	return space{k.Subset(tree.Order), tree}
 }
 
+// pointsPerTask is also the most in a cell, which bounds the scratch of a goroutine.
+const pointsPerTask = 1 << 15
+
+// cellBytes is the scratch of a task: Φ, and the weighted copy of a cell's interpolation.
+func cellBytes(k kernel.Local, points int) float64 {
+	return 2 * 8 * float64(settingsFor(k).cellRank*min(points, pointsPerTask))
+}
+
 // cells builds a skeleton whose weighted residual is about tolerance for each of its points.
 // finish is called on each cell, concurrently, and may drop what is not needed.
 func (s space) cells(ctx context.Context, weights []float64, tolerance float64, finish func(*cell) error) ([]*cell, error) {
-	const pointsPerTask = 1 << 15 // also the most in a cell, which bounds the scratch of a goroutine
 	var parts []*kernel.Node
 	s.tree.Root.Walk(func(n *kernel.Node) bool {
 		if n.Size() <= pointsPerTask || n.Left == nil {
@@ -37,19 +45,21 @@ func (s space) cells(ctx context.Context, weights []float64, tolerance float64, 
 		return true
 	})
 	found := make([][]*cell, len(parts))
-	err := parallel.Try(ctx, len(parts), func(p int) (err error) {
-		var work blas.Matrix
-		parts[p].Walk(func(n *kernel.Node) bool {
-			if err != nil {
-				return false
-			}
-			var c *cell
-			if c, err = s.tryCell(ctx, n, weights, tolerance, &work); c != nil {
-				found[p], err = append(found[p], c), finish(c)
-			}
-			return c == nil
+	err := parallel.Try(ctx, len(parts), func(p int) error {
+		return memory.Claim(ctx, int64(cellBytes(s.k, parts[p].Size())), func(ctx context.Context) (err error) {
+			var work blas.Matrix
+			parts[p].Walk(func(n *kernel.Node) bool {
+				if err != nil {
+					return false
+				}
+				var c *cell
+				if c, err = s.tryCell(ctx, n, weights, tolerance, &work); c != nil {
+					found[p], err = append(found[p], c), finish(c)
+				}
+				return c == nil
+			})
+			return err
 		})
-		return err
 	})
 	var cells []*cell
 	for _, part := range found {

@@ -34,6 +34,7 @@ func planSparse(s System, o Options) *Plan {
 	return &Plan{
 		Seconds:   secondsPerFlop*(o.factorizations()+1)*factor.Flops + secondsPerEntry*factor.Entries + secondsPerPoint*all,
 		Bytes:     (bytesPerPoint+orderingBytes)*all + bytesPerEntry*factor.Entries + 8*factor.Scratch + 8*min(factor.Entries, storedPairs),
+		Scratch:   8 * factor.Scratch,
 		Tolerance: factoredTolerance, exact: true, determinant: true,
 		build: func(context.Context, Fineness, float64) (Solver, error) {
 			return &sparse{Operator: exactOperator(k, s.observed(), storedPairs), k: k, factor: factor}, nil

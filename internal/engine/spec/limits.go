@@ -18,6 +18,8 @@ const CostCores = 2
 type Cost struct {
 	Seconds float64
 	Memory  int64 // peak bytes, result included
+	// Scratch is the part of Memory that is claimed only while it is in use. Further cores claim as much again, if it is free.
+	Scratch int64
 }
 
 // mostPoints bounds what a few bytes of request can ask for when no limit is set.

@@ -23,6 +23,7 @@ func Join(groups []Laws, places [][]int, groupOf []int32) Laws {
 			within[i] = int32(j)
 		}
 		joined.Batch, joined.WhyMissing = min(joined.Batch, g.Batch), cmp.Or(joined.WhyMissing, g.WhyMissing)
+		joined.Scratch = max(joined.Scratch, g.Scratch)
 		if from := g.Ratio; from != nil {
 			to := cmp.Or(joined.Ratio, new(spec.Posterior))
 			joined.Ratio = &spec.Posterior{

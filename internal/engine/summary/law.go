@@ -1,11 +1,16 @@
 package summary
 
 import (
+	"context"
+	"sync"
+
 	"math"
 
 	"bandratio/internal/engine/dist"
 	"bandratio/internal/engine/gauss"
 	"bandratio/internal/engine/spec"
+	"bandratio/internal/memory"
+	"bandratio/internal/parallel"
 )
 
 // Law is the posterior of one bin at a time, and all that a summary sees of a model. Each goroutine has its own.
@@ -33,8 +38,22 @@ type Laws struct {
 	QuantityLevel float64
 	// Batch is the number of bins that a goroutine takes at a time.
 	Batch int
+	// Scratch is the most bytes that a Law holds, if that is much.
+	Scratch int64
 	// WhyMissing ends the sentence "Results are null in these bins, where".
 	WhyMissing string
+}
+
+// InBatches parts n tasks among the cores, and gives each run of them a Law of its own.
+func (l *Laws) InBatches(ctx context.Context, n int, work func(law Law, from, to int) error) error {
+	spare := sync.Pool{New: func() any { return l.New() }}
+	return parallel.Try(ctx, (n+l.Batch-1)/l.Batch, func(batch int) error {
+		return memory.Claim(ctx, l.Scratch, func(context.Context) error {
+			law := spare.Get().(Law)
+			defer spare.Put(law)
+			return work(law, batch*l.Batch, min((batch+1)*l.Batch, n))
+		})
+	})
 }
 
 // Closed returns the laws of a beta-prime ratio and of gamma intensities. Either may be nil.

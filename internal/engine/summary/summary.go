@@ -9,7 +9,6 @@ import (
 
 	"bandratio/internal/engine/dist"
 	"bandratio/internal/engine/spec"
-	"bandratio/internal/parallel"
 )
 
 // summarizer fills a result's columns. Bins may be filled concurrently.
@@ -35,12 +34,8 @@ func Fill(ctx context.Context, p *spec.Problem, result *spec.Result, laws Laws, 
 		mutex sync.Mutex
 		done  int
 	)
-	n, size := result.Bins, laws.Batch
-	spare := sync.Pool{New: func() any { return laws.New() }}
-	err := parallel.Try(ctx, (n+size-1)/size, func(batch int) error {
-		law := spare.Get().(Law)
-		defer spare.Put(law)
-		from, to := batch*size, min((batch+1)*size, n)
+	n := result.Bins
+	err := laws.InBatches(ctx, n, func(law Law, from, to int) error {
 		for i := from; i < to; i++ {
 			if err := cmp.Or(law.Load(i), ctx.Err()); err != nil {
 				return err

@@ -15,6 +15,9 @@ import (
 // mostPerWindow is the most patches in one window. A field that needs more is not smooth with features, but rough.
 const mostPerWindow = 12
 
+// mostForOneWindow is the most bins that are searched as one, which takes some tens of milliseconds for each patch.
+const mostForOneWindow = 800
+
 // price is the evidence that a patch must gain. The best of n places in noise gains about log n, less what its terms cost.
 func (s *search) price() float64 {
 	const margin = 1.5 // at which one to three fits of pure noise in a hundred get a patch
@@ -45,10 +48,7 @@ func (s *search) patchesAndFeatures(smooth, unguided peak) (patches, features []
 // findPatches searches all the data under a smooth prior. Large data is first screened, and then each suspect place
 // is searched in a window that is fine there and coarse farther off. Both take a time in proportion to the bins.
 func (s *search) findPatches(prior latent.Prior) (found []kernel.Patch, err error) {
-	const (
-		mostForOneWindow = 800 // bins, whose search takes some tens of milliseconds for each patch
-		mostPasses       = 6   // each can find an edge up to twenty times sharper than the last
-	)
+	const mostPasses = 6 // each can find an edge up to twenty times sharper than the last
 	if s.sample.bins <= mostForOneWindow {
 		bins, _ := s.sample.around(suspect{}, math.MaxInt, 0)
 		return s.window(bins, prior, true).Search(s.ctx, mostPerWindow)

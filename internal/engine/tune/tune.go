@@ -7,6 +7,7 @@ import (
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/latent"
 	"bandratio/internal/engine/observe"
+	"bandratio/internal/memory"
 )
 
 // Link is what tuning needs to know of a model.
@@ -79,6 +80,22 @@ func Run(ctx context.Context, r Request, progress func(float64)) (Result, error)
 		}
 	}
 	return s.finish(best), ctx.Err()
+}
+
+// treeBytes is for each bin, of the tree that pools them.
+const treeBytes = 400
+
+// Bytes is the memory for tuning so many bins on one core.
+func Bytes(bins int) float64 {
+	return float64(treeBytes*int64(bins) + latent.ResidualBytes(min(bins, mostForOneWindow)))
+}
+
+// Claim runs a search of so many bins once there is room for it.
+func Claim(ctx context.Context, bins int, search func(context.Context) error) error {
+	return memory.Claim(ctx, int64(Bytes(bins)), func(ctx context.Context) error {
+		memory.Keep(ctx, treeBytes*int64(bins))
+		return search(ctx)
+	})
 }
 
 // Typical returns a prior of the kind that Run might choose, at once.

@@ -3,7 +3,6 @@ package pointwise
 import (
 	"fmt"
 	"math"
-	"runtime"
 
 	"bandratio/internal/engine/dist"
 	"bandratio/internal/engine/observe"
@@ -42,7 +41,8 @@ func (p *plan) planMixtures() (err error) {
 		seconds *= 3 // for the quadrature over the calibration's errors
 	}
 	p.cost.Seconds += seconds / float64(min(p.Outputs(), spec.CostCores))
-	p.cost.Memory += int64(peak) * int64(min(p.Outputs(), runtime.GOMAXPROCS(0)))
+	p.cost.Scratch = int64(peak)
+	p.cost.Memory += p.cost.Scratch
 	return nil
 }
 
@@ -84,7 +84,7 @@ func (p *plan) mixtures(intensities []spec.Intensity) summary.Laws {
 	// Bins differ a thousandfold in cost, so batches are small and many.
 	const fewestBatches, largestBatch = 256, 16
 	return summary.Laws{
-		Intensities: intensities, Batch: min(1+p.Outputs()/fewestBatches, largestBatch),
+		Intensities: intensities, Batch: min(1+p.Outputs()/fewestBatches, largestBatch), Scratch: p.cost.Scratch,
 		New: func() summary.Law { return &mixtureLaw{plan: p} },
 	}
 }

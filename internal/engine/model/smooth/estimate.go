@@ -5,25 +5,25 @@ import (
 	"bandratio/internal/engine/tune"
 )
 
-// Estimate is a field's time, that of each further solve with its posterior, and the memory of its tuning and of its fit.
-// Room is the memory for all fields.
-type Estimate struct{ Seconds, SolveSeconds, TuningBytes, FitBytes, Room float64 }
+// Estimate is a field's time, that of each further solve with its posterior, and the memory of its tuning and of its fit on one core.
+// ClaimedBytes is the part of the larger that it claims as it goes, and Room the memory for all fields.
+type Estimate struct{ Seconds, SolveSeconds, TuningBytes, FitBytes, ClaimedBytes, Room float64 }
 
 // Estimate prices the field. A scale that is still to be tuned is priced at a middling value.
 func (f *Field) Estimate() (e Estimate, err error) {
 	const (
-		searchSeconds, sampleBins  = 0.12, 300 // the search costs this much once its sample is full
-		adaptingSeconds            = 0.3       // and this much more for other forms and for patches
-		secondsPerBin, bytesPerBin = 5e-6, 400 // of the tree that pools the bins
-		denseBytesPerPair          = 16        // the factor, and the stored half of K with some slack
+		searchSeconds, sampleBins = 0.12, 300 // the search costs this much once its sample is full
+		adaptingSeconds           = 0.3       // and this much more for other forms and for patches
+		secondsPerBin             = 5e-6      // of the tree that pools the bins
+		denseBytesPerPair         = 16        // the factor, and the stored half of K with some slack
 	)
 	typical, bins := *f, float64(f.setting.Bins())
 	if f.free != (tune.Free{}) {
-		e.Seconds, e.TuningBytes = searchSeconds*min(1, bins/sampleBins)+secondsPerBin*bins, bytesPerBin*bins
+		e.Seconds, e.TuningBytes = searchSeconds*min(1, bins/sampleBins)+secondsPerBin*bins, tune.Bytes(f.setting.Bins())
 		typical.Prior = tune.Typical(f.tuneRequest())
 	}
 	if f.adaptive {
-		e.Seconds, e.TuningBytes = e.Seconds+adaptingSeconds*min(1, bins/sampleBins), bytesPerBin*bins
+		e.Seconds, e.TuningBytes = e.Seconds+adaptingSeconds*min(1, bins/sampleBins), tune.Bytes(f.setting.Bins())
 	}
 	if f.setting.Geometry.Timed() && f.Tuned() { // whose samples are larger, and are taken at several paces
 		const dearer, fullBins = 8, 6000
@@ -39,7 +39,7 @@ func (f *Field) Estimate() (e Estimate, err error) {
 		bytes = max(bytes, denseBytesPerPair*bins*bins)
 	}
 	e.Seconds, e.FitBytes, e.Room = e.Seconds+seconds*float64(1+len(f.others)), bytes, p.Solver.Memory
-	if f.setting.joint() {
+	if e.ClaimedBytes = max(e.TuningBytes, bytes); f.setting.joint() {
 		f.priceJoint(&e, seconds, float64(p.Data.Bins()+p.PredictAt.Points.Len()))
 	}
 	if f.guide != nil && err == nil {
@@ -47,7 +47,7 @@ func (f *Field) Estimate() (e Estimate, err error) {
 		var first Estimate
 		first, err = f.guide.Field.Estimate()
 		e.Seconds, e.TuningBytes = e.Seconds+first.Seconds, max(e.TuningBytes, first.TuningBytes, first.FitBytes)+keptPerBin*bins
-		e.FitBytes += keptPerBin * bins
+		e.FitBytes, e.ClaimedBytes = e.FitBytes+keptPerBin*bins, max(e.ClaimedBytes, first.ClaimedBytes)
 	}
 	return e, f.setting.explain(err)
 }

@@ -134,14 +134,17 @@ func (f *Field) Tune(ctx context.Context, progress func(float64)) (err error) {
 		done = guideShare
 	}
 	advance := func(part float64) { progress(done + (1-done)*part) }
-	switch {
-	case f.adaptive:
-		f.tuning, err = tune.Adapt(ctx, f.tuneRequest(), f.affordable, advance)
-	case f.Tuned():
-		f.tuning, err = tune.Run(ctx, f.tuneRequest(), advance)
-	default:
+	if !f.Tuned() {
 		return nil
 	}
+	err = tune.Claim(ctx, f.setting.Bins(), func(ctx context.Context) (err error) {
+		if f.adaptive {
+			f.tuning, err = tune.Adapt(ctx, f.tuneRequest(), f.affordable, advance)
+		} else {
+			f.tuning, err = tune.Run(ctx, f.tuneRequest(), advance)
+		}
+		return err
+	})
 	f.Prior, f.others = f.tuning.Prior, append(f.others, f.tuning.Others...)
 	return f.setting.explain(err)
 }

@@ -42,7 +42,11 @@ func (f *Field) TuneUnder(ctx context.Context, shared *tune.Shared, progress fun
 	if err != nil {
 		return false, err
 	}
-	if f.tuning, loosened, err = shared.Apply(ctx, r, f.adaptive); err == nil {
+	err = tune.Claim(ctx, f.setting.Bins(), func(ctx context.Context) (err error) {
+		f.tuning, loosened, err = shared.Apply(ctx, r, f.adaptive)
+		return err
+	})
+	if err == nil {
 		f.Prior = f.tuning.Prior
 	}
 	return loosened, f.setting.explain(err)
@@ -51,8 +55,8 @@ func (f *Field) TuneUnder(ctx context.Context, shared *tune.Shared, progress fun
 // EstimateShared is Estimate for a field that TuneUnder will complete.
 func (f *Field) EstimateShared() (Estimate, error) {
 	const (
-		checkSeconds, sampleBins   = 0.01, 300 // the probes and the search for patches cost this much once their sample is full
-		secondsPerBin, bytesPerBin = 5e-6, 400 // of the tree that pools the bins
+		checkSeconds, sampleBins = 0.01, 300 // the probes and the search for patches cost this much once their sample is full
+		secondsPerBin            = 5e-6      // of the tree that pools the bins
 	)
 	if !f.Shareable() {
 		return f.Estimate()
@@ -63,8 +67,9 @@ func (f *Field) EstimateShared() (Estimate, error) {
 	e, err := fixed.Estimate()
 	if f.setting.Small() { // the worst that tuning can bring
 		const denseBytesPerPair = 16
-		e.FitBytes = max(e.FitBytes, denseBytesPerPair*bins*bins)
+		e.FitBytes, e.ClaimedBytes = max(e.FitBytes, denseBytesPerPair*bins*bins), max(e.ClaimedBytes, denseBytesPerPair*bins*bins)
 	}
-	e.Seconds, e.TuningBytes = e.Seconds+checkSeconds*min(1, bins/sampleBins)+secondsPerBin*bins, max(e.TuningBytes, bytesPerBin*bins)
+	e.Seconds, e.TuningBytes = e.Seconds+checkSeconds*min(1, bins/sampleBins)+secondsPerBin*bins, max(e.TuningBytes, tune.Bytes(f.setting.Bins()))
+	e.ClaimedBytes = max(e.ClaimedBytes, e.TuningBytes)
 	return e, err
 }

@@ -40,6 +40,7 @@ type front struct {
 	pivots     int
 	size       int
 	flops      float64 // with its descendants
+	scratch    float64 // the most numbers that it or a descendant holds besides U
 	children   []*front
 
 	index []int // the unknowns of units
@@ -209,7 +210,8 @@ func (c *Cholesky) newFront(pivots, later []int) *front {
 	f.flops = k*k*k/3 + k*k*b + k*b*b
 	c.Flops += f.flops
 	c.Entries += k * (k + b)
-	c.Scratch = max(c.Scratch, scratchFronts*(k+b)*(k+b))
+	f.scratch = scratchFronts * (k + b) * (k + b)
+	c.Scratch = max(c.Scratch, f.scratch)
 	c.fronts++
 	return f
 }
@@ -222,6 +224,9 @@ func (f *front) total() float64 {
 		for _, child := range f.children {
 			f.flops += child.flops
 		}
+	}
+	for _, child := range f.children {
+		f.scratch = max(f.scratch, child.scratch)
 	}
 	return f.flops
 }

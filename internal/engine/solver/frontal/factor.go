@@ -6,6 +6,7 @@ import (
 	"sync"
 
 	"bandratio/internal/engine/blas"
+	"bandratio/internal/memory"
 	"bandratio/internal/parallel"
 )
 
@@ -24,14 +25,16 @@ func (c *Cholesky) Factor(ctx context.Context, fill Fill) error {
 }
 
 // eachChild runs work on f's children, side by side if they are worth it.
-func (f *front) eachChild(ctx context.Context, work func(i int) error) error {
+func (f *front) eachChild(ctx context.Context, work func(ctx context.Context, i int) error) error {
 	// Less work does not repay a goroutine. Larger fronts fill the cores, and the memory, alone.
 	const leastFlops, mostFlops = 1e7, 2e10
 	if len(f.children) > 1 && f.flops > leastFlops && f.flops < mostFlops {
-		return parallel.Try(ctx, len(f.children), work)
+		return parallel.Try(ctx, len(f.children), func(i int) error {
+			return memory.Claim(ctx, int64(8*f.children[i].scratch), func(ctx context.Context) error { return work(ctx, i) })
+		})
 	}
 	for i := range f.children {
-		if err := work(i); err != nil {
+		if err := work(ctx, i); err != nil {
 			return err
 		}
 	}
@@ -41,7 +44,7 @@ func (f *front) eachChild(ctx context.Context, work func(i int) error) error {
 // factor eliminates f and all below it, and returns what that adds to the later unknowns.
 func (c *Cholesky) factor(ctx context.Context, f *front, fill Fill) (blas.Matrix, error) {
 	updates := make([]blas.Matrix, len(f.children))
-	err := f.eachChild(ctx, func(i int) (err error) {
+	err := f.eachChild(ctx, func(ctx context.Context, i int) (err error) {
 		updates[i], err = c.factor(ctx, f.children[i], fill)
 		return err
 	})

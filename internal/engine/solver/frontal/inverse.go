@@ -64,7 +64,7 @@ func (c *Cholesky) invert(ctx context.Context, f *front, z blas.Matrix, beyond [
 		child.inherit(below[i], z)
 	}
 	c.spare.put(z)
-	return f.eachChild(ctx, func(i int) error {
+	return f.eachChild(ctx, func(ctx context.Context, i int) error {
 		z := below[i]
 		below[i] = blas.Matrix{}
 		return c.invert(ctx, f.children[i], z, beyond)

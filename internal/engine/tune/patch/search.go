@@ -8,6 +8,7 @@ import (
 
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/latent"
+	"bandratio/internal/memory"
 )
 
 // Window is the cells in which to search. On a line they are in order.
@@ -27,7 +28,15 @@ type Window struct {
 }
 
 // Search returns the prior's patches, with those that are centred Near replaced by up to most that earn their price.
-func (w Window) Search(ctx context.Context, most int) ([]kernel.Patch, error) {
+func (w Window) Search(ctx context.Context, most int) (found []kernel.Patch, err error) {
+	err = memory.Claim(ctx, latent.ResidualBytes(w.Data.Bins()), func(ctx context.Context) (err error) {
+		found, err = w.search(ctx, most)
+		return err
+	})
+	return found, err
+}
+
+func (w Window) search(ctx context.Context, most int) ([]kernel.Patch, error) {
 	w.Prior.Patches = slices.Concat(w.Prior.Patches[:w.Kept], slices.DeleteFunc(slices.Clone(w.Prior.Patches[w.Kept:]), w.covers))
 	first, l := len(w.Prior.Patches), newLayout(&w)
 	now, err := w.Expand(ctx, nil)
