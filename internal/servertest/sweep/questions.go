@@ -129,7 +129,7 @@ func (d *drawer) drawOutput() {
 	format := d.choose("format=", "json", "json", "json", "csv", "png", "svg", "fits", "netcdf", "parquet")
 	d.Output.Set("format", format)
 	table := "bins"
-	if format == "csv" || format == "parquet" {
+	if !d.single && (format == "csv" || format == "parquet") {
 		tables := []string{table}
 		for _, name := range []string{"regions", "draws", "groups"} {
 			if d.Has(name) {

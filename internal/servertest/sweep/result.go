@@ -38,6 +38,7 @@ func (r *Request) CheckResult(body []byte) error {
 	s := result.Ratio
 	if r.Has("intensity") {
 		s = result.Intensity
+		s.Median = s.Upper // it has none
 	}
 	if result.Bins == 0 || len(s.Median) != result.Bins || len(s.Lower) != result.Bins || len(s.Upper) != result.Bins {
 		return fmt.Errorf("the result has %d medians for %d bins", len(s.Median), result.Bins)
