@@ -1,4 +1,4 @@
-# From the repository's root: docker build -f deploy/Dockerfile --build-arg VERSION=1.0.0 -t bandratio .
+# From the repository's root: docker build -f deploy/Dockerfile --build-arg VERSION=1.0.0 -t bandratio:1.0.0 .
 # Neither base needs a shell. BASE_IMAGE supplies the root certificates for PostgreSQL over TLS.
 ARG GO_IMAGE=golang:1.26
 ARG BASE_IMAGE=gcr.io/distroless/static-debian12:nonroot

@@ -3,11 +3,14 @@
 package overlays
 
 import (
+	"cmp"
 	"maps"
 	"os"
 	"slices"
+	"strconv"
 	"strings"
 	"testing"
+	"time"
 
 	apps "k8s.io/api/apps/v1"
 	core "k8s.io/api/core/v1"
@@ -33,6 +36,7 @@ func TestOverlays(t *testing.T) {
 				roles = append(roles, environment(d)["BANDRATIO_ROLE"].Value)
 				checkSecurity(t, d)
 				checkSettings(t, d, o)
+				checkRollout(t, d)
 			}
 			if !slices.Equal(roles, want.roles) || len(o.claims) != want.claims || len(o.budgets) != want.budgets ||
 				len(o.scalers) != want.scalers || len(o.services) != 1 || len(o.namespaces) != 1 {
@@ -125,6 +129,23 @@ func checkSettings(t *testing.T, d apps.Deployment, o *overlay) {
 	})
 	if url := variables["BANDRATIO_DATABASE_URL"].ValueFrom; onVolume == (url != nil && url.SecretKeyRef != nil) {
 		t.Errorf("%s needs either a volume or a database URL from a secret", d.Name)
+	}
+}
+
+// checkRollout holds a pod to one known image, to being scraped, and to time for its drain.
+func checkRollout(t *testing.T, d apps.Deployment) {
+	pod := d.Spec.Template
+	c := pod.Spec.Containers[0]
+	if _, tag, _ := strings.Cut(c.Image, ":"); tag == "" || tag == "latest" {
+		t.Errorf("%s: the image %s may be another on each node", d.Name, c.Image)
+	}
+	if pod.Annotations["prometheus.io/scrape"] != "true" || pod.Annotations["prometheus.io/port"] != strconv.Itoa(int(c.Ports[0].ContainerPort)) {
+		t.Errorf("%s is not scraped at its port", d.Name)
+	}
+	const defaultDrain, afterDrain = "20s", 6 // seconds to requeue jobs and send the last replies
+	drain, err := time.ParseDuration(cmp.Or(environment(d)["BANDRATIO_DRAIN_TIMEOUT"].Value, defaultDrain))
+	if needed := c.Lifecycle.PreStop.Sleep.Seconds + int64(drain.Seconds()) + afterDrain; err != nil || *pod.Spec.TerminationGracePeriodSeconds < needed {
+		t.Errorf("%s may be killed before it has stopped, which takes %d s: %v", d.Name, needed, err)
 	}
 }
 

@@ -33,8 +33,7 @@ spec:
               app.kubernetes.io/name: bandratio
       containers:
         - name: bandratio
-          image: bandratio
-          imagePullPolicy: IfNotPresent
+          image: bandratio # with no pull policy, a node keeps a fixed tag and asks again for latest
           env:
             - name: BANDRATIO_API_KEYS_FILE
               value: /etc/bandratio/api-keys
@@ -50,12 +49,12 @@ spec:
             readOnlyRootFilesystem: true
             capabilities:
               drop: [ALL]
+          # None is /readyz: trouble with the database would take every pod out of the Service, and synchronous fits need none.
           startupProbe:
-            httpGet: {path: /readyz, port: http}
+            httpGet: {path: /healthz, port: http}
             periodSeconds: 2
             timeoutSeconds: 2
             failureThreshold: 150
-          # Not /readyz: a lost database would take every pod out of the Service, and synchronous fits need none.
           readinessProbe:
             httpGet: {path: /healthz, port: http}
             timeoutSeconds: 5

@@ -12,4 +12,4 @@ patches:
     target: {kind: Deployment}
 images:
   - name: bandratio
-    newTag: latest
+    newTag: 1.0.0 # give each build a tag of its own, or applying this replaces no pod

@@ -13,4 +13,4 @@ patches:
   - path: deployment.yaml
 images:
   - name: bandratio
-    newTag: latest
+    newTag: 1.0.0 # give each build a tag of its own, or applying this replaces no pod
