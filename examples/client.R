@@ -6,6 +6,12 @@
 # Or source() this file and call bandratio_fit(a_data_frame, kernel = "wendland", scale = 0.75).
 # BANDRATIO_URL names the server, and BANDRATIO_API_KEY holds the key if it needs one.
 
+# Tells a connection that was lost from a wrong address or certificate, which no retry cures.
+# It goes by libcurl's words, since older versions of the package give no code.
+bandratio_may_pass <- function(reason) {
+  !grepl("unsupported protocol|not supported|URL (using|rejected)|resolve (host|proxy)|certificate|wrong version number|HTTP/0.9", reason, ignore.case = TRUE)
+}
+
 # Makes one request, again and again while the server is busy or out of reach.
 bandratio_call <- function(path, headers = list(), body = NULL, attempts = 10) {
   url <- paste0(sub("/+$", "", Sys.getenv("BANDRATIO_URL", "http://localhost:8080")), path)
@@ -17,11 +23,12 @@ bandratio_call <- function(path, headers = list(), body = NULL, attempts = 10) {
     reply <- tryCatch(curl::curl_fetch_memory(url, handle), error = identity)
     pause <- min(0.25 * 2^attempt, 30)
     if (inherits(reply, "error")) {
-      reason <- conditionMessage(reply)
+      reason <- paste0(url, ": ", conditionMessage(reply))
+      if (!bandratio_may_pass(conditionMessage(reply))) break
     } else {
       if (reply$status_code < 300) return(reply$content)
       reason <- paste0("status ", reply$status_code, ": ", rawToChar(reply$content))
-      if (!reply$status_code %in% c(429, 502, 503, 504)) break
+      if (!reply$status_code %in% c(408, 429, 502, 503, 504)) break
       seconds <- curl::parse_headers_list(reply$headers)[["retry-after"]]
       if (isTRUE(grepl("^[0-9]+$", seconds))) pause <- as.numeric(seconds)
     }

@@ -6,10 +6,13 @@
 The output's extension (csv, json, png or svg) chooses its format. BANDRATIO_URL names the server,
 and BANDRATIO_API_KEY holds the key if it needs one.
 """
+import errno
 import http.client
 import json
 import os
 import pathlib
+import socket
+import ssl
 import sys
 import time
 import urllib.error
@@ -19,6 +22,18 @@ import uuid
 
 SERVER = os.environ.get("BANDRATIO_URL", "http://localhost:8080").rstrip("/")
 ATTEMPTS = 10
+PASSING_STATUSES = (408, 429, 502, 503, 504)
+
+
+def may_pass(failure: object) -> bool:
+    """Tell a connection that was lost from a wrong address or certificate, which no retry cures."""
+    if isinstance(failure, urllib.error.URLError):
+        return may_pass(failure.reason)
+    if isinstance(failure, socket.gaierror):
+        return failure.errno == socket.EAI_AGAIN
+    if isinstance(failure, (ConnectionError, TimeoutError, ssl.SSLEOFError, http.client.IncompleteRead)):
+        return True
+    return isinstance(failure, OSError) and failure.errno in (errno.EHOSTUNREACH, errno.ENETUNREACH, errno.ENETDOWN)
 
 
 def call(path: str, headers: dict[str, str], body: bytes | None = None) -> bytes:
@@ -32,12 +47,14 @@ def call(path: str, headers: dict[str, str], body: bytes | None = None) -> bytes
                 return reply.read()
         except urllib.error.HTTPError as refusal:
             reason = f"status {refusal.code}: {refusal.read().decode(errors='replace')}"
-            if refusal.code not in (429, 502, 503, 504):
+            if refusal.code not in PASSING_STATUSES:
                 sys.exit(reason)
             if (seconds := refusal.headers.get("Retry-After", "")).isdigit():
                 pause = int(seconds)
-        except (OSError, http.client.HTTPException) as failure:
+        except (OSError, ValueError, http.client.HTTPException) as failure:
             reason = f"{SERVER}: {failure}"
+            if not may_pass(failure):
+                sys.exit(reason)
         if attempt < ATTEMPTS:
             print(f"{reason}; trying again in {pause} s", file=sys.stderr)
             time.sleep(pause)
