@@ -358,6 +358,7 @@ paths:
       tags: [fits]
       summary: List what a file holds, and suggest requests for it
       parameters:
+        - $ref: '#/components/parameters/Patience'
         - $ref: '#/components/parameters/Delimiter'
         - $ref: '#/components/parameters/Decimal'
         - $ref: '#/components/parameters/Encoding'

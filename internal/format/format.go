@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 )
 
 // Reader reads one format.
@@ -100,6 +101,7 @@ type Options struct {
 	Sheet     string // of a workbook: its name, or its number from 1
 	HDU       string // of a FITS file: its name, or its number from 0
 
+	Deadline  time.Time  // at which a survey stops reading; zero leaves it its own
 	Allowance *Allowance // nil lets a file unpack to any size
 	// FirstEdition reads text by the rules under which results were stored as BRR1, so that those download unchanged.
 	FirstEdition bool

@@ -35,6 +35,9 @@ type surveyor struct {
 // rangeStored takes the smallest arrays first, so that the large ones share what those leave of the budget.
 func (d *Dataset) rangeStored(described []ArrayDescription, options Options) error {
 	s := surveyor{Dataset: d, options: options, left: surveyEntries, deadline: time.Now().Add(surveyTime)}
+	if !options.Deadline.IsZero() {
+		s.deadline = options.Deadline
+	}
 	for done, array := range d.bySize() {
 		var err error
 		if d.Arrays[array].IsText() {

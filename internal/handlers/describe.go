@@ -2,6 +2,7 @@ package handlers
 
 import (
 	"net/http"
+	"time"
 
 	"bandratio/internal/fault"
 	"bandratio/internal/format"
@@ -10,6 +11,9 @@ import (
 
 // unnamedFile stands for the file in a suggested command, since a body has no name.
 const unnamedFile = "FILE"
+
+// leastToDescribe keeps the description of an ordinary file the same on any server, however busy.
+const leastToDescribe = 2 * time.Second
 
 // describe says what a file holds, and how it might be fitted.
 func (s *Server) describe(c *call) error {
@@ -34,6 +38,7 @@ func (s *Server) describe(c *call) error {
 	if _, ok := in.Files[request.MainFile]; !ok {
 		return badTable("this route describes one file; send it as the whole body, or as the part named file")
 	}
+	in.Patience = max(s.patience(c), leastToDescribe)
 	description, err := s.service.Describe(in, unnamedFile)
 	if err != nil {
 		return err

@@ -5,6 +5,7 @@ import (
 	"maps"
 	"net/url"
 	"slices"
+	"time"
 
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/fault"
@@ -22,21 +23,28 @@ type Trial func(Input) ([]spec.Warning, error)
 func (r Reader) Describe(in Input, path string, trial Trial) (*format.Description, error) {
 	reserve := &highWater{reserve: in.Reserve}
 	in.Reserve = reserve.anew()
+	began := time.Now()
 	description, advice, err := r.survey(in)
 	if err != nil {
 		return nil, Explain(err)
 	}
+	step := time.Since(began) // a trial reads the file again, so it takes about as long as the step before
 	for _, s := range advice {
 		for _, name := range slices.Sorted(maps.Keys(in.Parameters)) { // how to read the file
 			for _, value := range in.Parameters[name] {
 				s.set(name, value)
 			}
 		}
-		if !slices.ContainsFunc(s.Parameters, func(p format.Suggested) bool { return p.FillIn != "" }) {
+		switch start := time.Now(); {
+		case slices.ContainsFunc(s.Parameters, func(p format.Suggested) bool { return p.FillIn != "" }):
+		case in.Patience > 0 && start.Sub(began)+step > in.Patience:
+			s.Notes = append(s.Notes, "It has not been tried, since the file takes so long to read. The header Prefer: wait=60 allows more time.")
+		default:
 			in.Reserve = reserve.anew()
 			if err := s.try(in, trial); err != nil {
 				return nil, err
 			}
+			step = time.Since(start)
 		}
 		s.spell(path, description.Format)
 		description.Suggestions = append(description.Suggestions, s.Suggestion)
@@ -47,7 +55,9 @@ func (r Reader) Describe(in Input, path string, trial Trial) (*format.Descriptio
 func (r Reader) survey(in Input) (*format.Description, []*suggestion, error) {
 	q := newQuery(in.Parameters)
 	options := r.readingOptions(q, in)
-	options.MaxRows = 0
+	if options.MaxRows = 0; in.Patience > 0 {
+		options.Deadline = time.Now().Add(in.Patience)
+	}
 	if q.err != nil {
 		return nil, nil, q.err
 	}

@@ -7,6 +7,7 @@ import (
 	"net/url"
 	"slices"
 	"strings"
+	"time"
 
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/format"
@@ -35,6 +36,8 @@ type Input struct {
 
 	// Reserve sets memory aside before a file is unpacked to so many more bytes. Its error ends the reading. It may be nil.
 	Reserve func(bytes int64) error
+	// Patience is the time that a description may take, beyond which it looks less closely. It may be 0.
+	Patience time.Duration
 	// FirstEdition reads the request of a result that was stored as BRR1, by the rules that made that result.
 	FirstEdition bool
 }
