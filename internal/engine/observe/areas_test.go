@@ -61,11 +61,16 @@ func ruleOf(t testing.TB, o *Observation) (nodes kernel.Points, weights []float6
 	for a := range o.Geometry {
 		scales = append(scales, o.Events.extent[o.Geometry[:a].Coordinates()]/2)
 	}
-	u, err := o.Events.WithQuadrature(0, kernel.Stationary{Shape: kernel.Wendland, Scale: o.Geometry.PerDim(scales)}, 0, "")
+	u, err := o.Events.WithQuadrature(0, kernel.Stationary{Shape: kernel.Wendland, Scale: o.Geometry.PerDim(scales)}, resolved(o), "")
 	if err != nil {
 		t.Fatal(err)
 	}
 	return u.Points.Select(kernel.Range(0, u.Nodes)), u.Bands[0].E[:u.Nodes]
+}
+
+// resolved is a slight load, under a mean so high that the nodes must resolve the kernel's shape all the same.
+func resolved(o *Observation) Load {
+	return Load{Stiffness: 1e-9 / floats.Sum(o.Bands[0].E), Level: 1e20}
 }
 
 // Areas on the sphere, in square degrees.

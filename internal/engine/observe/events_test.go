@@ -43,7 +43,7 @@ func TestFoldingGivesEachPhaseItsOwnExposure(t *testing.T) {
 func TestPassesCountTowardsTheNodes(t *testing.T) {
 	nodes := func(cycles, stiffness float64) int {
 		o := observed(t, problemOf(onLine, &spec.Window{Min: list(0), Max: list(cycles)}, 1))
-		u, err := o.Events.WithQuadrature(0, kernel.Stationary{Shape: kernel.Wendland, Scale: list(0.5)}, stiffness, "")
+		u, err := o.Events.WithQuadrature(0, kernel.Stationary{Shape: kernel.Wendland, Scale: list(0.5)}, Load{Stiffness: stiffness}, "")
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -121,7 +121,7 @@ func TestEventsOnASeamOrAPoleAreInTheirWindow(t *testing.T) {
 func TestARuleThatIsRefinedRoundASourceKeepsTheSize(t *testing.T) {
 	events := spec.Events{Lon: slices.Repeat(list(359), 5000), Lat: slices.Repeat(list(70), 5000)}
 	o := observed(t, problemOf(events, &spec.Window{Parts: shapes(disc(40, 0, 90))}))
-	u, err := o.Events.WithQuadrature(0, kernel.Stationary{Shape: kernel.Wendland, Scale: list(30)}, 0.3, "")
+	u, err := o.Events.WithQuadrature(0, kernel.Stationary{Shape: kernel.Wendland, Scale: list(30)}, Load{Stiffness: 0.3}, "")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -208,7 +208,7 @@ func TestAbsurdSizesAreRefused(t *testing.T) {
 	_, ofShapes := New(problemOf(inPlane, &spec.Window{Holes: many}), spec.Limits{})
 	_, ofVertices := New(problemOf(inPlane, &spec.Window{Parts: long}), spec.Limits{})
 	o := observed(t, problemOf(spec.Events{Lon: none, Lat: none, Time: none}, &spec.Window{Min: list(0, -90, 0), Max: list(360, 90, 1)}))
-	_, ofNodes := o.Events.WithQuadrature(0, kernel.Stationary{Shape: kernel.Wendland, Scale: list(1e-40)}, 1, "/kernel/scale")
+	_, ofNodes := o.Events.WithQuadrature(0, kernel.Stationary{Shape: kernel.Wendland, Scale: list(1e-40)}, Load{Stiffness: 1e9}, "/kernel/scale")
 	for field, err := range map[string]error{"/window/holes": ofShapes, "/window/parts": ofVertices, "/kernel/scale": ofNodes} {
 		if fault, ok := errors.AsType[*spec.LimitError](err); !ok || fault.Field != field {
 			t.Errorf("got %v, want a limit at %s", err, field)

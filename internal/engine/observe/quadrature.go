@@ -17,15 +17,28 @@ const (
 	mostNodes = 4e5
 	// A patch, which the fit resolves as one, is patchNodes across at the spacing that bends f by patchBend.
 	patchNodes, patchBend = 3, 0.02
+	// An event lifts f within a district of so many patches.
+	districtPatches = 5
+	// Beyond that, even nodes may have the bend varianceBend. For e^−r on a line the variance then ripples by a quarter of it,
+	// which moves f² by 0.02 of its sd. The uneven gaps of a Gauss rule leave about twice as much.
+	varianceBend, unevenness = 0.12, 2
+	// dark stands for the counts of a place with no event in its district, or in any that touches that.
+	dark = -1
 	// fewestCells along an axis follow the field even where the kernel is wider than the window.
 	fewestCells = 4
 )
 
+// Load is what the integral of the intensity does to a field f.
+type Load struct {
+	Stiffness float64 // W/γ for each unit of volume
+	Level     float64 // the size of the prior's constant term, in sd of the kernel
+}
+
 // WithQuadrature returns a channel's events, each with a = 1 and E = 0, after the nodes of a rule for the
 // integral of its intensity, each with a = 0 and E its weight: the device of Berman and Turner (1992).
-// Stiffness is W/γ for each unit of volume. A rule with too many nodes is blamed on scaleField.
-func (e *Events) WithQuadrature(channel int, k kernel.Stationary, stiffness float64, scaleField string) (Unbinned, error) {
-	r := e.rule(channel, k, stiffness)
+// A rule with too many nodes is blamed on scaleField.
+func (e *Events) WithQuadrature(channel int, k kernel.Stationary, load Load, scaleField string) (Unbinned, error) {
+	r := e.rule(channel, k, load)
 	if err := e.limits.CheckPoints(scaleField, r.mostNeeded(), "the quadrature must resolve the kernel, so lengthen the scale or shrink the window"); err != nil {
 		return Unbinned{}, err
 	}
@@ -39,8 +52,8 @@ func (e *Events) WithQuadrature(channel int, k kernel.Stationary, stiffness floa
 // rule is a Gauss rule for one channel. Its spacings h are in units of the kernel's scale.
 //
 // Lumping the integral over a cell into one node bends f by about f·W·h^d·Roughness(h/2)/γ, with W = 2cE for each
-// unit of volume. That must be small beside σ, and f/σ is about twice the root of the counts in a patch that
-// the fit resolves. So bright places get closer nodes.
+// unit of volume. That must be small beside σ, and the signal f/σ is about twice the root of the counts in a patch that
+// the fit resolves. So bright places get closer nodes. Far from all events f is 0, and only its variance can be bent.
 type rule struct {
 	*Events
 	events  kernel.Points // embedded
@@ -49,20 +62,20 @@ type rule struct {
 	scales  []float64 // along each coordinate
 	order   int
 	density float64 // W/γ in one cubic scale
-	widest  float64 // the spacing that the kernel's shape needs
+	level   float64 // the signal that the prior gives f where there are no events
+	whole   float64 // the spacing of one node in all
 	closest float64 // the spacing that mostNodes allows
 
-	patch   float64
-	patches map[patch]float64 // the counts in those that have any
+	patches, districts *census
 }
 
-// patch numbers a cube among the embedded points, which on the sphere know no seam and no pole.
-type patch [kernel.MaxAxes]int64
-
-func (e *Events) rule(channel int, k kernel.Stationary, stiffness float64) *rule {
+func (e *Events) rule(channel int, k kernel.Stationary, load Load) *rule {
 	r := &rule{
 		Events: e, events: e.geometry.Embed(e.points[channel]), kernel: k, shape: k.Shape.In(e.geometry.BentDims()),
-		order: window.HighestOrder + 1 - len(e.extent), density: stiffness * e.passes, patches: map[patch]float64{},
+		order: window.HighestOrder + 1 - len(e.extent), density: load.Stiffness * e.passes,
+	}
+	if len(e.extent) == 1 && k.Shape == kernel.Matern12 { // f has a kink at each node, so a higher order only widens the widest gap
+		r.order = 1
 	}
 	for a := range e.geometry {
 		for len(r.scales) < e.geometry[:a+1].Coordinates() {
@@ -71,45 +84,44 @@ func (e *Events) rule(channel int, k kernel.Stationary, stiffness float64) *rule
 	}
 	box := 1.0
 	for a, extent := range e.extent {
-		r.density, box = r.density*r.scales[a], box*extent/r.scales[a]
+		r.density, box, r.whole = r.density*r.scales[a], box*extent/r.scales[a], max(r.whole, extent/r.scales[a])
 	}
-	r.widest = r.shape.NodeSpacing
-	r.closest, r.patch = min(r.widest, math.Pow(box/mostNodes, 1/float64(len(e.extent)))), patchNodes*r.spacing(patchBend)
-	for i := range r.events.Len() {
-		r.patches[r.patchOf(r.events, i)]++
-	}
+	r.level = load.Level / math.Sqrt(1+r.density) // the integral pulls f down faster than its sd
+	r.closest = min(r.shape.NodeSpacing, math.Pow(box/mostNodes, 1/float64(len(e.extent))))
+	patch := patchNodes * r.spacing(max(r.whole, r.shape.NodeSpacing), patchBend)
+	r.patches, r.districts = newCensus(r.events, k, patch), newCensus(r.events, k, districtPatches*patch)
 	return r
 }
 
-func (r *rule) patchOf(embedded kernel.Points, i int) (p patch) {
-	for d, axis := range r.events {
-		if len(axis) > 0 {
-			p[d] = int64(math.Floor((embedded[d][i] - axis[0]) / (r.patch * r.kernel.ScaleOn(d))))
-		}
-	}
-	return p
-}
-
-// spacing returns the h at which W·h^d·Roughness(h/2)/γ meets a tolerance.
-func (r *rule) spacing(tolerance float64) float64 {
+// spacing returns the widest h, up to a bound, at which W·h^d·Roughness(h/2)/γ meets a tolerance.
+func (r *rule) spacing(h, tolerance float64) float64 {
 	const stride, finest = 1.05, 1e-9 // 5% is finer than the error model, and mostNodes binds long before the floor
-	h := r.widest
 	for h > finest && r.density*math.Pow(h, float64(len(r.extent)))*r.shape.Roughness(h/2) > tolerance {
 		h /= stride
 	}
 	return h
 }
 
-// wanted returns the spacing for patches of so many counts.
+// wanted returns the spacing for patches of so many counts, which may be dark. Nodes need not resolve the kernel's
+// shape if each pulls on f too little to leave a mark, as where few events lie in one scale.
 func (r *rule) wanted(counts float64) float64 {
-	return r.spacing(rippleTolerance / (2 * math.Sqrt(1+counts)))
+	signal := 2 * math.Sqrt(1+max(0, counts))
+	unresolved := r.spacing(r.whole, rippleTolerance/max(signal, r.level))
+	if counts == dark {
+		bend := varianceBend
+		if r.order > 1 {
+			bend /= unevenness
+		}
+		signal = min(signal, max(r.level, rippleTolerance/bend))
+	}
+	return max(unresolved, r.spacing(r.shape.NodeSpacing, rippleTolerance/signal))
 }
 
-func (r *rule) brightest() (most float64) {
-	for _, counts := range r.patches {
-		most = max(most, counts)
+func (r *rule) brightest() float64 {
+	if r.events.Len() == 0 {
+		return dark
 	}
-	return most
+	return r.patches.most
 }
 
 // coarse says that mostNodes holds the rule back from the accuracy that it wants.
@@ -131,17 +143,13 @@ func (r *rule) mostNeeded() float64 {
 	return math.Pow(float64(r.order), float64(len(r.extent))) * r.window.Count(r.sides(r.wanted(r.brightest())))
 }
 
-// nodes returns the rule, in the request's coordinates. On a line all of it is as fine as the brightest patch needs.
-// On more axes it suits the typical cell, and the cells near brighter patches are split.
+// nodes returns the rule, in the request's coordinates. It suits the typical cell, and the cells near brighter patches are split.
 func (r *rule) nodes() (nodes kernel.Points, weights []float64) {
 	const (
 		probeCells = 400 // enough for the median of the brightness
 		tolerated  = 0.2 // a cell that is this much too wide is not worth four times the nodes
 	)
 	axes := len(r.extent)
-	if axes == 1 {
-		return quadrature(r.window.Mesh(r.sides(r.wanted(r.brightest())), 1), r.order, 1, nil)
-	}
 	around, _ := r.brightness(r.evenMesh(probeCells))
 	slices.Sort(around)
 	typical := max(r.wanted(around[len(around)/2]), r.closest)
@@ -163,7 +171,8 @@ func (r *rule) nodes() (nodes kernel.Points, weights []float64) {
 	return nodes, weights
 }
 
-// brightness returns, for the middle of each piece of a mesh, the most counts in its patch or in any that touches that, and its cell.
+// brightness returns, for the middle of each piece of a mesh, its cell and the most counts in its patch or in any that touches that.
+// A line can afford those of the brightest patch wherever it is not dark.
 func (r *rule) brightness(mesh window.Mesh) (counts []float64, cells []int) {
 	middles := make(kernel.Points, len(r.extent))
 	mesh.Integrate(1, func(cell int, at window.Place, _ float64) {
@@ -174,22 +183,16 @@ func (r *rule) brightness(mesh window.Mesh) (counts []float64, cells []int) {
 	})
 	middles = r.geometry.Embed(middles)
 	for i := range cells {
-		counts = append(counts, r.around(r.patchOf(middles, i), len(middles)))
+		switch {
+		case r.districts.near(middles, i) == 0:
+			counts = append(counts, dark)
+		case len(r.extent) == 1:
+			counts = append(counts, r.brightest())
+		default:
+			counts = append(counts, r.patches.near(middles, i))
+		}
 	}
 	return counts, cells
-}
-
-// around returns the most counts in a patch, or in any that touches it along the first so many dimensions.
-func (r *rule) around(p patch, dims int) (most float64) {
-	if dims == 0 {
-		return r.patches[p]
-	}
-	p[dims-1]--
-	for range 3 {
-		most = max(most, r.around(p, dims-1))
-		p[dims-1]++
-	}
-	return most
 }
 
 // quadrature returns the nodes and weights of a rule on a mesh: all of them, or those that keep accepts.

@@ -40,8 +40,9 @@ func (l Link) Likelihood(counts observe.Bands) laplace.Likelihood {
 
 // Unbinned adds a quadrature of the intensity over the window, in which W = 2cE for each unit of volume.
 func (l Link) Unbinned(events *observe.Events, f *smooth.Field) (observe.Unbinned, error) {
-	stiffness := 2 * l.C * events.Exposure[l.Channel] / f.Prior.Precision
-	return events.WithQuadrature(l.Channel, f.Prior.Kernel.(kernel.Stationary), stiffness, f.ScalePath())
+	p := f.Prior
+	load := observe.Load{Stiffness: 2 * l.C * events.Exposure[l.Channel] / p.Precision, Level: math.Hypot(p.Mean, p.MeanSD) * math.Sqrt(p.Precision)}
+	return events.WithQuadrature(l.Channel, p.Kernel.(kernel.Stationary), load, f.ScalePath())
 }
 
 // Level has d log Λ = 2·df/f.
