@@ -674,7 +674,7 @@ paths:
     get:
       operationId: ready
       tags: [operations]
-      summary: Whether the job database can be reached, and the process is not stopping
+      summary: Whether the job database can be reached and has room, and the process is not stopping
       security: []
       responses:
         '200': {$ref: '#/components/responses/Healthy'}

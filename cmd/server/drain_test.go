@@ -43,7 +43,10 @@ func TestDrainFinishesOldRequestsAndRefusesNewOnes(t *testing.T) {
 	defer held.Close()
 	replies := bufio.NewReader(held)
 	expect := func(want int) {
-		reply := must(http.ReadResponse(replies, nil))
+		reply, err := http.ReadResponse(replies, nil)
+		if err != nil {
+			t.Fatal(err)
+		}
 		if _ = reply.Body.Close(); reply.StatusCode != want {
 			t.Fatalf("the request that came before the signal got %s, want %d", reply.Status, want)
 		}

@@ -126,7 +126,7 @@ const mostWaitSeconds = 600
 
 // preferenceOf reads the header. As the RFC asks, only the first of a name counts, and what is not understood
 // is passed over, so the error is always nil.
-func preferenceOf(r *http.Request) (p preference, err error) {
+func preferenceOf(r *http.Request) (p preference, err error) { //nolint:unparam // its callers pass an error on
 	return readPreference(r), nil
 }
 
