@@ -131,10 +131,10 @@ func (p *Plan) affordGroups(limits spec.Limits) error {
 
 func (g *grouping) tooLarge(needed, limit int64) error {
 	const margin = 0.9 // memory does not shrink quite in proportion
-	field, advice := "/group", "or ask for fewer summaries"
+	field, advice := "/group", spec.When(g.whole.ToAskLess() != "", ", or "+g.whole.ToAskLess())
 	if asks := g.whole.FirstJoint(); asks != "" {
-		field, advice = asks, "since every group that draws, regions or a simultaneous band touch keeps its whole posterior"
+		field, advice = asks, ", since every group that draws, regions or a simultaneous band touch keeps its whole posterior"
 	}
-	return &spec.LimitError{Field: field, Detail: fmt.Sprintf("these %d groups need about %d MiB and the limit is %d MiB; send about %.0f of them at a time, %s",
+	return &spec.LimitError{Field: field, Detail: fmt.Sprintf("these %d groups need about %d MiB and the limit is %d MiB; send about %.0f of them at a time%s",
 		len(g.Names), needed>>20+1, limit>>20, max(1, math.Floor(margin*float64(len(g.Names))*float64(limit)/float64(needed))), advice)}
 }

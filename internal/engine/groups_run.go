@@ -48,7 +48,7 @@ func (g *grouping) fit(ctx context.Context, progress Progress) (*spec.Result, su
 			if err == nil {
 				laws[k], own.Diagnostics.Seconds = ownLaws, time.Since(start).Seconds()
 			}
-			return smooth.ExplainSolve(err)
+			return smooth.ExplainSolve(g.whole, err)
 		})
 		if isGroupsOwn(err) {
 			group.Error = err

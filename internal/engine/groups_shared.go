@@ -22,14 +22,14 @@ var loosenedWarning = spec.Warning{Code: "prior_not_shared", Detail: "The counts
 	"If many groups do, they are not alike: leave out shared_prior."}
 
 // checkShared refuses a shared prior where nothing is tuned that groups could share.
-func checkShared(c candidate) error {
+func checkShared(p *spec.Problem, c candidate) error {
 	fields := c.Fields()
 	switch {
 	case fields == nil:
-		return spec.Invalid(sharedField, "has no meaning in the pointwise model, which tunes nothing; leave it out, or give locations for a smooth fit")
+		return spec.Invalid(sharedField, "has no meaning in the pointwise model, which tunes nothing; %s", spec.Either("leave it out", p.ToSmooth()))
 	case !slices.ContainsFunc(fields, func(f smooth.Field) bool { return f.Shareable() }):
 		return spec.Invalid(sharedField, "has nothing to tune, since the request gives the prior, which every group then takes; "+
-			"leave it out, or leave out the kernel's scale to have it tuned")
+			"%s", spec.Either("leave it out", p.ToTune()))
 	}
 	return nil
 }

@@ -56,7 +56,7 @@ func Prepare(p *spec.Problem, limits spec.Limits) (*Plan, error) {
 	}
 	outputs, at, groups := plan.candidates[0].Outputs(), plan.candidates[0].Locations(), region.Groups{}
 	if p.Groups != nil && p.Groups.SharedPrior {
-		if err := checkShared(plan.candidates[0]); err != nil {
+		if err := checkShared(p, plan.candidates[0]); err != nil {
 			return nil, err
 		}
 	}
@@ -192,14 +192,13 @@ func (p *Plan) tooLarge(outputs int, limit int64) error {
 		ofData *= float64(problem.Points()) / float64(problem.Points()+outputs)
 	}
 	if fewer := int(float64(outputs) * (room - ofData) / (needed - ofData)); problem.PredictAt != nil && fewer > 0 {
-		return &spec.LimitError{Field: "/predict_at", Detail: fmt.Sprintf("%s; ask for about %d locations at a time, or for fewer summaries", opening, fewer)}
+		return &spec.LimitError{Field: "/predict_at", Detail: opening + "; " + spec.Either(fmt.Sprintf("ask for about %d locations at a time", fewer), problem.ToAskLess())}
 	}
-	advice := "or ask for fewer summaries"
-	if ofData > room {
-		advice = "since the data itself takes the memory, however little is reported"
+	advice := spec.Either(problem.ToShrink(100*room/needed), problem.ToAskLess())
+	if ofData > room && !problem.Unbinned() && problem.FirstJoint() == "" {
+		advice = problem.ToShrink(100*room/needed) + ", since the data itself takes the memory, however little is reported"
 	}
-	return &spec.LimitError{Field: problem.DataField(), Detail: fmt.Sprintf("%s; send about %.0f%% as many points, by wider bins or a smaller region, %s",
-		opening, max(1, 100*room/needed), advice)}
+	return &spec.LimitError{Field: problem.DataField(), Detail: opening + "; " + advice}
 }
 
 // Run fits the plan; progress may be nil. Its errors are those of Prepare, *spec.NumericalError and ctx.Err().
@@ -257,5 +256,5 @@ func (p *Plan) summarize(ctx context.Context, result *spec.Result, laws summary.
 	if err == nil {
 		err = posterior.Answer(ctx, p.regions, progress.between(p.columnShare, 1))
 	}
-	return smooth.ExplainSolve(err)
+	return smooth.ExplainSolve(p.input.Problem, err)
 }

@@ -79,8 +79,8 @@ func (j *Posterior) checkPriors(regions []region.Weighted, questions []question)
 			medians += r.Weights[i] * j.result.Ratio.Median[bin]
 		}
 		return q.Median-medians > matters*q.spread
-	}), "region_biased", "The mean of %s cannot be trusted: each bin has few counts and a prior of its own, whose pull does not average away. "+
-		"Add up the counts and fit them as one bin, or give locations for a smooth fit.")
+	}), "region_biased", "The mean of %s cannot be trusted: each bin has few counts and a prior of its own, whose pull does not average away."+
+		spec.Advise("add up the counts and fit them as one bin", j.problem.ToSmooth()))
 }
 
 // checkSharedBackground warns where groups that were fitted apart share one measurement of a background, whose error then does not average away.
@@ -95,8 +95,8 @@ func (j *Posterior) checkSharedBackground(regions []region.Weighted) {
 			names = append(names, r.Name)
 		}
 	}
-	j.warnOf(names, "region_shared_background", "The interval of %s may be too narrow. It spans groups, each of which takes the one off-source count for a measurement of its own. "+
-		"Give each bin its own off-source counts, or give the background as expected if it is well known.")
+	j.warnOf(names, "region_shared_background", "The interval of %s may be too narrow. It spans groups, each of which takes the one off-source count for a measurement of its own."+
+		spec.Advise(spec.When(!j.problem.Unbinned(), "give each bin its own off-source counts"), "give the background as expected if it is well known"))
 }
 
 // checkRegionSkew says whether the skew matters in any region. It is then added in all, so that their differences still add up.

@@ -105,7 +105,7 @@ func (j *Posterior) checkSkew(ctx context.Context) error {
 	}
 	if skew := floats.Dot(x, j.scores.Bias) / math.Sqrt(floats.Dot(x, product)); math.Abs(skew) > harmlessSkew {
 		j.warn("draws_skewed", fmt.Sprintf("The counts are few, so the posterior is skewed, and the draws are not. That matters little in one bin, but a "+
-			"draw's mean over all the bins is off by %.1f of its sd. For a mean over many bins, ask for regions, which allow for it.", math.Abs(skew)))
+			"draw's mean over all the bins is off by %.1f of its sd. For a mean over many bins, use regions, which allow for it.", math.Abs(skew)))
 	}
 	return nil
 }

@@ -39,7 +39,7 @@ type Load struct {
 // A rule with too many nodes is blamed on scaleField.
 func (e *Events) WithQuadrature(channel int, k kernel.Stationary, load Load, scaleField string) (Unbinned, error) {
 	r := e.rule(channel, k, load)
-	if err := e.limits.CheckPoints(scaleField, r.mostNeeded(), "the quadrature must resolve the kernel, so lengthen the scale or shrink the window"); err != nil {
+	if err := e.limits.CheckPoints(scaleField, r.mostNeeded(), "the quadrature must resolve the prior, so give a longer scale or shrink the window"); err != nil {
 		return Unbinned{}, err
 	}
 	nodes, weights := r.nodes()

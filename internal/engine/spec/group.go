@@ -38,8 +38,8 @@ func (p *Problem) checkGroups() error {
 	case len(g.Names) == 0:
 		return Invalid("/group", "is empty; give a label for each bin or event, or leave it out")
 	case len(g.Names) > MostGroups:
-		return &LimitError{Field: "/group", Detail: fmt.Sprintf("has %d different labels and the limit is %d; send fewer groups at a time. "+
-			"If each row is a source of its own, leave group out and set model to pointwise", len(g.Names), MostGroups)}
+		return &LimitError{Field: "/group", Detail: fmt.Sprintf("has %d different labels and the limit is %d; send fewer groups at a time%s",
+			len(g.Names), MostGroups, When(!p.Unbinned(), ". If each row is a source of its own, leave group out"+When(p.ToPointwise() != "", " and "+p.ToPointwise())))}
 	case p.Numerator.Events == nil:
 		if err := g.checkLabels("/group", g.Of, p.Numerator.Counts.Bins(), "bins"); err != nil {
 			return err

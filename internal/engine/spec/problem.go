@@ -55,6 +55,8 @@ type Problem struct {
 
 	// Groups, unless it is nil, parts the bins or events, and each part is fitted alone.
 	Groups *Groups
+	// SharesPrior marks such a part, if the groups have one prior.
+	SharesPrior bool
 }
 
 // Channels lists the numerator and, unless the fit is of one channel, the denominator.

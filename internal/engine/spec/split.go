@@ -56,6 +56,7 @@ func (s *Split) Size(k int) (points, counted int) {
 // Group returns the data and the priors of group k as a problem of their own. It asks nothing about the posterior.
 func (s *Split) Group(k int) *Problem {
 	p := *s.whole
+	p.SharesPrior = p.Groups.SharedPrior
 	p.Groups, p.Quantity, p.Truth, p.Exceeds, p.Draws, p.Regions, p.Interval = nil, nil, nil, nil, nil, nil, ""
 	p.Include = Include{Intensities: p.Include.Intensities}
 	if p.Numerator = s.channel(*p.Numerator, k); p.Denominator != nil {

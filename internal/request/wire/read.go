@@ -131,7 +131,7 @@ func (r *reader) each(closing byte, member func(i int) *Error) *Error {
 	r.at++
 	for i := 0; i > 0 || !r.take(closing); i++ {
 		if closing == ']' && i == r.limits.Elements && i > 0 {
-			return &Error{TooLarge: true, Detail: fmt.Sprintf("has more than %d elements, which is the limit; split the request or use wider bins", i)}
+			return &Error{TooLarge: true, Detail: fmt.Sprintf("has more than %d elements, which is the limit; split the request, or pool its data into fewer bins", i)}
 		}
 		if err := member(i); err != nil {
 			return err

@@ -38,10 +38,10 @@ func refuse(p *spec.Problem) error {
 	case field == "":
 		return nil
 	case p.Denominator == nil:
-		return spec.Invalid(model.Unsuited, "the conditional model needs two channels; choose permanental or pointwise")
+		return spec.Invalid(model.Unsuited, "the conditional model needs two channels; %s", spec.Either(p.ToPermanental(), p.ToPointwise()))
 	}
 	return spec.Invalid(field, "needs a field for each channel, but the conditional model has one, for the ratio, and no intensities; "+
-		"leave it out, or choose the permanental model")
+		"%s", spec.Either("leave it out", p.ToPermanental()))
 }
 
 // Plan implements model.Model.
@@ -51,7 +51,8 @@ func (Model) Plan(in model.Input) (model.Plan, error) {
 		return nil, err
 	}
 	if s.Where(s.Shared) == nil {
-		return nil, spec.Invalid(model.Unsuited, "the conditional model needs bins that both channels observe; choose the permanental model")
+		return nil, spec.Invalid(model.Unsuited, "the conditional model needs bins that both channels observe; %s",
+			cmp.Or(in.Problem.ToPermanental(), "fit each channel by itself"))
 	}
 	level, _ := Link{}.Level(s.Bands)
 	brightness, err := newBrightness(s)

@@ -52,7 +52,8 @@ func (Model) Plan(in model.Input) (model.Plan, error) {
 		return nil, err
 	}
 	if field := in.Problem.FirstAdaptive(); field != "" {
-		return nil, spec.Invalid(field, "belongs to the conditional model, which has one prior, for the ratio, and no intensities; leave it out, or choose that model")
+		return nil, spec.Invalid(field, "belongs to the conditional model, which has one prior, for the ratio, and no intensities; %s",
+			spec.Either("leave it out", in.Problem.ToConditional()))
 	}
 	s, err := in.Setting()
 	if err != nil {
@@ -122,10 +123,11 @@ func (p plan) faintShare(fields []smooth.Field) (share float64) {
 }
 
 // nearZero words the warning of a faint intensity.
-func nearZero(share float64, channels int) spec.Warning {
-	harm := "Its intervals there are only rough. Use wider bins or a longer scale, or the pointwise model."
-	if channels > 1 {
-		harm = "The ratio there can be far off, with intervals that are much too wide or too narrow. Set model to conditional, which stays right at few counts."
+func nearZero(share float64, p *spec.Problem) spec.Warning {
+	harm := "Its intervals there are only rough." + spec.Advise(p.ToWiden(), p.ToLengthen(), p.ToPointwise())
+	if p.Denominator != nil {
+		harm = "The ratio there can be far off, with intervals that are much too wide or too narrow." +
+			spec.When(p.ToConditional() != "", " For a fit that stays right at few counts, "+p.ToConditional()+".")
 	}
 	return spec.Warning{Code: "near_zero", Detail: fmt.Sprintf("An intensity comes near zero in about %.0f%% of the places, where the permanental model's approximation is poor. %s",
 		math.Ceil(100*share), harm)}
@@ -139,7 +141,7 @@ func (p plan) Answer(fields []smooth.Field) (*spec.Result, summary.Laws) {
 	}
 	result := p.Result(fields)
 	if share := p.faintShare(fields); share > 0 {
-		result.Warnings = append(result.Warnings, nearZero(share, len(fields)))
+		result.Warnings = append(result.Warnings, nearZero(share, p.Problem))
 	}
 	// One prior stands at the top level, unless the channels have, or were given, their own.
 	if len(priors) == 1 || reflect.DeepEqual(priors[0], priors[1]) && p.Problem.FirstChannelField() == "" {

@@ -48,35 +48,14 @@ func (Model) Plan(in model.Input) (model.Plan, error) {
 
 // refuseSmoothFields refuses what has a meaning only where bins are related.
 func refuseSmoothFields(p *spec.Problem) error {
-	advice := "leave it out, or choose the permanental or conditional model"
-	if p.Model != spec.Pointwise {
-		advice = "leave it out, or give locations for a spatial model"
-	}
 	if p.Numerator.Events != nil {
-		return spec.Invalid(p.ChannelField(0)+"/events", "the pointwise model needs counts in bins; bin the events, or choose a spatial model")
+		return spec.Invalid(p.ChannelField(0)+"/events", "the pointwise model needs counts in bins; %s", spec.Either("bin the events", p.ToSmooth()))
 	}
-	if field := cmp.Or(firstSmoothOption(p), p.FirstAdaptive(), p.FirstSet(), p.FirstChannelField()); field != "" {
-		return spec.Invalid(field, "has no meaning in the pointwise model, which fits each bin alone; %s", advice)
+	if field := cmp.Or(spec.When(p.PredictAt != nil, "/predict_at"), spec.When(p.Window != nil, "/window"), p.FirstSolving(),
+		p.FirstAdaptive(), p.FirstSet(), p.FirstChannelField()); field != "" {
+		return spec.Invalid(field, "has no meaning in the pointwise model, which fits each bin alone; %s", spec.Either("leave it out", p.ToSmooth()))
 	}
 	return nil
-}
-
-func firstSmoothOption(p *spec.Problem) string {
-	switch {
-	case p.Tune != nil && *p.Tune:
-		return "/tune"
-	case p.PredictAt != nil:
-		return "/predict_at"
-	case p.Window != nil:
-		return "/window"
-	case p.Solver != "" && p.Solver != "auto":
-		return "/solver"
-	case p.Rank != 0:
-		return "/rank"
-	case p.MaxIterations != 0:
-		return "/max_iterations"
-	}
-	return ""
 }
 
 type plan struct {

@@ -20,17 +20,16 @@ func (s *Setting) explain(err error) error {
 	}
 	if errors.Is(err, laplace.ErrIterations) {
 		return &spec.NumericalError{Field: "/max_iterations", Detail: fmt.Sprintf(
-			"the fit did not converge in %d iterations; raise max_iterations, or check that the kernel and mean allow a positive field wherever there are counts",
-			s.maxIterations())}
+			"the fit did not converge in %d iterations; %s", s.maxIterations(), spec.Either("raise max_iterations", s.Problem.ToTune()))}
 	}
-	return ExplainSolve(err)
+	return ExplainSolve(s.Problem, err)
 }
 
 // ExplainSolve words the failure of a solve with a field's covariance. Other errors, and nil, pass through.
-func ExplainSolve(err error) error {
+func ExplainSolve(p *spec.Problem, err error) error {
 	if errors.Is(err, laplace.ErrStalled) || errors.Is(err, blas.ErrIndefinite) {
 		return &spec.NumericalError{Field: "/gamma", Detail: "the fit did not converge, because the prior is too far from the data " +
-			"for double precision; bring gamma, c, mean and mean_sd nearer the size of the counts, or set tune to true"}
+			"for double precision; " + spec.Either(spec.When(p.ToTune() != "", "bring the prior nearer the size of the counts"), p.ToTune(), "check that they are raw counts")}
 	}
 	return err
 }
@@ -48,7 +47,7 @@ func (s *Setting) tooLarge(large *solver.TooLarge) error {
 		fewer := pointsMargin * float64(s.Outputs()) * limit / (large.Needed.Bytes + limit - s.memory()) // the summaries need the rest
 		field, advice = "/predict_at", fmt.Sprintf("ask for about %.0f locations at a time", max(1, fewer))
 	case large.Other.Name == "":
-		field, advice = p.DataField(), fmt.Sprintf("send about %.0f%% as many points, by wider bins or a smaller region", max(1, 100*pointsMargin*fits))
+		field, advice = p.DataField(), spec.Either(spec.When(s.Unbinned(), p.ToLengthen()), p.ToShrink(100*pointsMargin*fits))
 	}
 	return &spec.LimitError{Field: field, Detail: fmt.Sprintf("%v and the limit is %d MiB; %s", large, s.limits.Memory>>20, advice)}
 }

@@ -108,11 +108,12 @@ func (a *advice) checkMisfit(f *Field) {
 	if more := len(found) - named; more > 0 {
 		places = append(places, fmt.Sprintf("off in %d more places", more))
 	}
-	advice := "Fit that part by itself, or use the pointwise model there."
-	if !f.adaptive && f.setting.Problem.Denominator != nil {
-		advice = "The default fit of the ratio, with no kernel or model given, follows such features."
+	p := f.setting.Problem
+	advice := spec.Advise("fit that part by itself", p.ToPointwise())
+	if adapt := p.ToAdapt(); !f.adaptive && adapt != "" {
+		advice = " To follow such features, " + adapt + "."
 	}
-	a.add("local_misfit", fmt.Sprintf("The fit of %s is %s, and its intervals there cannot be trusted. %s", f.subject, strings.Join(places, ", "), advice))
+	a.add("local_misfit", fmt.Sprintf("The fit of %s is %s, and its intervals there cannot be trusted.%s", f.subject, strings.Join(places, ", "), advice))
 }
 
 // place words the middle of a box, with enough digits to tell it from its surroundings.

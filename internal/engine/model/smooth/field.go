@@ -189,7 +189,7 @@ func (f *Field) problem(prior latent.Prior) (latent.Problem, error) {
 		}
 		if unbinned.Points.Len() == 0 {
 			return p, spec.Invalid(s.Problem.DataField(), "is empty, and so is the other channel: with no events there is no ratio to estimate. "+
-				"For an upper limit on each intensity, choose the permanental model")
+				"For an upper limit on each intensity, %s", cmp.Or(s.Problem.ToPermanental(), "fit each channel by itself"))
 		}
 		p.Data, f.nodes, f.coarse = unbinned.Data, unbinned.Nodes, unbinned.Coarse
 		if prior.GuideScale > 0 {

@@ -47,13 +47,9 @@ func (s *Setting) Guide(counts observe.Bands) *Setting {
 
 // refusePointwiseFields refuses what no smooth model can honour.
 func refusePointwiseFields(p *spec.Problem) error {
-	advice := "set model to pointwise, or leave it out"
-	if p.Numerator.Events != nil {
-		advice = "bin the events and set model to pointwise, or leave it out"
-	}
 	for i, channel := range p.Channels() {
 		if channel.Prior != nil {
-			return spec.Invalid(p.ChannelField(i)+"/prior", "a spatial model's prior is its kernel, gamma and mean, not a gamma law; %s", advice)
+			return spec.Invalid(p.ChannelField(i)+"/prior", "a spatial model's prior is its kernel, gamma and mean, not a gamma law; %s", spec.Either("leave it out", p.ToPointwise()))
 		}
 	}
 	return nil
