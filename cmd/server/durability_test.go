@@ -159,13 +159,13 @@ func TestNewerDatabaseIsRefusedUntouched(t *testing.T) {
 	db := must(sql.Open("sqlite", path))
 	must(db.Exec(`INSERT INTO bandratio_schema VALUES (99)`))
 	must(0, db.Close())
-	before := string(must(os.ReadFile(path)))
+	before, files := string(must(os.ReadFile(path))), len(must(os.ReadDir(folder)))
 
 	p := servertest.Launch(t, "-data-dir="+folder)
 	if p.Wait() != 1 || !strings.Contains(p.Log(), "newer version") {
 		t.Error("the server did not refuse")
 	}
-	if string(must(os.ReadFile(path))) != before || len(must(os.ReadDir(folder))) != 1 {
+	if string(must(os.ReadFile(path))) != before || len(must(os.ReadDir(folder))) != files {
 		t.Error("the data directory was changed")
 	}
 }

@@ -268,7 +268,7 @@ func TestCommandsAreNamedFirst(t *testing.T) {
 		{"serve -h", 0, "  -addr host:port"},
 		{"serve -addr nowhere -data-dir .", 1, "-addr must be host:port"},
 		{"fit -h", 0, "  -max-bins int"},
-		{"fitt a.csv", 2, "choose serve, fit or describe"},
+		{"fitt a.csv", 2, "choose serve, fit, describe or backup"},
 		{"-max-bins 9 fit a.csv", 2, "write fit before the flags"},
 	} {
 		if got := here.outcomeOf(here.command(strings.Fields(c.line)...)); got.code != c.code || !strings.Contains(got.stdout+got.stderr, c.want) {

@@ -21,7 +21,10 @@ const (
 	serveCommand    = "serve"
 	fitCommand      = "fit"
 	describeCommand = "describe"
+	backupCommand   = "backup"
 )
+
+var commands = []string{serveCommand, fitCommand, describeCommand, backupCommand}
 
 // The exit codes. The first two are those of the package flag.
 const (
@@ -40,8 +43,11 @@ func main() {
 		serve(args)
 	case fitCommand, describeCommand:
 		runOnFile(name, args)
+	case backupCommand:
+		backUp(args)
 	default:
-		exit(exitUsage, fmt.Errorf("%q is not a command; choose %s, %s or %s (-help says more)", name, serveCommand, fitCommand, describeCommand))
+		exit(exitUsage, fmt.Errorf("%q is not a command; choose %s, %s, %s or %s (-help says more)",
+			name, serveCommand, fitCommand, describeCommand, backupCommand))
 	}
 }
 

@@ -11,6 +11,7 @@ import (
 	"os/user"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"strings"
 	"time"
 
@@ -20,6 +21,9 @@ import (
 )
 
 const envPrefix = "BANDRATIO_"
+
+// leastStored leaves room beside the empty tables, which take about 100 KiB in SQLite.
+const leastStored = 512 << 10
 
 // The roles of a process.
 const (
@@ -45,8 +49,7 @@ type options struct {
 func (o *options) flags() *flag.FlagSet {
 	f := flag.NewFlagSet("bandratio", flag.ContinueOnError)
 	f.StringVar(&o.addr, "addr", "127.0.0.1:8080", "`host:port` to listen on")
-	f.StringVar(&o.jobs.DataDir, "data-dir", defaultDataDir(), "`folder` of the embedded job database")
-	f.StringVar(&o.jobs.DatabaseURL, "database-url", "", "PostgreSQL `URL`, to keep jobs there instead")
+	defineStore(f, &o.jobs)
 	f.StringVar(&o.role, "role", roleAll, "all, api (runs no jobs) or worker (serves only health and metrics)")
 	f.IntVar(&o.workers, "workers", 2, "jobs to run at a time; each uses every core")
 	f.StringVar(&o.keysFile, "api-keys-file", "", "`file` with one API key a line; SIGHUP reads it again")
@@ -54,6 +57,9 @@ func (o *options) flags() *flag.FlagSet {
 
 	o.define(f)
 	f.IntVar(&o.jobs.MaxQueued, "max-queued", jobs.DefaultMaxQueued, "most jobs waiting to start")
+	f.Var((*guard.Size)(&o.jobs.MaxStored), "max-stored", fmt.Sprintf(
+		"`size` of all stored jobs (default: what the disk allows, or %v in PostgreSQL)", guard.Size(jobs.DefaultMaxStored)))
+	f.IntVar(&o.jobs.MaxAttempts, "max-attempts", jobs.DefaultMaxAttempts, "starts of a job whose worker is killed each time, before it fails")
 	f.DurationVar(&o.jobs.JobTimeout, "job-timeout", jobs.DefaultJobTimeout, "longest time for one fit")
 	f.DurationVar(&o.jobs.Retention, "job-retention", jobs.DefaultRetention, "how long a job and its result are kept after it ends")
 	f.DurationVar(&o.jobs.RescueAfter, "rescue-after", jobs.DefaultRescueAfter, "silence from a worker after which its job runs again")
@@ -68,11 +74,18 @@ func (o *options) flags() *flag.FlagSet {
 	return f
 }
 
+// defineStore adds the flags that say where jobs are kept.
+func defineStore(f *flag.FlagSet, store *jobs.Config) {
+	f.StringVar(&store.DataDir, "data-dir", defaultDataDir(), "`folder` of the embedded job database")
+	f.StringVar(&store.DatabaseURL, "database-url", "", "PostgreSQL `URL`, to keep jobs there instead")
+}
+
 const serveHelp = `Bandratio estimates ratios of Poisson means.
 
   bandratio [serve] [flags]    serves the HTTP API and the page
   bandratio fit FILE ...       fits one file, with no server; bandratio fit -help says more
   bandratio describe FILE      lists a file's arrays, and suggests how to fit them
+  bandratio backup FILE        copies the job database, while servers go on using it
 
 These are the server's flags. Each is also a variable: -data-dir is BANDRATIO_DATA_DIR.
 `
@@ -86,7 +99,7 @@ func parseOptions(args, environment []string, help io.Writer) (*options, error) 
 	if err != nil || o.version {
 		return o, err
 	}
-	if flags.Arg(0) == fitCommand || flags.Arg(0) == describeCommand || flags.Arg(0) == serveCommand {
+	if slices.Contains(commands, flags.Arg(0)) {
 		return nil, fmt.Errorf("write %s before the flags", flags.Arg(0))
 	}
 	if flags.NArg() > 0 {
@@ -137,6 +150,8 @@ func (o *options) check() error {
 		{o.jobs.DataDir != "" || o.jobs.DatabaseURL != "", "jobs need a place; give -data-dir or -database-url"},
 		{o.role == roleAPI || o.workers >= 1 && o.workers <= 1000, "-workers must be from 1 to 1000; for none, use -role api"},
 		{o.jobs.MaxQueued > 0, "-max-queued must be positive"},
+		{o.jobs.MaxStored == 0 || o.jobs.MaxStored >= leastStored, fmt.Sprint("-max-stored must be at least ", guard.Size(leastStored))},
+		{o.jobs.MaxAttempts > 0, "-max-attempts must be positive"},
 		{o.jobs.JobTimeout > 0, "-job-timeout must be positive"},
 		{o.jobs.Retention >= time.Second, "-job-retention must be at least 1s"},
 		{o.jobs.RescueAfter >= 100*time.Millisecond, "-rescue-after must be at least 100ms"},

@@ -2,33 +2,109 @@
 # Series have a value a minute. Each alert is checked once before it is due and once after.
 rule_files: [alerts.yaml]
 tests:
-  - name: a process stops answering
+  - name: one process stops answering and one never starts, under a job that other programs share
     interval: 1m
     input_series:
-      - series: up{job="bandratio", instance="a"}
-        values: 1x5 0x10
+      - series: up{job="kubernetes-pods", instance="a"}
+        values: 1x5 0x20
+      - series: bandratio_build_info{job="kubernetes-pods", instance="a"}
+        values: 1x5 stale
+      - series: bandratio_build_info{job="kubernetes-pods", instance="b"}
+        values: 1x25
+      - series: up{job="kubernetes-pods", instance="c", app_kubernetes_io_name="bandratio"}
+        values: _x6 0x19
+      - series: up{job="kubernetes-pods", instance="another program"}
+        values: 0x25
     alert_rule_test:
-      - {alertname: BandratioDown, eval_time: 8m}
-      - alertname: BandratioDown
-        eval_time: 12m
+      - {alertname: BandratioDown, eval_time: 20m}
+      - {alertname: BandratioProcessDown, eval_time: 14m}
+      - alertname: BandratioProcessDown
+        eval_time: 20m
         exp_alerts:
-          - exp_labels: {severity: critical, job: bandratio, instance: a}
+          - exp_labels: {severity: warning, job: kubernetes-pods, instance: a}
+            exp_annotations:
+              summary: A Bandratio process does not answer scrapes.
+          - exp_labels: {severity: warning, job: kubernetes-pods, instance: c, app_kubernetes_io_name: bandratio}
             exp_annotations:
               summary: A Bandratio process does not answer scrapes.
 
-  - name: no process is left to scrape
+  - name: two installations go in turn, and stay away
     interval: 1m
     input_series:
-      - series: up{job="bandratio", instance="a"}
+      - series: bandratio_build_info{job="monitoring/pods", namespace="live", instance="a"}
         values: 1x5 stale
+      - series: bandratio_build_info{job="monitoring/pods", namespace="trial", instance="b"}
+        values: 1x20 stale
     alert_rule_test:
       - {alertname: BandratioDown, eval_time: 8m}
       - alertname: BandratioDown
         eval_time: 12m
         exp_alerts:
+          - exp_labels: {severity: critical, job: monitoring/pods, namespace: live}
+            exp_annotations:
+              summary: No Bandratio process answers scrapes.
+      - alertname: BandratioDown
+        eval_time: 82m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations:
+              summary: No Bandratio process answers scrapes.
+
+  - name: a rollout under a PodMonitor, with a slow start and a gap between the pods
+    interval: 1m
+    input_series:
+      - series: up{job="bandratio/bandratio", pod="old"}
+        values: 1x5 0x6 stale
+      - series: bandratio_build_info{job="bandratio/bandratio", pod="old"}
+        values: 1x5 stale
+      - series: up{job="bandratio/bandratio", pod="new"}
+        values: _x2 0x6 1x20
+      - series: bandratio_build_info{job="bandratio/bandratio", pod="new"}
+        values: _x9 1x20
+    promql_expr_test:
+      - {expr: 'count_over_time(ALERTS{alertstate="firing"}[25m])', eval_time: 25m}
+
+  - name: the storage fills, and then its database is lost
+    interval: 1m
+    input_series:
+      - series: bandratio_stored_bytes{job="bandratio"}
+        values: 0+5x18
+      - series: bandratio_stored_bytes_limit{job="bandratio"}
+        values: 100x18
+      - series: bandratio_job_store_writable{job="bandratio"}
+        values: 1x17 0x20
+      - series: bandratio_job_store_up{job="bandratio"}
+        values: 1x27 0x10
+    alert_rule_test:
+      - {alertname: BandratioStorageNearlyFull, eval_time: 19m}
+      - alertname: BandratioStorageNearlyFull
+        eval_time: 22m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: bandratio}
+            exp_annotations:
+              summary: The job storage is more than 75% full, and refuses jobs by 90%.
+      - {alertname: BandratioStorageFull, eval_time: 22m}
+      - alertname: BandratioStorageFull
+        eval_time: 24m
+        exp_alerts:
           - exp_labels: {severity: critical, job: bandratio}
             exp_annotations:
-              summary: A Bandratio process does not answer scrapes.
+              summary: The job storage is full, so new jobs are refused.
+      - {alertname: BandratioStorageFull, eval_time: 30m}
+
+  - name: the workers stall once, and then again and again
+    interval: 1m
+    input_series:
+      - series: bandratio_worker_restarts_total{job="bandratio"}
+        values: 0x35 1x9 2+1x5
+    alert_rule_test:
+      - {alertname: BandratioWorkersStalling, eval_time: 44m}
+      - alertname: BandratioWorkersStalling
+        eval_time: 48m
+        exp_alerts:
+          - exp_labels: {severity: warning, job: bandratio}
+            exp_annotations:
+              summary: Idle workers took no waiting job, and were started again, three or more times within 30 minutes.
 
   - name: a short outage passes and a long one does not
     interval: 1m

@@ -64,7 +64,9 @@ const readyTimeout = 2 * time.Second
 func (s *Server) ready(c *call) error {
 	ctx, cancel := context.WithTimeout(c.context(), readyTimeout)
 	defer cancel()
-	if err := s.config.Queue.Ping(ctx); err != nil {
+	if err := s.config.Queue.Ready(ctx); errors.Is(err, jobs.ErrStoreFull) {
+		return err
+	} else if err != nil {
 		return errors.Join(jobs.ErrUnavailable, err)
 	}
 	return s.health(c)

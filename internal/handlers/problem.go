@@ -48,7 +48,8 @@ const (
 	codeMediaType   fault.Code = "unsupported_media_type"
 	codeNoResult    fault.Code = "no_result"
 	codeQueueFull   fault.Code = "queue_full"
-	codeUnavailable fault.Code = "unavailable"
+	codeUnavailable fault.Code = jobs.CodeUnavailable
+	codeStorageFull fault.Code = jobs.CodeStorageFull
 	codeCancelled   fault.Code = "cancelled"
 	codeInternal    fault.Code = jobs.CodeInternal
 )
@@ -69,7 +70,7 @@ var statuses = map[fault.Code]int{
 	fault.TooLarge: http.StatusRequestEntityTooLarge, codeTimeout: http.StatusRequestEntityTooLarge,
 	codeNotFound: http.StatusNotFound, codeMethod: http.StatusMethodNotAllowed, codeNotAccepted: http.StatusNotAcceptable,
 	codeMediaType: http.StatusUnsupportedMediaType, codeNoResult: http.StatusConflict, codeQueueFull: http.StatusTooManyRequests,
-	codeUnavailable: http.StatusServiceUnavailable, codeCancelled: statusClientGone,
+	codeUnavailable: http.StatusServiceUnavailable, codeStorageFull: http.StatusServiceUnavailable, codeCancelled: statusClientGone,
 }
 
 func (p *problem) Error() string { return p.Detail }
@@ -121,6 +122,11 @@ func problemOf(err error) *problem {
 		return faultProblem(fault.At(codeKeyReused, fault.Place{Parameter: idempotencyHeader}, "was used for another request; give each request a key of its own"))
 	case errors.Is(err, jobs.ErrQueueFull):
 		return refuse(codeQueueFull, "the queue is full, and no job was made; try again later").retryIn(retryFullQueue)
+	case errors.Is(err, jobs.ErrStoreFull):
+		return refuse(codeStorageFull, "the job storage is full, and nothing was stored; DELETE jobs that you have fetched, "+
+			"or try again once some have ended or expired. If DELETE is refused too, the operator must free some of the disk").retryIn(jobs.RetryFull)
+	case errors.Is(err, jobs.ErrNeverFits):
+		return refuse(fault.TooLarge, "the request and its result would not fit in the job storage even if that were empty; send less, or raise -max-stored")
 	case errors.Is(err, jobs.ErrBadCursor):
 		return faultProblem(fault.BadParameter("cursor", "is not a cursor; give the next_cursor of the page before"))
 	case errors.Is(err, jobs.ErrBadText):

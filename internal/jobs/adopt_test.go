@@ -65,7 +65,7 @@ func testAdoptedDrain(t *testing.T, config Config) {
 	drain, endDrain := context.WithCancel(t.Context())
 	stopped := make(chan error)
 	go func() { stopped <- q.Stop(drain) }()
-	<-q.stopping
+	<-q.taking.Done()
 	close(quick.opened)
 	finish(t, q, finished.ID, Successful)
 	endDrain()

@@ -28,6 +28,8 @@ const (
 	// The pause between tries at a lost database doubles from firstRetry, so a blip costs little,
 	// to longestRetry, which bounds the delay once it is back.
 	firstRetry, longestRetry = 50 * time.Millisecond, 2 * time.Second
+	// reminder spaces the log's lines about one wait, since the log may be on the disk that is full.
+	reminder = time.Minute
 )
 
 // beatInterval also bounds how long a cancellation takes to reach the worker.
@@ -135,7 +137,7 @@ func (a *attempt) takeSlots(ctx context.Context, p *pool) (int64, error) {
 		return 0, err
 	}
 	slots := int64(1)
-	if made >= maxAttempts-1 {
+	if made > 0 && made >= a.queue.config.MaxAttempts-1 {
 		slots = p.size
 	}
 	return slots, p.slots.Acquire(ctx, slots)
@@ -150,11 +152,18 @@ func (a *attempt) produce(ctx context.Context, work Work) error {
 	if err == nil {
 		err = a.persist(ctx, func() error { return a.queue.succeed(ctx, a.ticket, result) })
 	}
-	if err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
-		return &Failure{Code: CodeTimeout, Detail: fmt.Sprintf(
-			"the job did not finish within the limit of %v; send a smaller one, or raise -job-timeout", limit)}
+	switch {
+	case err == nil || !errors.Is(ctx.Err(), context.DeadlineExceeded):
+		return err
+	case errors.Is(err, ErrStoreFull):
+		return &Failure{Code: CodeStorageFull, Detail: fmt.Sprintf(
+			"the job storage had no room for the result within the limit of %v; delete jobs that you have fetched, and send this one again", limit)}
+	case errors.Is(err, ErrUnavailable):
+		return &Failure{Code: CodeUnavailable, Detail: fmt.Sprintf(
+			"the server's storage could not be used until the limit of %v had passed; send the job again", limit)}
 	}
-	return err
+	return &Failure{Code: CodeTimeout, Detail: fmt.Sprintf(
+		"the job did not finish within the limit of %v; send a smaller one, or raise -job-timeout", limit)}
 }
 
 func (a *attempt) call(ctx context.Context, work Work, result io.Writer) (err error) {
@@ -192,16 +201,27 @@ func (a *attempt) record(ctx context.Context, failure *Failure) error {
 	})
 }
 
-// persist repeats a step while the database is unavailable, so that an outage costs neither work nor an attempt.
+// persist repeats a step while the database is unavailable or full, so that an outage costs neither work nor an attempt.
+// If ctx ends first, the error says what was waited for too.
 func (a *attempt) persist(ctx context.Context, step func() error) error {
+	var (
+		obstacle error
+		logged   time.Time
+	)
 	for delay := firstRetry; ; delay = min(2*delay, longestRetry) {
 		err := step()
-		if !errors.Is(err, ErrUnavailable) {
+		if !errors.Is(err, ErrUnavailable) && !errors.Is(err, ErrStoreFull) {
+			if err != nil && ctx.Err() != nil {
+				return errors.Join(err, obstacle)
+			}
 			return err
 		}
-		a.queue.config.Logger.Warn("a job is waiting for the store", "job", a.ticket.job, "error", err)
+		if obstacle = err; time.Since(logged) > reminder {
+			logged = time.Now()
+			a.queue.config.Logger.Warn("a job is waiting for the store", "job", a.ticket.job, "error", err)
+		}
 		if !pause(ctx, delay) {
-			return ctx.Err()
+			return errors.Join(ctx.Err(), obstacle)
 		}
 	}
 }

@@ -48,6 +48,13 @@ func (c *chunks) Write(data []byte) (int, error) {
 	return len(data), nil
 }
 
+func (c chunks) size() (bytes int64) {
+	for _, data := range c {
+		bytes += int64(len(data))
+	}
+	return bytes
+}
+
 // compress returns the stored form of what produce writes.
 func compress(produce func(io.Writer) error) (chunks, error) {
 	var stored chunks

@@ -5,9 +5,11 @@ import (
 	"database/sql"
 	"errors"
 	"fmt"
+	"log/slog"
 	"net/url"
 	"os"
 	"path/filepath"
+	"sync/atomic"
 	"time"
 
 	"github.com/jackc/pgx/v5/pgxpool"
@@ -15,7 +17,6 @@ import (
 	"github.com/riverqueue/river/riverdriver"
 	"github.com/riverqueue/river/riverdriver/riverdatabasesql"
 	"github.com/riverqueue/river/riverdriver/riversqlite"
-	_ "modernc.org/sqlite" // registers the driver
 )
 
 const (
@@ -33,8 +34,9 @@ const (
 	folderMode, fileMode = 0o700, 0o600
 	// busyTimeout, in milliseconds, waits for another process's lock for half of storeTimeout.
 	busyTimeout = "_pragma=busy_timeout(5000)"
-	// journalLimit cuts the write-ahead log back to 16 MiB, or it would keep the size of the largest job.
-	journalLimit = "_pragma=journal_size_limit(16777216)"
+	// fullSync makes macOS empty the drive's own cache, as fsync does elsewhere.
+	fullSync   = "_pragma=fullfsync(1)"
+	sqliteFile = "jobs.db"
 	// sqliteReaders lets polls pass a download. Reads are short, and each connection has its own cache.
 	sqliteReaders = 4
 )
@@ -54,9 +56,12 @@ const (
 type database struct {
 	name           string
 	postgres       bool
+	disk           disk        // SQLite's
+	behind         atomic.Bool // the disk was too full to migrate on
 	reader, writer *sql.DB
 	driver         riverdriver.Driver[*sql.Tx]
 	close          func()
+	logger         *slog.Logger
 }
 
 func openDatabase(config Config) (*database, error) {
@@ -71,7 +76,7 @@ func openSQLite(folder string) (*database, error) {
 	if folder == "" {
 		return nil, errors.New("the job store needs a data directory or a database URL")
 	}
-	path, err := filepath.Abs(filepath.Join(folder, "jobs.db"))
+	path, err := filepath.Abs(filepath.Join(folder, sqliteFile))
 	if err == nil {
 		err = os.MkdirAll(folder, folderMode)
 	}
@@ -82,36 +87,47 @@ func openSQLite(folder string) (*database, error) {
 	if file, err := os.OpenFile(path, os.O_CREATE|os.O_EXCL|os.O_WRONLY, fileMode); err == nil {
 		_ = file.Close()
 	}
-	open := func(options string) (*sql.DB, error) {
-		return sql.Open("sqlite", (&url.URL{Scheme: "file", Path: path, RawQuery: busyTimeout + "&" + options}).String())
-	}
-	reader, err := open("_pragma=query_only(1)")
+	reader, err := connectSQLite(path, "_pragma=query_only(1)")
 	if err != nil {
 		return nil, err
 	}
 	// synchronous(FULL) puts a commit on the disk before the client is told 202.
-	writer, err := open("_txlock=immediate&_pragma=synchronous(FULL)&_pragma=foreign_keys(1)&" + journalLimit)
+	// The log is cut back after a large write, or it would keep the size of the largest job.
+	writer, err := connectSQLite(path, fmt.Sprintf("_txlock=immediate&_pragma=synchronous(FULL)&_pragma=foreign_keys(1)"+
+		"&_pragma=wal_autocheckpoint(%d)&_pragma=journal_size_limit(%d)", logPages, logRoom))
 	if err != nil {
 		return nil, errors.Join(err, reader.Close())
 	}
 	writer.SetMaxOpenConns(1)
 	reader.SetMaxOpenConns(sqliteReaders)
 	reader.SetMaxIdleConns(sqliteReaders)
-	return &database{name: path, reader: reader, writer: writer, driver: riversqlite.New(writer), close: func() {
+	return &database{name: path, disk: disk(path), reader: reader, writer: writer, driver: riversqlite.New(writer), close: func() {
 		_, _ = reader.Close(), writer.Close()
 	}}, nil
 }
 
-func openPostgres(address string) (*database, error) {
+func connectSQLite(path, options string) (*sql.DB, error) {
+	return sql.Open("sqlite", (&url.URL{Scheme: "file", Path: path, RawQuery: busyTimeout + "&" + fullSync + "&" + options}).String())
+}
+
+func parsePostgres(address string) (*pgxpool.Config, error) {
 	config, err := pgxpool.ParseConfig(address)
 	if err != nil {
 		// The cause may quote the password.
 		return nil, errors.New("the database URL is not valid, or names a file that cannot be read; write postgres://user:password@host:5432/name")
 	}
-	conn := config.ConnConfig
-	if conn.ConnectTimeout == 0 {
-		conn.ConnectTimeout = connectTimeout
+	if config.ConnConfig.ConnectTimeout == 0 {
+		config.ConnConfig.ConnectTimeout = connectTimeout
 	}
+	return config, nil
+}
+
+func openPostgres(address string) (*database, error) {
+	config, err := parsePostgres(address)
+	if err != nil {
+		return nil, err
+	}
+	conn := config.ConnConfig
 	config.MinConns, config.MaxConns = 0, 1
 	listener, err := pgxpool.NewWithConfig(context.Background(), config)
 	if err != nil {
@@ -177,18 +193,21 @@ func (d *database) write(ctx context.Context, chunks int, statements func(contex
 	return classify(ctx, err)
 }
 
-// classify makes every error that is not one of the queue's answers, or the caller's own cancellation, ErrUnavailable.
+// classify makes every error that is not one of the queue's answers, a full disk or the caller's own cancellation, ErrUnavailable.
 func classify(ctx context.Context, err error) error {
 	if err == nil {
 		return nil
 	}
-	for _, answer := range []error{ErrNotFound, ErrNoResult, ErrKeyReused, ErrQueueFull, ErrUnavailable, errSuperseded} {
+	for _, answer := range []error{ErrNotFound, ErrNoResult, ErrKeyReused, ErrQueueFull, ErrStoreFull, ErrNeverFits, ErrUnavailable, errSuperseded} {
 		if errors.Is(err, answer) {
 			return err
 		}
 	}
 	if ctx.Err() != nil {
 		return ctx.Err()
+	}
+	if isDiskFull(err) {
+		return fmt.Errorf("%w: %s", errDiskFull, err.Error())
 	}
 	// The cause is not wrapped: our own deadline must not pass for the caller's.
 	return fmt.Errorf("%w: %s", ErrUnavailable, err.Error())

@@ -96,7 +96,7 @@ func (j *janitor) pulses(ctx context.Context) (pulses []pulse, err error) {
 }
 
 func (j *janitor) rescue(ctx context.Context, p pulse) error {
-	q, exhausted := j.queue, p.attempts >= maxAttempts
+	q, exhausted := j.queue, p.attempts >= j.queue.config.MaxAttempts
 	err := q.db.write(ctx, 0, func(ctx context.Context, tx *sql.Tx) error {
 		// This locks the row, unless the worker has beaten after all.
 		err := changeOne(ctx, tx, `UPDATE bandratio_job SET beats = beats + 1 WHERE id = $1 AND ticket = $2 AND beats = $3`, p.job, p.number, p.beats)
@@ -104,8 +104,7 @@ func (j *janitor) rescue(ctx context.Context, p pulse) error {
 			return err
 		}
 		if exhausted {
-			return q.fail(ctx, tx, p.ticket, &Failure{Code: CodeCrashed, Detail: fmt.Sprintf(
-				"the worker died in each of %d attempts at this job, perhaps for lack of memory; send a smaller one, or tell the operator", maxAttempts)})
+			return q.fail(ctx, tx, p.ticket, crashed(p.attempts))
 		}
 		return q.requeue(ctx, tx, p.ticket, 0)
 	})
@@ -118,6 +117,12 @@ func (j *janitor) rescue(ctx context.Context, p pulse) error {
 		q.ended(p.job, Failed)
 	}
 	return nil
+}
+
+// crashed claims no cause, since a worker that is killed leaves none.
+func crashed(attempts int) *Failure {
+	return &Failure{Code: CodeCrashed, Detail: fmt.Sprintf("the worker was killed or lost in every attempt at this job (%d, which is -max-attempts). "+
+		"The job need not be the cause, so send it again, with a new idempotency key if it had one. If that fails too, tell the operator", attempts)}
 }
 
 // sweep deletes expired jobs and spent tickets, a little at a time so that other writes get their turn.
@@ -133,13 +138,13 @@ func (j *janitor) sweep(ctx context.Context) error {
 	if err != nil || j.queue.db.postgres {
 		return err
 	}
-	return j.shrink(ctx)
+	return j.queue.db.shrink(ctx)
 }
 
 // drain repeats a statement until it matches no row.
 func (j *janitor) drain(ctx context.Context, statement string, args ...any) error {
 	for {
-		err := j.queue.db.write(ctx, 0, func(ctx context.Context, tx *sql.Tx) error { return changeOne(ctx, tx, statement, args...) })
+		err := j.queue.db.remove(ctx, func(ctx context.Context, tx *sql.Tx) error { return changeOne(ctx, tx, statement, args...) })
 		if errors.Is(err, errSuperseded) {
 			return nil
 		}
@@ -147,22 +152,4 @@ func (j *janitor) drain(ctx context.Context, statement string, args ...any) erro
 			return err
 		}
 	}
-}
-
-// shrink gives SQLite's free pages back to the file system.
-func (j *janitor) shrink(ctx context.Context) error {
-	const step = 2048 // pages: 8 MiB at a time, so that other writes get their turn
-	var free int
-	if err := j.queue.db.reader.QueryRowContext(ctx, `PRAGMA freelist_count`).Scan(&free); err != nil {
-		return err
-	}
-	for ; free > 0; free -= step {
-		// The pragma frees one page for each row that is read from it.
-		_, err := collect(ctx, j.queue.db.writer, func(scanner) (struct{}, error) { return struct{}{}, nil },
-			fmt.Sprintf(`PRAGMA incremental_vacuum(%d)`, step))
-		if err != nil {
-			return err
-		}
-	}
-	return nil
 }

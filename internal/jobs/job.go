@@ -75,9 +75,12 @@ func (f *Failure) Error() string { return f.Code + ": " + f.Detail }
 
 // The codes of the failures that the queue itself reports.
 const (
-	CodeTimeout  = "timeout"
-	CodeCrashed  = "crashed"
-	CodeInternal = "internal"
+	CodeTimeout     = "timeout"
+	CodeCrashed     = "crashed"
+	CodeInternal    = "internal"
+	CodeStorageFull = "storage_full"
+	CodeTooLarge    = "too_large"
+	CodeUnavailable = "unavailable"
 )
 
 // Every error of a Queue's job methods wraps one of these, or is that of the context.
@@ -86,6 +89,8 @@ var (
 	ErrNoResult    = errors.New("the job has no result")
 	ErrKeyReused   = errors.New("the idempotency key was used for another request")
 	ErrQueueFull   = errors.New("the queue is full")
+	ErrStoreFull   = errors.New("the job store is full")
+	ErrNeverFits   = errors.New("the job is too large for the store, even if that were empty")
 	ErrBadCursor   = errors.New("the cursor is not from a page of jobs")
 	ErrBadText     = fmt.Errorf("a label or idempotency key must be UTF-8 of at most %d bytes, with no NUL", maxTextBytes)
 	ErrUnavailable = errors.New("the job store is unavailable")

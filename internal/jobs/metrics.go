@@ -15,6 +15,10 @@ var (
 	runningMetric = prometheus.NewDesc("bandratio_jobs_running", "Jobs running, on all workers.", nil, nil)
 	oldestMetric  = prometheus.NewDesc("bandratio_queue_oldest_job_age_seconds", "Age of the oldest waiting job, or 0.", nil, nil)
 	limitMetric   = prometheus.NewDesc("bandratio_queue_depth_limit", "Waiting jobs at which this process refuses more.", nil, nil)
+
+	storedMetric      = prometheus.NewDesc("bandratio_stored_bytes", "Bytes that the stored jobs take.", nil, nil)
+	storedLimitMetric = prometheus.NewDesc("bandratio_stored_bytes_limit", "Bytes that they may take: the limit, or less if the disk has less.", nil, nil)
+	writableMetric    = prometheus.NewDesc("bandratio_job_store_writable", "Whether the job store has room for a new job.", nil, nil)
 )
 
 // scrapeTimeout is well under Prometheus's default of 10 s, so a lost database is reported instead of failing the scrape.
@@ -25,9 +29,9 @@ var durationBuckets = []float64{0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100, 300, 10
 
 // metrics counts what happens in this process.
 type metrics struct {
-	wait, run prometheus.Histogram
-	finished  *prometheus.CounterVec
-	rescued   prometheus.Counter
+	wait, run         prometheus.Histogram
+	finished          *prometheus.CounterVec
+	rescued, restarts prometheus.Counter
 }
 
 func newMetrics() metrics {
@@ -40,6 +44,8 @@ func newMetrics() metrics {
 			Name: "bandratio_jobs_finished_total", Help: "Jobs that this process ended, by status."}, []string{"status"}),
 		rescued: prometheus.NewCounter(prometheus.CounterOpts{
 			Name: "bandratio_jobs_rescued_total", Help: "Jobs that this process took from a silent worker."}),
+		restarts: prometheus.NewCounter(prometheus.CounterOpts{
+			Name: "bandratio_worker_restarts_total", Help: "Times that this process's workers had stalled, and were started again."}),
 	}
 	for _, status := range []Status{Successful, Failed, Dismissed} {
 		m.finished.WithLabelValues(string(status))
@@ -48,12 +54,14 @@ func newMetrics() metrics {
 }
 
 func (m metrics) collectors() []prometheus.Collector {
-	return []prometheus.Collector{m.wait, m.run, m.finished, m.rescued}
+	return []prometheus.Collector{m.wait, m.run, m.finished, m.rescued, m.restarts}
 }
 
 // Describe is part of prometheus.Collector.
 func (q *Queue) Describe(out chan<- *prometheus.Desc) {
-	for _, description := range []*prometheus.Desc{upMetric, depthMetric, runningMetric, oldestMetric, limitMetric} {
+	for _, description := range []*prometheus.Desc{
+		upMetric, depthMetric, runningMetric, oldestMetric, limitMetric, storedMetric, storedLimitMetric, writableMetric,
+	} {
 		out <- description
 	}
 	for _, collector := range q.metrics.collectors() {
@@ -79,10 +87,21 @@ func (q *Queue) Collect(out chan<- prometheus.Metric) {
 	)
 	err := q.db.reader.QueryRowContext(ctx, `SELECT count(*), min(created), (SELECT count(*) FROM bandratio_job WHERE status = 'running')
 		FROM bandratio_job WHERE status = 'accepted'`).Scan(&waiting, &oldest, &running)
+	var u usage
+	if err == nil {
+		u, err = q.readUsage(ctx)
+	}
+	writable := 0.0
+	if err == nil && q.writable(u) == nil {
+		writable = 1
+	}
+	gauge(writableMetric, writable)
 	if err != nil {
 		gauge(upMetric, 0)
 		return
 	}
+	gauge(storedMetric, float64(u.stored))
+	gauge(storedLimitMetric, float64(u.limit()))
 	age := 0.0
 	if oldest.Valid {
 		age = max(0, time.Since(time.UnixMicro(oldest.Int64)).Seconds())

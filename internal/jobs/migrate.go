@@ -5,7 +5,6 @@ import (
 	_ "embed"
 	"errors"
 	"fmt"
-	"log/slog"
 	"math/rand/v2"
 	"strings"
 	"time"
@@ -16,11 +15,18 @@ import (
 //go:embed migrations/001_jobs.sql
 var createJobs string
 
+//go:embed migrations/003_room.sql
+var addRoom string
+
+//go:embed migrations/003_room_postgres.sql
+var countStored string
+
 // migrations[i] takes the schema from version i to i+1. Raising riverVersion needs a new entry too,
 // even an empty one: the version is what tells older builds to keep out, and newer ones to migrate.
-var migrations = []string{
-	createJobs,
-	"", // results are stored as BRR2
+var migrations = []struct{ both, postgres string }{
+	{both: createJobs},
+	{}, // results are stored as BRR2
+	{both: addRoom, postgres: countStored},
 }
 
 const (
@@ -36,21 +42,54 @@ const (
 	migrationJitter = 100 * time.Millisecond
 )
 
-// migrate brings the schema up to date. It writes nothing to one that is current, or newer.
-func (d *database) migrate(ctx context.Context, logger *slog.Logger) error {
+// prepare migrates the schema. On a disk that is too full for that, SQLite opens all the same: in every schema so far,
+// jobs can be read and deleted, and nothing is stored before catchUp.
+func (d *database) prepare(ctx context.Context) error {
+	err := d.urgently(ctx, func() error { return d.migrate(ctx) })
 	if d.postgres {
-		return d.migratePostgres(ctx, logger)
+		return err
+	}
+	if isDiskFull(err) {
+		if version, _ := d.version(ctx); version == 0 {
+			return fmt.Errorf("the disk is full, or refuses writes (%w); free %d MiB there", err, 2*leastReserve>>20)
+		}
+		d.logger.Error("the disk is too full to migrate the job store, which takes no jobs until some are deleted", "error", err)
+		d.behind.Store(true)
+	} else if err != nil {
+		return err
+	}
+	// A copy that another program made may have lost the mode.
+	if err := d.urgently(ctx, func() error { _, err := d.writer.ExecContext(ctx, `PRAGMA journal_mode = WAL`); return err }); err != nil {
+		return err
+	}
+	if err := d.fillReserve(ctx); err != nil {
+		d.logger.Warn("no room is held for deleting jobs on a full disk", "error", err)
+	}
+	return nil
+}
+
+// catchUp tries the migration that a full disk prevented.
+func (d *database) catchUp(ctx context.Context) {
+	if d.behind.Load() && d.urgently(ctx, func() error { return d.migrate(ctx) }) == nil {
+		d.behind.Store(false)
+	}
+}
+
+// migrate brings the schema up to date. It writes nothing to one that is current, or newer.
+func (d *database) migrate(ctx context.Context) error {
+	if d.postgres {
+		return d.migratePostgres(ctx)
 	}
 	// SQLite has no lock that spans transactions. A process that loses a race to migrate looks again.
 	for try := 1; ; try++ {
-		err := d.migrateAlone(ctx, logger)
-		if err == nil || errors.Is(err, ErrNewerSchema) || try == migrationTries || !pause(ctx, time.Duration(try)*rand.N(migrationJitter)) {
+		err := d.migrateAlone(ctx)
+		if err == nil || errors.Is(err, ErrNewerSchema) || isDiskFull(err) || try == migrationTries || !pause(ctx, time.Duration(try)*rand.N(migrationJitter)) {
 			return err
 		}
 	}
 }
 
-func (d *database) migratePostgres(ctx context.Context, logger *slog.Logger) error {
+func (d *database) migratePostgres(ctx context.Context) error {
 	lock, err := d.writer.BeginTx(ctx, nil)
 	if err != nil {
 		return err
@@ -59,10 +98,10 @@ func (d *database) migratePostgres(ctx context.Context, logger *slog.Logger) err
 	if _, err := lock.ExecContext(ctx, `SELECT pg_advisory_xact_lock($1)`, int64(migrationLock)); err != nil {
 		return err
 	}
-	return d.migrateAlone(ctx, logger)
+	return d.migrateAlone(ctx)
 }
 
-func (d *database) migrateAlone(ctx context.Context, logger *slog.Logger) error {
+func (d *database) migrateAlone(ctx context.Context) error {
 	version, err := d.version(ctx)
 	if err != nil || version == len(migrations) {
 		return err
@@ -71,13 +110,13 @@ func (d *database) migrateAlone(ctx context.Context, logger *slog.Logger) error 
 		return fmt.Errorf("%w (its schema is %d and this build's is %d); run that version, or restore a backup",
 			ErrNewerSchema, version, len(migrations))
 	}
-	if !d.postgres {
-		// Both settings stay with the file.
+	if !d.postgres && version == 0 {
+		// The first setting stays with the file, and must come before all else.
 		if _, err := d.writer.ExecContext(ctx, `PRAGMA auto_vacuum = INCREMENTAL; PRAGMA journal_mode = WAL`); err != nil {
 			return err
 		}
 	}
-	migrator, err := rivermigrate.New(d.driver, &rivermigrate.Config{Logger: logger})
+	migrator, err := rivermigrate.New(d.driver, &rivermigrate.Config{Logger: riverLogger(d.logger)})
 	if err != nil {
 		return err
 	}
@@ -109,7 +148,10 @@ func (d *database) apply(ctx context.Context, from int) error {
 	}
 	script := `CREATE TABLE IF NOT EXISTS bandratio_schema (version integer PRIMARY KEY);`
 	for i := from; i < len(migrations); i++ {
-		script += fmt.Sprintf("INSERT INTO bandratio_schema VALUES (%d);\n%s", i+1, types.Replace(migrations[i]))
+		script += fmt.Sprintf("INSERT INTO bandratio_schema VALUES (%d);\n%s", i+1, types.Replace(migrations[i].both))
+		if d.postgres {
+			script += migrations[i].postgres
+		}
 	}
 	tx, err := d.writer.BeginTx(ctx, nil)
 	if err != nil {

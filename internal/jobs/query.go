@@ -200,7 +200,7 @@ func (q *Queue) Request(ctx context.Context, owner, id string) (Request, error) 
 // Dismiss cancels a job that has not ended, and deletes its request and result. The job stays until it expires.
 func (q *Queue) Dismiss(ctx context.Context, owner, id string) (job Job, err error) {
 	var before Job
-	err = q.db.write(ctx, 0, func(ctx context.Context, tx *sql.Tx) (err error) {
+	err = q.db.remove(ctx, func(ctx context.Context, tx *sql.Tx) (err error) {
 		if before, err = findByID(ctx, tx, owner, id); err != nil {
 			return err
 		}
@@ -218,6 +218,7 @@ func (q *Queue) Dismiss(ctx context.Context, owner, id string) (job Job, err err
 	if err != nil {
 		return Job{}, err
 	}
+	q.noteDeletion()
 	if !before.Status.Done() {
 		q.ended(id, Dismissed)
 	}

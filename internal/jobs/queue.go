@@ -19,6 +19,8 @@ import (
 // Defaults for the zero fields of a Config.
 const (
 	DefaultMaxQueued   = 1000
+	DefaultMaxAttempts = 3        // the last runs alone, so a job survives two crashes that may have been its neighbours'
+	DefaultMaxStored   = 64 << 30 // for PostgreSQL, whose disk cannot be seen; SQLite's default is what its disk allows
 	DefaultRetention   = 7 * 24 * time.Hour
 	DefaultJobTimeout  = time.Hour
 	DefaultRescueAfter = 15 * time.Second // longer than storeTimeout, so one beat that hangs is not a death
@@ -29,6 +31,8 @@ type Config struct {
 	DataDir     string        // holds the SQLite database; unused with a DatabaseURL
 	DatabaseURL string        // of PostgreSQL
 	MaxQueued   int           // jobs that may wait to start
+	MaxAttempts int           // starts of a job whose worker does not live to tell how it went
+	MaxStored   int64         // bytes
 	Retention   time.Duration // of a job after it ends
 	JobTimeout  time.Duration // of one attempt
 	RescueAfter time.Duration // of silence from a job's worker, before the job runs again
@@ -43,22 +47,24 @@ type Queue struct {
 	tickets *river.Client[*sql.Tx] // inserts only
 	metrics metrics
 	changed signal // a job ended in this process
+	refused atomic.Pointer[refused]
 
 	waitsEnded chan struct{}
 	endWaits   func()
 	janitor    *janitor
 
-	busy      tally           // the pool, and each adopted job
+	busy      tally           // the pool, and each attempt
 	attempts  context.Context // ends when running jobs must go back to the queue
 	interrupt context.CancelFunc
-	stopping  chan struct{} // closed when the pool must take no more tickets
-	stop      func()
+	taking    context.Context // ends when the pool must take no more tickets
+	stop      context.CancelFunc
 	stuck     atomic.Bool // a Stop has given up on its workers, so Close does not wait for them again
 }
 
 // Open connects to the database, and creates or migrates its tables. The queue runs no job until Start.
 func Open(ctx context.Context, config Config) (*Queue, error) {
 	config.MaxQueued = cmp.Or(config.MaxQueued, DefaultMaxQueued)
+	config.MaxAttempts = cmp.Or(config.MaxAttempts, DefaultMaxAttempts)
 	config.Retention = cmp.Or(config.Retention, DefaultRetention)
 	config.JobTimeout = cmp.Or(config.JobTimeout, DefaultJobTimeout)
 	config.RescueAfter = cmp.Or(config.RescueAfter, DefaultRescueAfter)
@@ -68,11 +74,12 @@ func Open(ctx context.Context, config Config) (*Queue, error) {
 	if err != nil {
 		return nil, err
 	}
-	q := &Queue{config: config, db: db, metrics: newMetrics(), waitsEnded: make(chan struct{}), stopping: make(chan struct{})}
+	db.logger = config.Logger
+	q := &Queue{config: config, db: db, metrics: newMetrics(), waitsEnded: make(chan struct{})}
 	q.endWaits = sync.OnceFunc(func() { close(q.waitsEnded) })
-	q.stop = sync.OnceFunc(func() { close(q.stopping) })
+	q.taking, q.stop = context.WithCancel(context.Background())
 	q.attempts, q.interrupt = context.WithCancel(context.Background())
-	if err = db.migrate(ctx, riverLogger(config.Logger)); err == nil {
+	if err = db.prepare(ctx); err == nil {
 		q.tickets, err = river.NewClient(db.driver, riverConfig(config.Logger))
 	}
 	if err != nil {
@@ -85,14 +92,6 @@ func Open(ctx context.Context, config Config) (*Queue, error) {
 
 // Store names the database, without its password.
 func (q *Queue) Store() string { return q.db.name }
-
-// Ping reports whether the database answers.
-func (q *Queue) Ping(ctx context.Context) error {
-	return q.db.read(ctx, func(ctx context.Context, db *sql.DB) error {
-		var version int
-		return db.QueryRowContext(ctx, selectVersion).Scan(&version)
-	})
-}
 
 // EndWaits makes every Wait, now and later, return at once, so that a stopping server can answer its clients.
 func (q *Queue) EndWaits() { q.endWaits() }

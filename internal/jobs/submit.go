@@ -57,6 +57,23 @@ func (q *Queue) store(ctx context.Context, s Submission, status Status) (Job, er
 	if err != nil {
 		return Job{}, err
 	}
+	job, err = q.commit(ctx, s, fingerprint, status, request)
+	q.noteSubmission(request.size(), err)
+	return job, err
+}
+
+// commit stores a job if there is room. It looks before it takes the lock, so that a refusal costs no write.
+func (q *Queue) commit(ctx context.Context, s Submission, fingerprint []byte, status Status, request chunks) (job Job, err error) {
+	u, err := q.readUsage(ctx)
+	if err == nil {
+		err = u.admits(request.size())
+	}
+	if err == nil {
+		err = q.db.makeRoom(ctx, request.size())
+	}
+	if err != nil {
+		return Job{}, err
+	}
 	err = q.db.write(ctx, len(request), func(ctx context.Context, tx *sql.Tx) (err error) {
 		if q.db.postgres {
 			if _, err := tx.ExecContext(ctx, `SELECT pg_advisory_xact_lock($1)`, int64(submitLock)); err != nil {
@@ -66,10 +83,16 @@ func (q *Queue) store(ctx context.Context, s Submission, status Status) (Job, er
 		if job, err = q.admit(ctx, tx, s, fingerprint, status); err != nil || job.ID != "" {
 			return err
 		}
-		if job, err = q.insert(ctx, tx, s, fingerprint, status); err != nil {
+		if u, err = q.usage(ctx, tx); err != nil {
 			return err
 		}
-		return request.insert(ctx, tx, job.ID, requestPart)
+		if err := u.admits(request.size()); err != nil {
+			return err
+		}
+		if job, err = q.insert(ctx, tx, s, fingerprint, status, u.resultRoom(request.size())); err != nil {
+			return err
+		}
+		return q.put(ctx, tx, job.ID, requestPart, request)
 	})
 	if err != nil {
 		return Job{}, err
@@ -108,7 +131,7 @@ func findByKey(ctx context.Context, db querier, s Submission, fingerprint []byte
 	return found.Job, err
 }
 
-func (q *Queue) insert(ctx context.Context, tx *sql.Tx, s Submission, fingerprint []byte, status Status) (job Job, err error) {
+func (q *Queue) insert(ctx context.Context, tx *sql.Tx, s Submission, fingerprint []byte, status Status, resultRoom int64) (job Job, err error) {
 	created := now()
 	job = Job{ID: strings.ToLower(rand.Text()), Status: status, Label: s.Label, Created: time.UnixMicro(created).UTC()}
 	key := sql.NullString{String: s.IdempotencyKey, Valid: s.IdempotencyKey != ""}
@@ -125,8 +148,10 @@ func (q *Queue) insert(ctx context.Context, tx *sql.Tx, s Submission, fingerprin
 	} else if ticket, err = q.issueTicket(ctx, tx, job.ID, newPriority); err != nil {
 		return Job{}, err
 	}
-	_, err = tx.ExecContext(ctx, `INSERT INTO bandratio_job (id, owner, label, idempotency_key, fingerprint, status, ticket, created, attempts, started)
-		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10)`, job.ID, s.Owner, s.Label, key, fingerprint, status, ticket, created, job.Attempts, started)
+	_, err = tx.ExecContext(ctx, `INSERT INTO bandratio_job
+		(id, owner, label, idempotency_key, fingerprint, status, ticket, created, attempts, started, result_room)
+		VALUES ($1, $2, $3, $4, $5, $6, $7, $8, $9, $10, $11)`,
+		job.ID, s.Owner, s.Label, key, fingerprint, status, ticket, created, job.Attempts, started, resultRoom)
 	return job, err
 }
 

@@ -10,10 +10,6 @@ import (
 	"github.com/riverqueue/river"
 )
 
-// maxAttempts is how often a job may start without its worker living to tell how it went.
-// The last runs alone, so a job survives two crashes that may have been its neighbours'.
-const maxAttempts = 3
-
 // ticket is the right to make one attempt at a job. Its number is the id of a River job.
 type ticket struct {
 	job    string
@@ -83,6 +79,9 @@ func (q *Queue) beat(ctx context.Context, t ticket, progress float64) error {
 
 // succeed stores the result and ends the job, in one transaction.
 func (q *Queue) succeed(ctx context.Context, t ticket, result chunks) error {
+	if err := q.roomForResult(ctx, result.size()); err != nil {
+		return err
+	}
 	return q.db.write(ctx, len(result), func(ctx context.Context, tx *sql.Tx) error {
 		finished, expires := q.endTimes()
 		err := changeOne(ctx, tx, `UPDATE bandratio_job SET status = 'successful', ticket = NULL, progress = 1, finished = $3, expires = $4
@@ -90,7 +89,7 @@ func (q *Queue) succeed(ctx context.Context, t ticket, result chunks) error {
 		if err != nil {
 			return err
 		}
-		return result.insert(ctx, tx, t.job, resultPart)
+		return q.put(ctx, tx, t.job, resultPart, result)
 	})
 }
 

@@ -10,6 +10,9 @@ import (
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"github.com/prometheus/client_golang/prometheus/testutil"
+	"golang.org/x/sync/semaphore"
 )
 
 // testCancellation dismisses from another process than the worker's.
@@ -70,7 +73,7 @@ func testDrain(t *testing.T, config Config) {
 	receive(t, g.entered)
 	stopped := make(chan error)
 	go func() { stopped <- q.Stop(t.Context()) }()
-	<-q.stopping
+	<-q.taking.Done()
 	close(g.opened)
 	if err := receive(t, stopped); err != nil || must(q.Get(t.Context(), "", id)).Status != Successful {
 		t.Errorf("Stop returned %v before the job had finished", err)
@@ -81,7 +84,7 @@ func testDrain(t *testing.T, config Config) {
 func testRequeue(t *testing.T, config Config) {
 	api := open(t, config)
 	id, behind := submit(t, api, "a"), submit(t, api, "b")
-	for range maxAttempts + 1 {
+	for range DefaultMaxAttempts + 1 {
 		g := newGate()
 		worker := work(t, config, 1, g.run)
 		if receive(t, g.entered) != id {
@@ -142,22 +145,62 @@ func testLiveWorkerKeepsItsJob(t *testing.T, config Config) {
 	g := newGate()
 	q := work(t, config, 1, g.run)
 	running, waiting := submit(t, q, "a"), submit(t, q, "b")
-	eventually(t, "the job has run for twice the rescue time", func() bool { return count(t, q, "bandratio_job WHERE beats > 20") == 1 })
+	eventually(t, "the job has run for twice the rescue time", func() bool { return count(t, q, "bandratio_job WHERE beats > 25") == 1 })
 	close(g.opened)
 	if finish(t, q, running, Successful).Attempts != 1 || finish(t, q, waiting, Successful).Attempts != 1 || count(t, q, "river_job") != 2 {
 		t.Error("a job that was running or waiting was rescued")
 	}
+	if testutil.ToFloat64(q.metrics.restarts) != 0 {
+		t.Error("a busy pool was taken for a stalled one")
+	}
 }
 
-func testThreeAttempts(t *testing.T, config Config) {
+func testAttempts(t *testing.T, config Config) {
 	config.RescueAfter = 200 * time.Millisecond
-	q := open(t, config)
-	id := submit(t, q, "a")
-	for range 3 {
-		takeAndDie(t, q, id, true)
+	for limit, want := range map[int]int{0: 3, 1: 1, 4: 4} {
+		config.MaxAttempts = limit
+		q := open(t, config)
+		id := submit(t, q, "a")
+		for range want {
+			takeAndDie(t, q, id, true)
+		}
+		job := finish(t, q, id, Failed)
+		if job.Failure.Code != CodeCrashed || job.Attempts != want || !strings.Contains(job.Failure.Detail, fmt.Sprintf("(%d,", want)) {
+			t.Errorf("the job is %+v: %v", job, job.Failure)
+		}
+		must(0, q.Close())
 	}
-	if job := finish(t, q, id, Failed); job.Failure.Code != CodeCrashed || job.Attempts != 3 {
-		t.Errorf("the job is %+v: %v", job, job.Failure)
+
+	// A first attempt is under no suspicion, even if it is also the last.
+	config.MaxAttempts, config.RescueAfter = 1, 0
+	g := newGate()
+	q := work(t, config, 2, g.run)
+	submit(t, q, "a")
+	submit(t, q, "b")
+	receive(t, g.entered)
+	receive(t, g.entered)
+}
+
+// testStalledPool stops River behind the pool's back, beside a running job.
+func testStalledPool(t *testing.T, config Config) {
+	config.RescueAfter = 2 * time.Second
+	q, g := open(t, config), newGate()
+	p := &pool{queue: q, run: g.run, size: 2, slots: semaphore.NewWeighted(2)}
+	client := must(p.newClient())
+	q.busy.add(1)
+	go p.serve(client)
+	first := submit(t, q, "a")
+	receive(t, g.entered)
+	ended, end := context.WithCancel(t.Context())
+	end()
+	_ = client.Stop(ended) // it fetches no more, and waits for the job
+	second := submit(t, q, "b")
+	if receive(t, g.entered) != second || testutil.ToFloat64(q.metrics.restarts) == 0 {
+		t.Error("the waiting job did not start by a restart")
+	}
+	close(g.opened)
+	if finish(t, q, first, Successful).Attempts != 1 {
+		t.Error("the restart cost the running job its attempt")
 	}
 }
 
