@@ -194,9 +194,9 @@ func (p *Plan) tooLarge(outputs int, limit int64) error {
 	if fewer := int(float64(outputs) * (room - ofData) / (needed - ofData)); problem.PredictAt != nil && fewer > 0 {
 		return &spec.LimitError{Field: "/predict_at", Detail: opening + "; " + spec.Either(fmt.Sprintf("ask for about %d locations at a time", fewer), problem.ToAskLess())}
 	}
-	advice := spec.Either(problem.ToShrink(100*room/needed), problem.ToAskLess())
+	advice := problem.ToShrink(100*room/needed, outputs, problem.ToAskLess())
 	if ofData > room && !problem.Unbinned() && problem.FirstJoint() == "" {
-		advice = problem.ToShrink(100*room/needed) + ", since the data itself takes the memory, however little is reported"
+		advice = problem.ToShrink(100*room/needed, outputs) + ", since the data itself takes the memory, however little is reported"
 	}
 	return &spec.LimitError{Field: problem.DataField(), Detail: opening + "; " + advice}
 }

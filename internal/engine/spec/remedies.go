@@ -119,8 +119,10 @@ func (p *Problem) ToConditional() string {
 
 // ToPermanental chooses the permanental model, which takes no background for a ratio.
 func (p *Problem) ToPermanental() string {
-	return When(p.Model != Permanental && (p.Denominator == nil || !p.HasBackground()),
-		without("set model to permanental", strings.ReplaceAll(strings.TrimPrefix(p.FirstAdaptive(), "/"), "/", ".")))
+	k := cmp.Or(p.Kernel, &Kernel{})
+	return When(p.Model != Permanental && (p.Denominator == nil || !p.HasBackground()), without("set model to permanental",
+		When(*cmp.Or(p.Adaptive, new(false)), "adaptive"), When(p.Patches != nil, "patches"), When(p.Mixture != nil, "mixture"),
+		When(k.GuideScale != nil, "guide_scale"), When(k.Warp != nil, "warp")))
 }
 
 // ToPointwise fits each bin alone, which answers nothing about events or other places.
@@ -159,13 +161,15 @@ func (p *Problem) ToSolveExactly() string {
 // ToWiden puts more counts in each bin.
 func (p *Problem) ToWiden() string { return When(!p.Unbinned(), "use wider bins") }
 
-// ToShrink keeps about so many per cent of the data. With events the window's nodes and reported places may take most of the room.
-func (p *Problem) ToShrink(percent float64) string {
+// ToShrink offers to keep about so many per cent of the data, and then any other remedies. With few events, the
+// default grid of so many outputs may take most of the room.
+func (p *Problem) ToShrink(percent float64, outputs int, others ...string) string {
 	share := strconv.Itoa(int(max(1, percent))) + "%"
+	own := []string{"send about " + share + " as many points, by wider bins or a smaller region"}
 	if p.Unbinned() {
-		return Either("fit about "+share+" of the window at a time", When(p.PredictAt == nil, "give a few places in predict_at"), "bin the events")
+		own = []string{When(p.PredictAt == nil && outputs > p.Points(), "give a few places in predict_at"), "fit about " + share + " of the window at a time", "bin the events"}
 	}
-	return "send about " + share + " as many points, by wider bins or a smaller region"
+	return Either(append(own, others...)...)
 }
 
 // ToAskLess drops what is reported beside the main columns.

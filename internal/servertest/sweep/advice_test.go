@@ -75,14 +75,15 @@ func adviceTo(t *testing.T, r *sweep.Request) (texts []string) {
 	return texts
 }
 
-func TestAdviceFitsTheRequest(t *testing.T) {
+// expectFit holds each text that a request gets to the misfits, and returns the number of those that were ever met.
+func expectFit(t *testing.T, seeds uint64, largest int, textsFor func(*testing.T, *sweep.Request) []string) int {
 	patterns, given := map[string]*regexp.Regexp{}, map[string]bool{}
 	for words := range misfits {
 		patterns[words] = regexp.MustCompile("(?i)" + words)
 	}
-	for seed := range uint64(160) {
-		r := sweep.Draw(seed, 60)
-		for _, text := range adviceTo(t, r) {
+	for seed := range seeds {
+		r := sweep.Draw(seed, largest)
+		for _, text := range textsFor(t, r) {
 			for words, misfit := range misfits {
 				if !patterns[words].MatchString(text) {
 					continue
@@ -94,8 +95,47 @@ func TestAdviceFitsTheRequest(t *testing.T) {
 			expectLegalIfFollowed(t, *r, text)
 		}
 	}
-	if len(given) < len(misfits)/2 {
-		t.Errorf("only this advice was ever given: %v", given)
+	return len(given)
+}
+
+func TestWarningsAndRefusalsFitTheRequest(t *testing.T) {
+	if met := expectFit(t, 100, 60, adviceTo); met < len(misfits)/3 {
+		t.Errorf("only %d kinds of advice were given", met)
+	}
+}
+
+// Many warnings are too rare to come up in a few fits, so this asks for every remedy that any of them may offer.
+func TestEveryRemedyFitsTheRequest(t *testing.T) {
+	met := expectFit(t, 100, 10, func(t *testing.T, r *sweep.Request) []string {
+		plan, err := prepare(service.Service{}, r)
+		if err != nil {
+			t.Fatal(err)
+		}
+		p := plan.Request.Problem
+		if r.Has("pointwise") {
+			return []string{p.ToSmooth(), p.ToAskLess(), p.ToShrink(50, 4096)}
+		}
+		return []string{
+			p.ToTune(), p.ToChangeGamma("lower"), p.ToLengthen(), p.ToUnshare(), p.ToAdapt(), p.ToSolveExactly(),
+			p.ToConditional(), p.ToPermanental(), p.ToPointwise(), p.ToWiden(), p.ToShrink(50, 4096), p.ToAskLess(),
+		}
+	})
+	if met < len(misfits)/2 {
+		t.Errorf("only %d kinds of advice were given", met)
+	}
+}
+
+func TestOnlyAFitThatIsNotTunedIsToldToTune(t *testing.T) {
+	const farAway = `"counts": [2, 3, 2, 4, 3, 4, 3, 2], "locations": {"grid": {"shape": [8]}}, "predict_at": {"x": [5000]}, "mean": 2.5, "mean_sd": 0`
+	for options, want := range map[string]string{
+		`"kernel": {"scale": 4}`:               "lengthen the scale, set tune to true and leave out mean and mean_sd, or",
+		`"kernel": {"scale": 4}, "tune": true`: "lengthen the scale, leave out mean, mean_sd and the scale so that more is tuned, or",
+		`"model": "permanental"`:               "Add data, leave out mean and mean_sd so that more is tuned, or",
+	} {
+		r := &sweep.Request{Features: []string{"intensity", "body=json"}, Body: []byte("{" + farAway + ", " + options + "}")}
+		if got := strings.Join(adviceTo(t, r), " "); !strings.Contains(got, want) {
+			t.Errorf("with %s the advice is: %s", options, got)
+		}
 	}
 }
 
@@ -123,6 +163,9 @@ func expectLegalIfFollowed(t *testing.T, r sweep.Request, text string) {
 			}
 		}
 		for _, name := range gone {
+			if name == "guide_scale" || name == "warp" { // which are in the kernel
+				return
+			}
 			delete(fields, name)
 		}
 		if fields[match[1]] = []byte(match[2]); match[2] != "true" {

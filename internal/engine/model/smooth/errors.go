@@ -47,7 +47,7 @@ func (s *Setting) tooLarge(large *solver.TooLarge) error {
 		fewer := pointsMargin * float64(s.Outputs()) * limit / (large.Needed.Bytes + limit - s.memory()) // the summaries need the rest
 		field, advice = "/predict_at", fmt.Sprintf("ask for about %.0f locations at a time", max(1, fewer))
 	case large.Other.Name == "":
-		field, advice = p.DataField(), spec.Either(spec.When(s.Unbinned(), p.ToLengthen()), p.ToShrink(100*pointsMargin*fits))
+		field, advice = p.DataField(), p.ToShrink(100*pointsMargin*fits, s.Outputs(), spec.When(s.Unbinned(), p.ToLengthen()))
 	}
 	return &spec.LimitError{Field: field, Detail: fmt.Sprintf("%v and the limit is %d MiB; %s", large, s.limits.Memory>>20, advice)}
 }
