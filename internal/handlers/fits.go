@@ -52,7 +52,7 @@ func (s *Server) fit(c *call) error {
 			return err
 		}
 		var adopted bool
-		if job, adopted = fit.overrun(c, s.grace(began, prefer), submission); !adopted {
+		if job, adopted = fit.overrun(c, s.grace(c, began), submission); !adopted {
 			return fit.reply(c, form)
 		}
 		if prefer = (preference{}); body.Held() < body.Size() { // the columns that a result carries are read from the file

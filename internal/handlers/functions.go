@@ -10,18 +10,9 @@ import (
 	"bandratio/internal/service/functions"
 )
 
-const (
-	// syncStretch times -sync-cost is allowed to work that cannot become a job. It leaves room, within twice
-	// -sync-cost, for an error in its price.
-	syncStretch = 1.5
-	// leastPatience keeps small requests working on a server whose -sync-cost is tiny, to make every fit a job.
-	leastPatience = 100 * time.Millisecond
-)
-
-// patience is how long the caller may be kept waiting for work that cannot become a job.
+// patience is how long the caller may be kept waiting.
 func (s *Server) patience(c *call) time.Duration {
-	unasked := min(syncStretch*s.config.SyncSeconds, math.MaxInt32) // within a Duration
-	return max(leastPatience, time.Duration(unasked*float64(time.Second)), readPreference(c.request).wait)
+	return max(s.config.Patience, readPreference(c.request).wait)
 }
 
 // allowLonger says how to be allowed work of so many seconds.

@@ -16,13 +16,9 @@ import (
 )
 
 // grace is how much longer a request, whose body arrived at began, waits for a fit that was expected to be quick.
-func (s *Server) grace(began time.Time, prefer preference) time.Duration {
-	// In units of SyncSeconds. The first leaves time to answer within two. The second gives a quick fit of a file that was slow to read its chance.
-	const overrun, least = 1.5, 0.5
-	seconds := func(share float64) time.Duration {
-		return time.Duration(share * s.config.SyncSeconds * float64(time.Second))
-	}
-	return max(max(seconds(overrun), prefer.wait)-time.Since(began), seconds(least))
+func (s *Server) grace(c *call, began time.Time) time.Duration {
+	const leastShare = 3 // so that a quick fit of a file that was slow to read still has its chance
+	return max(s.patience(c)-time.Since(began), s.config.Patience/leastShare)
 }
 
 // runningFit was started for a request, and may outlive it as a job. Either reply or the job must take its outcome.

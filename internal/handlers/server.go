@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"net/http"
 	"strings"
 	"time"
@@ -28,6 +29,13 @@ import (
 // DefaultSyncSeconds is as long as a client is kept waiting unasked: well within any client's or proxy's timeout.
 const DefaultSyncSeconds = 2.0
 
+const (
+	// syncStretch times SyncSeconds is allowed to work that was priced within them. It leaves time to answer within twice as long.
+	syncStretch = 1.5
+	// leastPatience keeps small requests working on a server whose SyncSeconds are tiny, to make every fit a job.
+	leastPatience = 100 * time.Millisecond
+)
+
 // Config sets up a Server. Queue and Guard are required.
 type Config struct {
 	Queue *jobs.Queue
@@ -36,6 +44,7 @@ type Config struct {
 	Limits      spec.Limits
 	MaxDepth    int           // of JSON objects and arrays
 	SyncSeconds float64       // a fit that is estimated to take longer becomes a job
+	Patience    time.Duration // a fit that has run so long becomes one too; by default, a little over SyncSeconds
 	JobTimeout  time.Duration // bounds the work that is done without a job; zero is no limit
 	Version     string
 	Logger      *slog.Logger
@@ -61,6 +70,8 @@ func New(config Config) (*Server, error) {
 		return nil, errors.New("handlers need a queue and a guard")
 	}
 	config.MaxDepth, config.SyncSeconds = cmp.Or(config.MaxDepth, service.DefaultMaxDepth), cmp.Or(config.SyncSeconds, DefaultSyncSeconds)
+	stretched := min(syncStretch*config.SyncSeconds, math.MaxInt32) // within a Duration
+	config.Patience = cmp.Or(config.Patience, max(leastPatience, time.Duration(stretched*float64(time.Second))))
 	config.Version, config.Logger = cmp.Or(config.Version, "dev"), cmp.Or(config.Logger, slog.Default())
 	config.Limits.Memory = min(cmp.Or(config.Limits.Memory, config.Guard.MaxFitMemory()), config.Guard.MaxFitMemory())
 	operations, err := request.Operations()

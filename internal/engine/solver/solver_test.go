@@ -1,17 +1,20 @@
 package solver
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
+	"sync/atomic"
 	"testing"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
 	"bandratio/internal/engine/kernel"
+	"bandratio/internal/memory"
 )
 
 func must(t *testing.T, err error) {
@@ -191,4 +194,40 @@ func TestAKeptFactorNamesItsOwnWeights(t *testing.T) {
 		must(t, err)
 		expectClose(t, "the factor's root", got, floats.ScaleTo(make([]float64, 300), change.kept, first), 0)
 	}
+}
+
+// Memory for the smallest tiles cuts the halos of a volume short. The variances are then rough, and must say so.
+func TestTilesKeepWithinTheMemoryAndKnowWhatThatCosts(t *testing.T) {
+	const n, most = 2500, 500
+	rng := rand.New(rand.NewPCG(7, 8))
+	k := kernel.Gaussian.Between(scattered(rng, 3, n, 12), 1)
+	s := System{K: k, Weights: uniform(rng, n, 5, 50)}
+	want, err := factored(t, s, Options{Name: Dense}, 1).Variances(t.Context(), ignore)
+	must(t, err)
+	sp := newSpace(k)
+	tiles, err := newTiling(t.Context(), sp, kernel.Gather(s.Weights, sp.tree.Order), 1, most)
+	must(t, err)
+	pool := &tally{}
+	got, err := tiles.variances(memory.NewLease(0, func() {}, pool, math.MaxInt64).Context(t.Context()), ignore)
+	must(t, err)
+	actual := 0.0
+	for j, i := range sp.tree.Order {
+		actual = max(actual, math.Abs(got.Value[j]/want.Value[i]-1))
+	}
+	if claimed := slices.Max(got.Error); !(actual > 0.02 && claimed > actual/2) {
+		t.Errorf("the variances are off by %.2g, and it claims %.2g", actual, claimed)
+	}
+	if largest := float64(pool.largest.Load()); largest < tileBytes(most/2) || largest > tileBytes(most) {
+		t.Errorf("the largest claim was %g bytes, and a tile of %d points takes %g", largest, most, tileBytes(most))
+	}
+}
+
+// tally is a memory.Pool that grants one claim at a time.
+type tally struct{ largest atomic.Int64 }
+
+func (*tally) TryAcquire(int64) bool { return false }
+func (*tally) Release(int64)         {}
+func (p *tally) Acquire(_ context.Context, bytes int64) error {
+	p.largest.Store(max(p.largest.Load(), bytes))
+	return nil
 }
