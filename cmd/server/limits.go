@@ -45,7 +45,7 @@ func (l *limits) check() error {
 // apply returns the guard of config with these limits, and what it leaves for one fit.
 func (l *limits) apply(config guard.Config) (*guard.Guard, spec.Limits, error) {
 	config.MaxBody, config.Memory = int64(l.maxBody), cmp.Or(int64(l.memory), guard.DefaultMemory())
-	config.MostHeap = heapLimit(config.Memory)
+	config.MostHeap = heapLimit(config.Memory) + config.Memory/stopShare
 	g := guard.New(config)
 	most := g.MaxFitMemory()
 	if int64(l.maxFitMemory) > most {
@@ -57,7 +57,9 @@ func (l *limits) apply(config guard.Config) (*guard.Guard, spec.Limits, error) {
 
 const (
 	// programBytes is what the process takes outside Go's heap: the pages of its code, and SQLite's cache.
-	programBytes = 32 << 20
+	programBytes = 44 << 20
+	// The collector works hard to keep the heap within its limit. A fit is stopped once what is alive passes that by this share of the budget.
+	stopShare = 12
 	// A large heap is arrays of numbers, which cost the collector next to nothing, so it may as well stay tight.
 	gcPercent = 30
 	// At rest the heap is tiny, so small fits would start a collection every few requests.
@@ -66,8 +68,8 @@ const (
 	ballastShare = 16
 )
 
-// heapLimit is what a budget leaves for the heap, with its ballast. A tiny budget has too little to spare any.
-func heapLimit(budget int64) int64 { return budget - min(programBytes, budget/8) + ballastFor(budget) }
+// heapLimit is what a budget leaves for the heap, with its ballast. A tiny budget cannot spare all of programBytes.
+func heapLimit(budget int64) int64 { return budget - min(programBytes, budget/3) + ballastFor(budget) }
 
 func ballastFor(budget int64) int64 { return min(mostBallast, budget/ballastShare) }
 

@@ -23,10 +23,6 @@ func (s *Server) fit(c *call) error {
 	if err != nil {
 		return err
 	}
-	prefer, err := preferenceOf(c.request)
-	if err != nil {
-		return err
-	}
 	body, release, err := s.config.Guard.ReadBody(c.writer, c.request)
 	if err != nil {
 		return err
@@ -44,10 +40,10 @@ func (s *Server) fit(c *call) error {
 	if err != nil {
 		return err
 	}
-	submission := func() (jobs.Submission, error) { return s.submissionOf(c, raw, in, plan.Request.Label) }
 	var job jobs.Job
+	prefer, submission := readPreference(c.request), func() (jobs.Submission, error) { return s.submissionOf(c, raw, in, plan.Request.Label) }
 	if cheap := plan.Cost.Seconds <= s.config.SyncSeconds && !prefer.async; cheap && c.request.Header.Get(idempotencyHeader) == "" {
-		fit, err := s.start(c, plan)
+		fit, err := s.start(c, plan, form)
 		if err != nil {
 			return err
 		}
@@ -55,7 +51,8 @@ func (s *Server) fit(c *call) error {
 		if job, adopted = fit.overrun(c, s.grace(c, began), submission); !adopted {
 			return fit.reply(c, form)
 		}
-		if prefer = (preference{}); body.Held() < body.Size() { // the columns that a result carries are read from the file
+		// Its wait is over. The columns that a result carries are still to be read from a file on disk.
+		if prefer = (preference{}); body.Held() < body.Size() {
 			fit.afterwards(release)
 			release = func() {}
 		}

@@ -138,10 +138,7 @@ func presentation(query url.Values, form service.Output) string {
 
 // requestedJob reads the job of the path, once it has ended or the caller's wait has.
 func (s *Server) requestedJob(c *call) (job jobs.Job, err error) {
-	prefer, err := preferenceOf(c.request)
-	if err != nil {
-		return job, err
-	}
+	prefer := readPreference(c.request)
 	if id := chi.URLParam(c.request, "id"); prefer.wait > 0 {
 		job, err = s.config.Queue.Wait(c.context(), c.owner, id, prefer.wait)
 	} else {
@@ -230,7 +227,7 @@ func (s *Server) sendJobResult(c *call, form service.Output, id string) error {
 			return err
 		}
 	}
-	release, err := s.config.Guard.Admit(c.context(), s.affordable(stored.Memory()+decodingMemory(raw)))
+	release, err := s.config.Guard.Admit(c.context(), s.affordable(stored.Memory()+decodingMemory(raw)+form.Memory(stored.Bins())))
 	if err != nil {
 		return err
 	}

@@ -124,12 +124,7 @@ type preference struct {
 // mostWaitSeconds bounds how long one request holds its connection. A client that needs longer asks again.
 const mostWaitSeconds = 600
 
-// preferenceOf reads the header. As the RFC asks, only the first of a name counts, and what is not understood
-// is passed over, so the error is always nil.
-func preferenceOf(r *http.Request) (p preference, err error) { //nolint:unparam // its callers pass an error on
-	return readPreference(r), nil
-}
-
+// readPreference reads the header. As the RFC asks, only the first of a name counts, and what is not understood is passed over.
 func readPreference(r *http.Request) (p preference) {
 	elements := elementsOf(r, preferHeader)
 	first := func(name string) int {

@@ -35,12 +35,14 @@ type runningFit struct {
 }
 
 // start admits a fit, and runs it in the background.
-func (s *Server) start(c *call, plan *service.Plan) (*runningFit, error) {
-	release, err := s.config.Guard.Admit(c.context(), plan.Cost.Memory)
+func (s *Server) start(c *call, plan *service.Plan, form service.Output) (*runningFit, error) {
+	// The reply is written once the solvers' memory is free.
+	bytes := s.affordable(max(plan.Cost.Memory, plan.Cost.Memory-plan.Cost.Scratch+form.Memory(plan.Request.Problem.Points())))
+	release, err := s.config.Guard.Admit(c.context(), bytes)
 	if err != nil {
 		return nil, err
 	}
-	lease := s.config.Guard.Lease(plan.Cost.Memory, release, s.config.Limits.Memory)
+	lease := s.config.Guard.Lease(bytes, release, s.config.Limits.Memory)
 	f := &runningFit{server: s, lease: lease, done: make(chan struct{}), stored: make(chan struct{})}
 	f.progress.Store(new(func(float64) {}))
 	ctx, cancel := context.WithCancel(f.lease.Context(context.Background()))

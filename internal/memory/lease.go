@@ -21,6 +21,8 @@ type Pool interface {
 type Lease struct {
 	pool         Pool
 	floor, limit int64
+	watch        *Watch
+	serial       bool // grants one claim at a time
 
 	lock     sync.Mutex
 	granted  int64 // at the start, perhaps from another pool
@@ -67,6 +69,10 @@ func Claim(ctx context.Context, bytes int64, work func(context.Context) error) e
 	}
 	own := NewLease(bytes, func() { l.Release(bytes) }, l, room)
 	defer own.End()
+	own.watch, own.serial = l.watch, l.serial
+	if err := l.watch.admit(ctx, bytes); err != nil {
+		return err
+	}
 	return work(own.Context(ctx))
 }
 
@@ -79,7 +85,7 @@ func (l *Lease) TryAcquire(bytes int64) bool {
 
 func (l *Lease) try(bytes int64) bool {
 	total := l.kept + l.claimed + bytes
-	if l.growing || total > l.limit && l.claimed > 0 {
+	if l.growing || l.claimed > 0 && (l.serial || total > l.limit) {
 		return false
 	}
 	if short := min(total, l.limit) - l.granted - l.extra; short > 0 {
@@ -126,7 +132,7 @@ func (l *Lease) grow(ctx context.Context, total int64) {
 func (l *Lease) restart(ctx context.Context) {
 	l.lock.Lock()
 	defer l.lock.Unlock()
-	l.kept, l.floor = 0, l.limit
+	l.kept, l.floor, l.serial = 0, l.limit, true
 	l.grow(ctx, l.limit)
 }
 

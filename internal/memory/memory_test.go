@@ -141,13 +141,13 @@ func (w *watched) fit(t *testing.T, given, used int64) (tries int, err error) {
 	return tries, err
 }
 
-func TestTheWatchBlamesOnlyAFitThatIsTooLargeByItself(t *testing.T) {
+func TestTheWatchFailsOnlyAFitThatIsTooLargeByItself(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		w := newWatched()
 		if tries, err := w.fit(t, 10, 100); tries != 1 || err != nil {
 			t.Errorf("within the heap: %d tries, %v", tries, err)
 		}
-		if tries, err := w.fit(t, 10, 101); tries != 1 || !errors.Is(err, ErrOutgrown) {
+		if tries, err := w.fit(t, 10, 101); tries != 2 || !errors.Is(err, ErrOutgrown) {
 			t.Errorf("beyond the heap: %d tries, %v", tries, err)
 		}
 		var fits sync.WaitGroup
@@ -160,6 +160,33 @@ func TestTheWatchBlamesOnlyAFitThatIsTooLargeByItself(t *testing.T) {
 		}
 		fits.Wait()
 		time.Sleep(time.Second) // for the last poll
+	})
+}
+
+// The heap already holds 65 bytes that no lease knows of, so there is room for one task at a time.
+func TestAClaimThatWouldFillTheHeapIsNeverUsed(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		var used gauge
+		w, done := newWatched(), new(atomic.Int64)
+		w.live = func(bool) int64 {
+			used.lock.Lock()
+			defer used.lock.Unlock()
+			return 65 + used.now
+		}
+		_, ctx := lease(t, w.pool, 20, 60)
+		err := w.Run(ctx, func(ctx context.Context) error {
+			var tasks sync.WaitGroup
+			done.Store(0)
+			for range 3 {
+				tasks.Go(func() { _ = Claim(ctx, 20, func(context.Context) error { used.use(20); done.Add(1); return nil }) })
+				synctest.Wait()
+			}
+			tasks.Wait()
+			return ctx.Err()
+		})
+		if time.Sleep(time.Second); err != nil || done.Load() != 3 || used.peak != 20 {
+			t.Errorf("%d tasks were done, with a peak of %d: %v", done.Load(), used.peak, err)
+		}
 	})
 }
 

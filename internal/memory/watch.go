@@ -9,17 +9,18 @@ import (
 	"time"
 )
 
-// ErrOutgrown ends a fit that needs more than its lease may have.
+// ErrOutgrown ends a fit that does not fit in memory even on one core.
 var ErrOutgrown = errors.New("the fit outgrew its memory")
 
-// errCrowded ends a try for which other work may be to blame.
-var errCrowded = errors.New("the fit was stopped for want of memory")
+const (
+	// watchInterval lets a core touch some tens of megabytes at most.
+	watchInterval = 10 * time.Millisecond
+	// checkedShare of the limit is a claim so large that it could pass the limit by much before the next look.
+	checkedShare = 16
+)
 
-// watchInterval lets a core touch some tens of megabytes at most.
-const watchInterval = 10 * time.Millisecond
-
-// Watch stops the largest fit whenever what is alive on the heap passes a limit, since leases go by estimates, which
-// can be wrong. A nil one stops none.
+// Watch stops the largest fit whenever what is alive on the heap passes a limit, or a claim would take it there.
+// Leases go by estimates, which can be wrong. A nil Watch stops none.
 type Watch struct {
 	limit int64
 	live  func(afresh bool) int64
@@ -27,7 +28,6 @@ type Watch struct {
 	lock    sync.Mutex
 	running map[*Lease]context.CancelCauseFunc
 	stopped *Lease // until it has ended, its memory is still there
-	filled  int64  // the heap when it was stopped, or 0 if other fits were running
 	polling bool
 }
 
@@ -47,18 +47,18 @@ func liveHeap(afresh bool) int64 {
 	return int64(sample[0].Value.Uint64())
 }
 
-// Run calls work, under the lease of ctx. If it is stopped and may not be to blame, it is called once more, with all that the lease may have.
+// Run calls work, under the lease of ctx. If it is stopped, other work or its own cores may be to blame.
+// So it is called once more, with all that the lease may have and with one claim at a time.
 func (w *Watch) Run(ctx context.Context, work func(context.Context) error) error {
 	l, ok := ctx.Value(key{}).(*Lease)
 	if !ok || w == nil {
 		return work(ctx)
 	}
+	l.watch = w
 	err := w.try(ctx, l, work)
-	if errors.Is(err, errCrowded) {
+	if errors.Is(err, ErrOutgrown) {
 		l.restart(ctx)
-		if err = w.try(ctx, l, work); errors.Is(err, errCrowded) {
-			return ErrOutgrown
-		}
+		err = w.try(ctx, l, work)
 	}
 	return err
 }
@@ -69,16 +69,10 @@ func (w *Watch) try(ctx context.Context, l *Lease, work func(context.Context) er
 	w.enter(l, stop)
 	defer w.leave(l)
 	err := work(ctx)
-	if err == nil || !errors.Is(context.Cause(ctx), errCrowded) {
-		return err
-	}
-	w.lock.Lock()
-	filled := w.filled
-	w.lock.Unlock()
-	if filled-w.live(true) > l.limit {
+	if err != nil && errors.Is(context.Cause(ctx), ErrOutgrown) {
 		return ErrOutgrown
 	}
-	return errCrowded
+	return err
 }
 
 func (w *Watch) enter(l *Lease, stop context.CancelCauseFunc) {
@@ -99,34 +93,43 @@ func (w *Watch) leave(l *Lease) {
 }
 
 func (w *Watch) poll() {
+	w.makeRoom(0)
 	w.lock.Lock()
-	settled := w.stopped == nil
-	w.lock.Unlock()
-	var heap int64
-	if settled {
-		if heap = w.live(false); heap > w.limit {
-			heap = w.live(true)
+	defer w.lock.Unlock()
+	if w.polling = len(w.running) > 0; w.polling {
+		time.AfterFunc(watchInterval, w.poll)
+	}
+}
+
+// admit waits until the heap has room for a claim. The fit that is stopped to make it may be that of ctx.
+func (w *Watch) admit(ctx context.Context, bytes int64) error {
+	for w != nil && bytes >= w.limit/checkedShare && ctx.Err() == nil && !w.makeRoom(bytes) {
+		select {
+		case <-ctx.Done():
+		case <-time.After(watchInterval):
 		}
+	}
+	return ctx.Err()
+}
+
+// makeRoom says whether the heap has room for so many more bytes. If not, it stops the largest fit, unless one is stopping already.
+func (w *Watch) makeRoom(bytes int64) bool {
+	if w.live(false)+bytes <= w.limit {
+		return true
 	}
 	w.lock.Lock()
 	defer w.lock.Unlock()
-	if w.polling = len(w.running) > 0; !w.polling {
-		return
+	if w.stopped != nil || len(w.running) == 0 {
+		return false
 	}
-	if heap > w.limit {
-		w.stopLargest(heap)
+	if w.live(true)+bytes <= w.limit {
+		return true
 	}
-	time.AfterFunc(watchInterval, w.poll)
-}
-
-func (w *Watch) stopLargest(heap int64) {
 	for l := range w.running {
 		if w.stopped == nil || l.Held() > w.stopped.Held() {
 			w.stopped = l
 		}
 	}
-	if w.filled = heap; len(w.running) > 1 {
-		w.filled = 0
-	}
-	w.running[w.stopped](errCrowded)
+	w.running[w.stopped](ErrOutgrown)
+	return false
 }

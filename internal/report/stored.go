@@ -169,6 +169,9 @@ func (s *Stored) parse(next func(floats int64) ([]float64, error)) error {
 	return json.Unmarshal(s.text, &s.header, options)
 }
 
+// Bins is the number of reported locations.
+func (s *Stored) Bins() int { return s.header.Result.Bins }
+
 // Memory is the size of the columns and the cells, and about that of the parsed header, in bytes.
 func (s *Stored) Memory() int64 { return s.bytes + s.header.CellBytes + int64(len(s.text)) }
 

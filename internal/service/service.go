@@ -142,6 +142,15 @@ func (o Output) HoldsRegions() bool {
 	return !o.Picture && (!o.OneTable || o.presentation.Table == "regions")
 }
 
+// Memory is what writing a result of so many bins takes, beyond the result.
+func (o Output) Memory(bins int) int64 {
+	const canvasBytes, bytesPerBin = 8 << 20, 64 // as measured
+	if !o.Picture {
+		return 0
+	}
+	return canvasBytes + bytesPerBin*int64(bins)
+}
+
 // Write writes a result.
 func (o Output) Write(w io.Writer, result report.Result) error {
 	return o.Encode(w, result, o.presentation)
