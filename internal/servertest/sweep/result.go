@@ -19,7 +19,10 @@ var signatures = map[string]string{"json": "{", "csv": ",", "png": "PNG", "svg":
 
 // CheckResult holds a reply to the format that was asked for. One in JSON must also have a sound estimate at every location.
 func (r *Request) CheckResult(body []byte) error {
-	const start = 200
+	const (
+		start    = 200
+		rounding = 1e-9 // an interval of 50% from 0 ends at the median
+	)
 	format := r.Output.Get("format")
 	if head := body[:min(len(body), start)]; !bytes.Contains(head, []byte(signatures[format])) {
 		return fmt.Errorf("the result is not %s: %q", format, head)
@@ -51,7 +54,7 @@ func (r *Request) CheckResult(body []byte) error {
 			if !mayLack {
 				return fmt.Errorf("bin %d has no median or no interval", i)
 			}
-		case *lower < 0 || *lower > *median || *median > *upper:
+		case *lower < 0 || *lower > *median || *median > *upper*(1+rounding):
 			return fmt.Errorf("bin %d has the median %g in the interval from %g to %g", i, *median, *lower, *upper)
 		}
 	}
