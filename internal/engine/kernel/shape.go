@@ -11,6 +11,7 @@ type Shape struct {
 	NodeSpacing float64
 
 	curve    func(r []float64, variance float64)
+	piece    Piece // the same curve, if it has that form
 	compact  bool
 	analytic bool
 	// beyondSpace, if set, stands in on more than three axes, where the curve is not positive definite.

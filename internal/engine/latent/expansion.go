@@ -3,6 +3,7 @@ package latent
 import (
 	"context"
 	"math"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/floats"
@@ -11,6 +12,7 @@ import (
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/laplace"
 	"bandratio/internal/engine/observe"
+	"bandratio/internal/engine/solver"
 	"bandratio/internal/memory"
 )
 
@@ -52,13 +54,11 @@ func (e *Expansion) Step(ctx context.Context, prior Prior) (out Evidence, err er
 }
 
 func (e *Expansion) step(ctx context.Context, prior Prior) (Evidence, error) {
-	u := factors.Get().(*blas.Matrix)
-	defer factors.Put(u)
-	alpha, _, err := e.solve(ctx, prior, u)
+	alpha, logDet, err := e.solveQuickly(ctx, prior)
 	if err != nil {
 		return Evidence{}, err
 	}
-	out := Evidence{Mode: make([]float64, len(alpha)), Level: prior.Mean + prior.MeanSD*prior.MeanSD*floats.Sum(alpha), Complexity: u.LogDet() / 2}
+	out := Evidence{Mode: make([]float64, len(alpha)), Level: prior.Mean + prior.MeanSD*prior.MeanSD*floats.Sum(alpha), Complexity: logDet / 2}
 	for i, a := range alpha {
 		out.Mode[i] = e.Mode[i] + (e.slope[i]-a)/e.W[i]
 		out.Log -= a * (out.Mode[i] - prior.Mean) / 2
@@ -67,15 +67,55 @@ func (e *Expansion) step(ctx context.Context, prior Prior) (Evidence, error) {
 	return out, nil
 }
 
-// solve factors B = I + W^½·C·W^½ into u, and returns W^½ and α = (C + W⁻¹)⁻¹(y − mean), for the working data y = mode + slope/W.
-func (e *Expansion) solve(ctx context.Context, prior Prior, u *blas.Matrix) (alpha, root []float64, err error) {
-	n := len(e.W)
-	alpha, root = make([]float64, n), make([]float64, n)
+// working returns W^½, and that times y − mean for the working data y = mode + slope/W.
+func (e *Expansion) working(prior Prior) (root, data []float64) {
+	root, data = make([]float64, len(e.W)), make([]float64, len(e.W))
 	for i, w := range e.W {
 		root[i] = math.Sqrt(w)
-		alpha[i] = root[i]*(e.Mode[i]-prior.Mean) + e.slope[i]/root[i]
+		data[i] = root[i]*(e.Mode[i]-prior.Mean) + e.slope[i]/root[i]
 	}
-	k := prior.over(e.places, kernel.Range(0, n), observe.Places{})
+	return root, data
+}
+
+func (e *Expansion) covariance(prior Prior) kernel.Covariance {
+	return prior.over(e.places, kernel.Range(0, len(e.W)), observe.Places{})
+}
+
+// solveQuickly returns solve's α and log det B, by a solver for lines if one is quicker.
+func (e *Expansion) solveQuickly(ctx context.Context, prior Prior) (alpha []float64, logDet float64, err error) {
+	k := e.covariance(prior)
+	s, err := solver.ForOneFactor(ctx, solver.System{K: k, Weights: e.W})
+	if err != nil {
+		return nil, 0, err
+	} else if s == nil {
+		u := factors.Get().(*blas.Matrix)
+		defer factors.Put(u)
+		if alpha, _, err = e.solve(ctx, prior, k, u); err != nil {
+			return nil, 0, err
+		}
+		return alpha, u.LogDet(), nil
+	}
+	root, alpha := e.working(prior)
+	if _, err := s.Factor(ctx, root); err != nil {
+		return nil, 0, err
+	}
+	s.Solve(alpha)
+	logDet = s.LogDet()
+	if variance := prior.MeanSD * prior.MeanSD; variance > 0 { // by Sherman–Morrison
+		solved := slices.Clone(root)
+		s.Solve(solved)
+		gain := variance * blas.Dot(root, solved)
+		blas.Axpy(alpha, -variance*blas.Dot(root, alpha)/(1+gain), solved)
+		logDet += math.Log1p(gain)
+	}
+	floats.Mul(alpha, root)
+	return alpha, logDet, nil
+}
+
+// solve factors B = I + W^½·C·W^½ into u, and returns W^½ and α = (C + W⁻¹)⁻¹(y − mean).
+func (e *Expansion) solve(ctx context.Context, prior Prior, k kernel.Covariance, u *blas.Matrix) (alpha, root []float64, err error) {
+	n := len(e.W)
+	root, alpha = e.working(prior)
 	u.Reshape(n, n)
 	for i := range n {
 		row := u.Row(i)[i:]
@@ -107,7 +147,7 @@ func ResidualBytes(bins int) int64 { return int64(4 * matrixBytes(bins)) }
 func (e *Expansion) Residual(ctx context.Context, prior Prior) (Residual, error) {
 	u := factors.Get().(*blas.Matrix)
 	defer factors.Put(u)
-	alpha, root, err := e.solve(ctx, prior, u)
+	alpha, root, err := e.solve(ctx, prior, e.covariance(prior), u)
 	if err != nil {
 		return Residual{}, err
 	}

@@ -56,6 +56,7 @@ type Plan struct {
 	Tolerance float64
 
 	exact, determinant bool
+	factorSeconds      float64 // to build, factor and solve once; only of the solvers for lines
 	// build returns nil if the solver turns out to cost more than rival, the price of the next plan.
 	build func(ctx context.Context, fineness Fineness, rival float64) (Solver, error)
 }

@@ -1,6 +1,7 @@
 package solver
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -9,21 +10,83 @@ import (
 	"bandratio/internal/engine/solver/frontal"
 )
 
-// Sparse factors B exactly, keeping only what the kernel's support fills in.
+// Sparse factors B exactly, keeping only what the kernel's structure fills in. On a line that is a narrow band, or a chain
+// of small states. Otherwise it needs a kernel of compact support.
 const Sparse Name = "sparse"
 
 var sparseMethod = method{name: Sparse, plan: planSparse, lacks: func(k kernel.Covariance) string {
-	if local, ok := k.(kernel.Local); ok && local.Compact() {
+	if local, ok := k.(kernel.Local); ok && (local.Compact() || takeApart(local) != nil) {
 		return ""
 	}
-	return "a kernel of compact support; choose the wendland kernel, or leave solver out"
+	return "a kernel of compact support, or a Matérn kernel on a line; choose the wendland kernel, or leave solver out"
 }}
 
 func planSparse(s System, o Options) *Plan {
+	const quick = 2e-5 // seconds for each point, which the general factor would not beat by enough to repay planning it
 	k, local := s.K.(kernel.Local)
-	if !local || o.Name != Sparse && (o.Name != Auto || !worthAnalyzing(smoothPart(k))) {
+	if !local || o.Name != Sparse && o.Name != Auto {
 		return nil
 	}
+	best := planOnLine(s, k, o)
+	if best != nil && best.Seconds < quick*float64(k.Len()) && best.Bytes <= o.Memory || o.Name == Auto && !worthAnalyzing(smoothPart(k)) {
+		return best
+	}
+	return better(best, planFrontal(s, k, o), o)
+}
+
+func planOnLine(s System, k kernel.Local, o Options) *Plan {
+	return better(planChain(s, k, o), planBand(s, k, o), o)
+}
+
+// better returns the quicker of two plans, which may be nil; or the smaller, if either does not fit in memory.
+func better(a, b *Plan, o Options) *Plan {
+	switch {
+	case a == nil || b == nil:
+		return cmp.Or(a, b)
+	case max(a.Bytes, b.Bytes) > o.Memory && a.Bytes <= b.Bytes, max(a.Bytes, b.Bytes) <= o.Memory && a.Seconds <= b.Seconds:
+		return a
+	}
+	return b
+}
+
+// ForOneFactor returns a solver for a rough log det B, if on a line there is one that is quicker than a dense factor. Otherwise it is nil.
+func ForOneFactor(ctx context.Context, s System) (Solver, error) {
+	const secondsPerPair = 2e-9 // to fill and to factor a small matrix, beside its flops
+	k, local := s.K.(kernel.Local)
+	if !local || len(k.Points()) > 1 {
+		return nil, nil
+	}
+	n, p := float64(k.Len()), planOnLine(s, k, Options{Evidence: true, Memory: math.Inf(1)})
+	if p == nil || p.factorSeconds > n*n*(secondsPerPair+2*secondsPerFlop*n/3) {
+		return nil, nil
+	}
+	return p.build(ctx, Evenly(1), math.Inf(1))
+}
+
+// rootsInOrder gathers W^½, with a stand-in at the predicted points.
+func rootsInOrder(root []float64, order []int, variance float64) []float64 {
+	out := padded(root, order)
+	for j, i := range order {
+		if i >= len(root) {
+			out[j] = predictedRoot / math.Sqrt(variance)
+		}
+	}
+	return out
+}
+
+// logDet is that of the matrix whose Cholesky factor has these pivots, none much under 1.
+func logDet(pivots []float64) (sum float64) {
+	const large = 1e100 // so that a product takes the place of most logarithms
+	product := 1.0
+	for _, p := range pivots {
+		if product *= p; product > large {
+			sum, product = sum+math.Log(product), 1
+		}
+	}
+	return 2 * (sum + math.Log(product))
+}
+
+func planFrontal(s System, k kernel.Local, o Options) *Plan {
 	units := make([]frontal.Unit, k.Len())
 	for i := range units {
 		units[i] = frontal.Unit{Box: spread(k, i), Size: 1}
@@ -49,7 +112,7 @@ func worthAnalyzing(k kernel.Local) bool {
 		fewestReaches = 1.5  // across less, nearly every pair interacts
 		cheapToPlan   = 5000 // up to this many points, planning takes no time
 		// Beyond these the iterative solver is faster: neighbours on a line, and points and pairs elsewhere.
-		widestBand, mostPoints, mostPairs = 400, 70_000, 2e7
+		mostNeighbours, mostPoints, mostPairs = 400, 70_000, 2e7
 	)
 	switch box, n := k.Points().Bounds(), k.Len(); {
 	case n <= fewestPoints || box.Diameter() <= fewestReaches*k.Reach(kernel.Negligible):
@@ -57,7 +120,7 @@ func worthAnalyzing(k kernel.Local) bool {
 	case n <= cheapToPlan:
 		return true
 	case onLine(k):
-		return neighbours(k) < widestBand
+		return neighbours(k) < mostNeighbours
 	default:
 		return n <= mostPoints && neighbours(k) < mostPairs/float64(n)
 	}

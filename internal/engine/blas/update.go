@@ -1,0 +1,26 @@
+package blas
+
+// UpdateUnit divides the length of the vectors of UpdateMul.
+const UpdateUnit = 4
+
+// UpdateMul does S += a·bᵀ and then y = Sᵀx, in one pass over a square S whose rows are not padded.
+func UpdateMul(s, a, b, x, y []float64) {
+	n := len(y)
+	updateMul(s[:n*n], a[:n], b[:n], x[:n], y)
+}
+
+func updateMulGo(s, a, b, x, y []float64) {
+	clear(y)
+	for i, weight := range x {
+		row := s[i*len(y):][:len(y)]
+		for j, v := range b[:len(y)] {
+			row[j] += a[i] * v
+			y[j] += weight * row[j]
+		}
+	}
+}
+
+// AddRows does y = scale·(y + α·Σⱼ c[j·inc]·a[j·lda:]) over k rows, with none of the cost of a Matrix's checks.
+func AddRows(y, a []float64, lda int, c []float64, inc, k int, alpha, scale float64) {
+	best.k.combine(y, a[:(k-1)*lda+len(y)], lda, c[:(k-1)*inc+1], inc, k, alpha, scale)
+}

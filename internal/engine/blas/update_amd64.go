@@ -1,0 +1,16 @@
+package blas
+
+import "golang.org/x/sys/cpu"
+
+var canFuse = cpu.X86.HasAVX2 && cpu.X86.HasFMA
+
+func updateMul(s, a, b, x, y []float64) {
+	if canFuse {
+		updateMulAVX2(s, a, b, x, y)
+	} else {
+		updateMulGo(s, a, b, x, y)
+	}
+}
+
+//go:noescape
+func updateMulAVX2(s, a, b, x, y []float64)

@@ -1,0 +1,278 @@
+package solver
+
+import (
+	"cmp"
+	"context"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"bandratio/internal/engine/blas"
+	"bandratio/internal/engine/kernel"
+)
+
+// generators write a covariance on a line, exactly, as Kᵢⱼ = uᵢ·vⱼ for every j that comes before i in some order. Such a matrix
+// is semiseparable (Vandebril, Van Barel and Mastronardi 2008). The sum Σⱼ vⱼxⱼ over the points so far is its state.
+//
+// For a Matérn shape the state holds a polynomial's coefficients, about an origin that moves along with the points.
+// Wendland's is one polynomial only within its support. So the line is folded into strips as long as that, and the points
+// go by their place in their strip. Of the earlier ones, a point then sees all in its own strip and in the next, and no other.
+// A guide multiplies the state by a few functions of its own, and each function of a patch adds one entry.
+type generators struct {
+	order    []int
+	rank     int       // a multiple of blas.UpdateUnit
+	u, v     []float64 // rank for each point, in order, as are the rest
+	diagonal []float64
+	moves    []float64 // of the origin, just before each point; nil if it stays
+	// The first moving entries of a state are polynomials of so many terms.
+	moving, terms int
+}
+
+// parts is a covariance that has generators, taken apart.
+type parts struct {
+	whole   kernel.Local
+	patched kernel.Patched // or nil
+	guide   []float64      // or nil
+	piece   kernel.Piece
+	x       []float64
+	strips  int
+	patches int // functions
+}
+
+// takeApart returns nil unless k has generators of a modest rank.
+func takeApart(k kernel.Local) *parts {
+	const mostStrips = 64 // with more, a band is far quicker
+	p := &parts{whole: k, strips: 1}
+	if p.patched, _ = k.(kernel.Patched); p.patched != nil {
+		k = p.patched.Smooth()
+	}
+	if guided, ok := k.(kernel.Guided); ok {
+		k, p.guide = guided.Base(), guided.Guide()
+	}
+	var ok bool
+	if p.piece, ok = kernel.PieceOf(k); !ok {
+		return nil
+	}
+	if p.x = k.Points()[0]; p.piece.Rate == 0 {
+		extent := floats.Max(p.x) - floats.Min(p.x)
+		if extent >= mostStrips {
+			return nil
+		}
+		p.strips += int(extent)
+	}
+	if p.patched != nil {
+		p.patches = kernel.PatchFunctions(p.patched, blas.Matrix{})
+	}
+	return p
+}
+
+// expectedRank is that of the generators, if the guide's functions are to leave a share of the variance.
+func (p *parts) expectedRank(left float64) float64 {
+	functions := 1.0
+	if p.guide != nil {
+		const fewest, perSpan = 0.15, 0.45 // fitted to pivoted factors of the Gaussian
+		digits := -math.Log(left)
+		functions += fewest*digits + perSpan*math.Sqrt(digits)*(floats.Max(p.guide)-floats.Min(p.guide))
+	}
+	return functions*float64(p.strips*len(p.piece.P)) + float64(p.patches)
+}
+
+// guideFunctions returns a row for each function of which the guide's correlation is the sum of products.
+func (p *parts) guideFunctions(ctx context.Context, left float64) (blas.Matrix, error) {
+	n := len(p.x)
+	ones := slices.Repeat([]float64{1}, n)
+	if p.guide == nil {
+		return blas.Matrix{Rows: 1, Cols: n, Stride: n, Data: ones}, nil
+	}
+	factor, err := pivot(ctx, kernel.Gaussian.Between(kernel.Points{p.guide}, 1), ones, left*float64(n), n, new(blas.Matrix))
+	return factor.phi, err
+}
+
+// ascending returns the order of some values.
+func ascending(values []float64) []int {
+	order := kernel.Range(0, len(values))
+	if !slices.IsSorted(values) {
+		slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(values[a], values[b]), a-b) })
+	}
+	return order
+}
+
+// generate leaves the share left of the variance out of the guide's functions. That stays on the diagonal.
+func (p *parts) generate(ctx context.Context, left float64) (*generators, error) {
+	functions, err := p.guideFunctions(ctx, left)
+	if err != nil {
+		return nil, err
+	}
+	n, terms, first := len(p.x), len(p.piece.P), floats.Min(p.x)
+	smooth := p.strips * functions.Rows * terms
+	g := &generators{rank: (smooth + p.patches + blas.UpdateUnit - 1) / blas.UpdateUnit * blas.UpdateUnit, terms: terms, diagonal: make([]float64, n)}
+	g.u, g.v = make([]float64, n*g.rank), make([]float64, n*g.rank)
+	place, origin := p.x, first
+	if p.piece.Rate == 0 {
+		place = make([]float64, n)
+		for i, x := range p.x {
+			place[i] = x - first - math.Floor(x-first)
+		}
+		origin = floats.Max(place) / 2
+	} else {
+		g.moves, g.moving = make([]float64, n), smooth
+	}
+	g.order = ascending(place)
+	own := floats.ScaleTo(make([]float64, terms), p.whole.Variance(), p.piece.P)
+	beside := slices.Clone(own) // P(1 − r)
+	shiftPolynomial(beside, 1)
+	for k := 1; k < terms; k += 2 {
+		beside[k] = -beside[k]
+	}
+	basis := make([]float64, terms)
+	// put writes the basis into one strip's part of a generator, once for each function of the guide.
+	put := func(generator []float64, strip, i int) {
+		for f := range functions.Rows {
+			to, factor := generator[(strip*functions.Rows+f)*terms:][:terms], functions.Data[f*functions.Stride+i]
+			for k, b := range basis {
+				to[k] = factor * b
+			}
+		}
+	}
+	for j, i := range g.order {
+		t, strip, fade := place[i]-origin, 0, 1.0
+		if g.moves == nil {
+			strip = int(p.x[i] - first)
+		} else {
+			if t *= p.piece.Rate; t > 1 { // beyond which the polynomials' terms would cancel more and more
+				g.moves[j], origin, t = t, place[i], 0
+			}
+			fade = math.Exp(-t)
+		}
+		for k, power := 0, fade; k < terms; k, power = k+1, power*t {
+			basis[k] = power
+		}
+		put(g.at(g.u, j), strip, i)
+		for k, c := range own {
+			basis[k] = c / fade
+		}
+		shiftPolynomial(basis, -t)
+		if put(g.at(g.v, j), strip, i); strip > 0 {
+			copy(basis, beside)
+			shiftPolynomial(basis, -t)
+			put(g.at(g.v, j), strip-1, i)
+		}
+		g.diagonal[j] = p.whole.Diagonal(i)
+	}
+	if p.patches > 0 {
+		g.addPatches(p.patched, smooth, p.patches)
+	}
+	return g, nil
+}
+
+func (g *generators) addPatches(k kernel.Patched, from, count int) {
+	n := len(g.order)
+	inOrder := k.Subset(g.order).(kernel.Patched)
+	kernel.PatchFunctions(inOrder, blas.Matrix{Rows: n, Cols: count, Stride: g.rank, Data: g.u[from:]})
+	for j := range n {
+		copy(g.at(g.v, j)[from:], g.at(g.u, j)[from:])
+	}
+}
+
+// at returns the j-th point's row of u, v or the like.
+func (g *generators) at(rows []float64, j int) []float64 { return rows[j*g.rank:][:g.rank] }
+
+// shiftPolynomial turns the coefficients of P(t) into those of P(t + by).
+func shiftPolynomial(p []float64, by float64) {
+	for k := range len(p) - 1 {
+		for l := len(p) - 2; l >= k; l-- {
+			p[l] += by * p[l+1]
+		}
+	}
+}
+
+// move is a linear map of the state, from one origin to the next; or its transpose.
+type move struct {
+	*generators
+	by, fade   float64
+	transposed bool
+}
+
+// moveAt returns the move just before the j-th point, and whether there is one.
+func (g *generators) moveAt(j int, transposed bool) (move, bool) {
+	if g.moves == nil || g.moves[j] == 0 {
+		return move{}, false
+	}
+	const farthest = 230 // e^−230 is 1e-100; products of less would turn subnormal and slow
+	if g.moves[j] > farthest {
+		return move{g, 0, 0, transposed}, true
+	}
+	return move{g, g.moves[j], math.Exp(-g.moves[j]), transposed}, true
+}
+
+// apply moves a state whose entries are stride apart.
+func (m move) apply(state []float64, stride int) {
+	const tiny = 1e-150 // a state that has faded so far is zero, for the same reason
+	for from := 0; from < m.moving; from += m.terms {
+		p := state[from*stride:]
+		for k := range m.terms - 1 {
+			if m.transposed { // the steps of shiftPolynomial in reverse
+				for l := m.terms - 2 - k; l < m.terms-1; l++ {
+					p[(l+1)*stride] += m.by * p[l*stride]
+				}
+				continue
+			}
+			for l := m.terms - 2; l >= k; l-- {
+				p[l*stride] += m.by * p[(l+1)*stride]
+			}
+		}
+		for k := range m.terms {
+			if p[k*stride] *= m.fade; math.Abs(p[k*stride]) < tiny {
+				p[k*stride] = 0
+			}
+		}
+	}
+}
+
+// applyToBoth moves both sides of a square matrix over states.
+func (m move) applyToBoth(square []float64) {
+	for i := range m.rank {
+		m.apply(m.at(square, i), 1)
+	}
+	for i := range m.rank {
+		m.apply(square[i:], m.rank)
+	}
+}
+
+// sweep carries a state along the points, or back. At each it passes read·state to step, and adds what that returns times write.
+func (g *generators) sweep(back bool, read, write []float64, step func(j int, dot float64) float64) {
+	state, n := make([]float64, g.rank), len(g.order)
+	for count := range n {
+		j, crossed := count, count
+		if back {
+			j, crossed = n-1-count, n-count
+		}
+		if count > 0 && g.moves != nil && g.moves[crossed] != 0 {
+			m, _ := g.moveAt(crossed, back)
+			m.apply(state, 1)
+		}
+		if g.rank > blas.UpdateUnit {
+			blas.Axpy(state, step(j, blas.Dot(state, g.at(read, j))), g.at(write, j))
+			continue
+		}
+		s, r, w := (*[4]float64)(state), (*[4]float64)(read[4*j:]), (*[4]float64)(write[4*j:]) // too short to repay a call
+		weight := step(j, s[0]*r[0]+s[1]*r[1]+(s[2]*r[2]+s[3]*r[3]))
+		s[0], s[1], s[2], s[3] = s[0]+weight*w[0], s[1]+weight*w[1], s[2]+weight*w[2], s[3]+weight*w[3]
+	}
+}
+
+// Mul implements Operator.
+func (g *generators) Mul(ctx context.Context, dst, x []float64) error {
+	in, out := padded(x, g.order), make([]float64, len(g.order))
+	g.sweep(false, g.u, g.v, func(j int, dot float64) float64 {
+		out[j] = g.diagonal[j]*in[j] + dot
+		return in[j]
+	})
+	g.sweep(true, g.v, g.u, func(j int, dot float64) float64 {
+		out[j] += dot
+		return in[j]
+	})
+	scatter(dst, out, g.order)
+	return ctx.Err()
+}
