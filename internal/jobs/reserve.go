@@ -139,7 +139,8 @@ func (d *database) shrink(ctx context.Context) error {
 			return err
 		}
 	}
-	return d.fillReserve(ctx)
+	_ = d.fillReserve(ctx) // Open has warned of a reserve that cannot be written, which must not stop jobs
+	return nil
 }
 
 func (d *database) shrinkOnce(ctx context.Context) (more bool, err error) {

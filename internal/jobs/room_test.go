@@ -5,6 +5,8 @@ import (
 	"context"
 	"errors"
 	"io"
+	"os"
+	"path/filepath"
 	"strconv"
 	"strings"
 	"sync"
@@ -168,4 +170,11 @@ func testSecondSchema(t *testing.T, config Config) {
 	if stored := gaugeOf(q, "bandratio_stored_bytes"); resultOf(t, q, id) != body || stored < 600_000 || stored > 800_000 {
 		t.Errorf("the result has changed, or %d bytes are not those of a request and a result", stored)
 	}
+}
+
+func TestJobsRunWithoutAReserve(t *testing.T) {
+	config := Config{DataDir: t.TempDir()}
+	must(0, os.Mkdir(filepath.Join(config.DataDir, sqliteFile+reserveSuffix), 0o700)) // no account can write to it
+	q := work(t, config, 1, echo)
+	must(q.Dismiss(t.Context(), "", finish(t, q, submit(t, q, "a"), Successful).ID))
 }
