@@ -174,5 +174,5 @@ func (g *Guard) bodyError(err error) error {
 
 func (g *Guard) bodyTooLarge() error {
 	return &Error{Status: http.StatusRequestEntityTooLarge, Code: "too_large", Detail: fmt.Sprintf(
-		"the body is larger than the limit of %s after gzip decoding; send fewer bins, or raise -max-body", Size(g.MaxBody()))}
+		"the body is larger than the limit of %s after gzip decoding; send less at a time, or raise -max-body", Size(g.MaxBody()))}
 }

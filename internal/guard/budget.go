@@ -88,7 +88,7 @@ func (g *Guard) checkSize(bytes int64) error {
 		return nil
 	}
 	return &Error{Status: http.StatusRequestEntityTooLarge, Code: "too_large", Detail: fmt.Sprintf(
-		"this needs about %d MiB and the server can give %d MiB; send fewer bins, or raise -memory", bytes>>20+1, g.fits.largest>>20)}
+		"this needs about %d MiB and the server can give %d MiB; send less at a time, or raise -memory", bytes>>20+1, g.fits.largest>>20)}
 }
 
 // Lease lets a fit that was given some bytes claim more as it runs, up to a limit.

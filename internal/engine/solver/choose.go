@@ -44,6 +44,8 @@ type Options struct {
 	Memory float64 // bytes
 	// Exact keeps Auto to exact solvers. Evidence has it choose for a rough log det B and no variances.
 	Exact, Evidence bool
+	// Kept says that the solver will stay in memory beside others.
+	Kept bool
 }
 
 // Plan is what a solver would take for one latent field.

@@ -30,7 +30,7 @@ func planIterative(s System, o Options) *Plan {
 		return nil
 	}
 	p := &Plan{Tolerance: iterativeTolerance}
-	room := divide(k, o.Memory, p)
+	room := divide(k, o, p)
 	p.build = func(ctx context.Context, fineness Fineness, _ float64) (Solver, error) {
 		return newIterative(ctx, s, k, fineness, room)
 	}
@@ -56,25 +56,30 @@ type room struct {
 }
 
 // divide shares out the memory that the points themselves leave, and sets the plan's.
-func divide(k kernel.Local, memory float64, p *Plan) (r room) {
+func divide(k kernel.Local, o Options, p *Plan) (r room) {
 	const (
 		lineBytes, pointBytes, leastElastic = 900, 1000, 4e6
 		// The stored pairs and the coarse factor take what they can get, up to their own limits.
 		elasticPerPoint, elasticFixed, elasticGrowth = 6e4, 6e8, 500
+		spareShare, keptShare                        = 0.8, 0.3 // the rest is for the other parts of a fit, and for other solvers that are kept
 		tileShare, shrink                            = 0.6, 0.95
 	)
 	all := float64(k.Len())
 	if onLine(k) { // whose tiles and coarse factor are small
 		p.Scratch = tileBytes(min(all, smallestTile))
 		p.Bytes = (bytesPerPoint+lineBytes)*all + p.Scratch
-		return room{largestTile, memory / 4}
+		return room{largestTile, o.Memory / 4}
 	}
 	fixed, tile := (bytesPerPoint+pointBytes)*all, float64(largestTile)
-	for tile > smallestTile && tileBytes(min(all, tile)) > tileShare*(memory-fixed) {
+	spare := spareShare * (o.Memory - fixed)
+	if o.Kept {
+		spare = keptShare * (o.Memory - fixed)
+	}
+	for tile > smallestTile && tileBytes(min(all, tile)) > tileShare*spare {
 		tile = max(smallestTile, shrink*tile)
 	}
 	p.Scratch = max(tileBytes(min(all, tile)), cellBytes(k, k.Len()))
-	r = room{int(tile), max(leastElastic, math.Floor((memory-fixed-p.Scratch)/2)-1)}
+	r = room{int(tile), max(leastElastic, (spare-p.Scratch)/2)}
 	p.Bytes = fixed + p.Scratch + min(2*r.elastic, elasticPerPoint*all, elasticFixed+elasticGrowth*all)
 	return r
 }

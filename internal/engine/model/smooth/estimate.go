@@ -9,6 +9,9 @@ import (
 // ClaimedBytes is the part of the larger that it claims as it goes, and Room the memory for all fields.
 type Estimate struct{ Seconds, SolveSeconds, TuningBytes, FitBytes, ClaimedBytes, Room float64 }
 
+// keptPerBin is the bytes of a guide's fit, and of the columns that come of it.
+const keptPerBin = 200
+
 // Estimate prices the field. A scale that is still to be tuned is priced at a middling value.
 func (f *Field) Estimate() (e Estimate, err error) {
 	const (
@@ -43,7 +46,6 @@ func (f *Field) Estimate() (e Estimate, err error) {
 		f.priceJoint(&e, seconds, float64(p.Data.Bins()+p.PredictAt.Points.Len()))
 	}
 	if f.guide != nil && err == nil {
-		const keptPerBin = 200 // the guide's fit, and the columns that come of it
 		var first Estimate
 		first, err = f.guide.Field.Estimate()
 		e.Seconds, e.TuningBytes = e.Seconds+first.Seconds, max(e.TuningBytes, first.TuningBytes, first.FitBytes)+keptPerBin*bins
@@ -66,7 +68,7 @@ func (f *Field) priceJoint(e *Estimate, seconds, points float64) {
 	}
 	one := e.FitBytes + solver.SamplerBytes*points
 	if e.FitBytes = priors * one; f.adaptive && f.others == nil {
-		e.FitBytes = one + min((mostAveraged-1)*one, averagedBytes)
+		e.FitBytes = one + min((mostAveraged-1)*one, averagedBytes, max(0, e.Room/2-one)) // it seldom comes to so much, so that refuses no fit
 	}
 	e.FitBytes += solveBytes * points
 	e.Seconds, e.SolveSeconds = e.Seconds+priors*samplerSeconds*points, priors*(seconds/solvesPerFit+secondsPerPoint*points)

@@ -180,7 +180,7 @@ func (f *Field) problem(prior latent.Prior) (latent.Problem, error) {
 	p := latent.Problem{
 		Data: f.data(), Link: f.Link, Prior: prior, PredictAt: observe.Places{Points: s.PredictAt, Guide: f.atReported},
 		GuideVariance: f.guideVariance, MaxIterations: s.maxIterations(), Rough: s.rough, Joint: s.joint(), Regions: s.joint() && s.Problem.Regions != nil,
-		Solver: solver.Options{Name: s.solver(), Rank: s.Problem.Rank, Memory: s.memory()},
+		Solver: solver.Options{Name: s.solver(), Rank: s.Problem.Rank, Memory: s.memory(), Kept: s.joint()},
 	}
 	if s.Unbinned() {
 		unbinned, err := f.Link.Unbinned(s.Events, f)

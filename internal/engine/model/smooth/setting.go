@@ -105,7 +105,7 @@ func (s *Setting) memory() float64 {
 	if s.limits.Memory == 0 {
 		return math.Inf(1)
 	}
-	return float64(s.limits.Memory - summary.Cost(s.Problem, s.Outputs()).Memory)
+	return float64(s.limits.Memory - summary.Cost(s.Problem, s.Outputs()).Memory - s.Cost().Memory - keptPerBin*int64(s.Bins()))
 }
 
 // Cost is that of a smooth model's laws: the marginals and the parameters at each reported location.
