@@ -250,6 +250,7 @@ paths:
         - $ref: '#/components/parameters/RatioLabel'
         - $ref: '#/components/parameters/QuantityLabel'
         - $ref: '#/components/parameters/Carry'
+        - $ref: '#/components/parameters/Table'
         - $ref: '#/components/parameters/Counts'
         - $ref: '#/components/parameters/X'
         - $ref: '#/components/parameters/Y'

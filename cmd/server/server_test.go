@@ -46,10 +46,10 @@ func TestEveryFlagIsDocumented(t *testing.T) {
 	if _, err := parseOptions([]string{"-help"}, nil, &help); !errors.Is(err, flag.ErrHelp) {
 		t.Fatal(err)
 	}
-	manual := string(must(os.ReadFile("../../docs/operations.md")))
+	manual := string(must(os.ReadFile("../../docs/operations.md"))) + string(must(os.ReadFile("../../docs/limits.md")))
 	new(options).flags().VisitAll(func(f *flag.Flag) {
 		if !strings.Contains(manual, "| `-"+f.Name+"` |") || !strings.Contains(help.String(), "  -"+f.Name) {
-			t.Errorf("-%s is missing from docs/operations.md or from -help", f.Name)
+			t.Errorf("-%s is missing from the manual or from -help", f.Name)
 		}
 	})
 }

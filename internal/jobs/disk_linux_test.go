@@ -41,7 +41,7 @@ func TestFullFileSystem(t *testing.T) {
 			t.Parallel()
 			folder := t.TempDir()
 			if err := syscall.Mount("none", folder, "tmpfs", 0, "size=24m"); err != nil {
-				t.Skip(err)
+				t.Skipf("this system lets no test mount a file system: %v", err)
 			}
 			t.Cleanup(func() { _ = syscall.Unmount(folder, syscall.MNT_DETACH) })
 			test(t, Config{DataDir: folder})

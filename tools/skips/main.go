@@ -1,4 +1,4 @@
-// Command skips fails a test run in which a test was skipped for any reason but the lack of outside data.
+// Command skips fails a test run in which a test was skipped for any reason but the lack of outside data or of the right to mount.
 // It prints the run much as go test does without -json:
 //
 //	go test ./... -json | go run ./tools/skips
@@ -10,12 +10,13 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"slices"
 	"strings"
 )
 
-// excuse is what a skip's message must contain. Data that the project may not ship is the one thing that CI cannot install.
-const excuse = "outside data is absent"
+// excuse is what a skip's message must match. CI can install neither data that the project may not ship, nor the right to mount.
+var excuse = regexp.MustCompile("outside data is absent|this system lets no test mount")
 
 // event is a line of go test -json, as `go doc cmd/test2json` describes it. Test is empty for the package itself.
 type event struct{ Action, Package, Test, Output string }
@@ -84,7 +85,7 @@ func (r *run) endTest(end event) {
 		return
 	}
 	fmt.Fprint(r.out, output.String())
-	if end.Action == "skip" && !strings.Contains(output.String(), excuse) {
+	if end.Action == "skip" && !excuse.MatchString(output.String()) {
 		r.faults = append(r.faults, fmt.Errorf("FAIL: %s in %s was skipped, and did not say %q", end.Test, end.Package, excuse))
 	}
 }
