@@ -6,78 +6,99 @@ import (
 	"slices"
 	"sync"
 
-	"gonum.org/v1/gonum/dsp/fourier"
-
+	"bandratio/internal/engine/fft"
 	"bandratio/internal/engine/kernel"
-	"bandratio/internal/parallel"
 )
 
 // lattice multiplies by K as a convolution, for points on a regular lattice, which may have holes.
 // It embeds K in a circulant matrix, as Dietrich and Newsam (1997) do.
 type lattice struct {
-	k     kernel.Convolution
-	step  [latticeAxes]float64
-	count [latticeAxes]int // nodes that the points span
-	size  [latticeAxes]int // with padding, so that the convolution does not wrap round
-	node  []int            // each point's position among the count nodes
-
-	prepared sync.Once
-	spectrum []float64
-	lock     sync.Mutex
-	idle     []*convolver
+	shape       fft.Shape
+	convolution func() *fft.Convolution
 }
 
-// convolver holds the buffers of one product at a time.
-type convolver struct {
-	*lattice
-	field []float64
-	waves []complex128
-	plans [latticeParts]transforms
+// latticeAxis is an axis along which the points differ.
+type latticeAxis struct {
+	node         []int // of each point
+	count, reach int   // the nodes that the points span, and that the kernel does
+	step         float64
+	radius       float64 // of the circle that a periodic axis is bent into, or 0
 }
 
-// latticeParts is the number of pieces in which the rows are transformed. Each has its own plans and buffers.
-const latticeParts = 4
-
-// latticeAxes is the most axes that a lattice may have.
-const latticeAxes = 3
-
-type transforms struct {
-	real    *fourier.FFT
-	complex [latticeAxes]*fourier.CmplxFFT
+// distance is that between nodes so many steps apart.
+func (a *latticeAxis) distance(steps float64) float64 {
+	if a.radius > 0 {
+		return 2 * a.radius * math.Sin(steps*a.step/a.radius/2)
+	}
+	return steps * a.step
 }
 
 // findLattice returns nil unless the points lie on a lattice that they fill reasonably.
 func findLattice(local kernel.Local) *lattice {
-	const (
-		mostNodesPerPoint = 16   // an emptier lattice wastes the transform
-		offNode           = 1e-5 // of a step, which allows for coordinates that were saved with few digits
-	)
+	const mostNodesPerPoint = 16 // an emptier lattice wastes the transform
 	k, ok := local.(kernel.Convolution)
-	if !ok || len(k.Points()) > latticeAxes {
+	if !ok || k.Geometry().OnSphere() || len(k.Geometry()) > fft.Axes || k.Geometry().BentDims() != len(k.Points()) {
 		return nil
 	}
-	l := &lattice{k: k, count: [latticeAxes]int{1, 1, 1}, size: [latticeAxes]int{1, 1, 1}, node: make([]int, k.Len())}
-	box, stride := k.Points().Bounds(), 1
-	for a, axis := range k.Points() {
-		if box.Extent(a) == 0 {
+	var axes []*latticeAxis
+	points, room := k.Points(), mostNodesPerPoint*k.Len()
+	for _, stated := range k.Geometry() {
+		along, radius := points[0], 0.0
+		if points = points[1:]; stated.Period > 0 {
+			along, radius = unbend(along, points[0])
+			points = points[1:]
+		}
+		if slices.Min(along) == slices.Max(along) {
 			continue
 		}
-		steps := math.Round(box.Extent(a) / smallestGap(axis, box.Extent(a)))
-		if (steps+1)*float64(stride) > mostNodesPerPoint*float64(k.Len()) {
+		a := findNodes(along, room)
+		if a == nil {
 			return nil
 		}
-		l.step[a], l.count[a] = box.Extent(a)/steps, int(steps)+1
-		for i, x := range axis {
-			at := (x - box.Min[a]) / l.step[a]
-			if math.Abs(at-math.Round(at)) > offNode {
-				return nil
-			}
-			l.node[i] += stride * int(math.Round(at))
+		if a.radius, a.reach = radius, a.count-1; radius == 0 {
+			a.reach = int(min(float64(a.reach), k.Reach(kernel.Negligible)/a.step))
 		}
-		stride *= l.count[a]
-		l.size[a] = fastLength(l.count[a] + int(min(steps, k.Reach(kernel.Negligible)/l.step[a])))
+		axes, room = append(axes, a), room/a.count
 	}
-	return l
+	switch len(axes) {
+	case 0:
+		return nil
+	case 1:
+		return foldedLattice(k, axes[0])
+	}
+	return newLattice(k, axes)
+}
+
+// unbend returns the arcs from the origin to points on a circle through it, whose centre is at (0, radius).
+func unbend(along, across []float64) (arcs []float64, radius float64) {
+	far := slices.Index(across, slices.Max(across))
+	if across[far] == 0 {
+		return along, 0
+	}
+	arcs, radius = make([]float64, len(along)), (along[far]*along[far]+across[far]*across[far])/(2*across[far])
+	for i, x := range along {
+		arcs[i] = radius * math.Atan2(x, radius-across[i])
+	}
+	return arcs, radius
+}
+
+// findNodes returns nil unless the coordinates, which differ, are among at most so many evenly spaced ones.
+func findNodes(along []float64, most int) *latticeAxis {
+	const offNode = 1e-5 // of a step, which allows for coordinates that were saved with few digits
+	least := slices.Min(along)
+	extent := slices.Max(along) - least
+	steps := math.Round(extent / smallestGap(along, extent))
+	if steps+1 > float64(most) {
+		return nil
+	}
+	a := &latticeAxis{node: make([]int, len(along)), count: int(steps) + 1, step: extent / steps}
+	for i, x := range along {
+		at := (x - least) / a.step
+		if a.node[i] = int(at + 0.5); math.Abs(at-float64(a.node[i])) > offNode {
+			return nil
+		}
+	}
+	return a
 }
 
 // smallestGap returns the mean of the shortest distances between distinct coordinates.
@@ -86,7 +107,7 @@ func smallestGap(axis []float64, extent float64) float64 {
 		rounding   = 1e-12 // of the extent: closer coordinates are the same
 		belowTwice = 1.5   // parts gaps of one step from gaps of two
 	)
-	sorted := slices.Clone(axis)
+	sorted := withFewRepeats(axis)
 	slices.Sort(sorted)
 	least := extent
 	for i, x := range sorted[1:] {
@@ -103,131 +124,64 @@ func smallestGap(axis []float64, extent float64) float64 {
 	return sum / count
 }
 
-// fastLength returns the least even number from n on with no prime factor above 5.
-func fastLength(n int) int {
-	for n += n % 2; ; n += 2 {
-		rest := n
-		for _, p := range []int{2, 3, 5} {
-			for rest%p == 0 {
-				rest /= p
-			}
-		}
-		if rest == 1 {
-			return n
+// withFewRepeats copies values, less those that a small hash table remembers. An image's coordinates then take no time to sort.
+func withFewRepeats(values []float64) (kept []float64) {
+	const bits, scatter = 14, 0x9e3779b97f4a7c15 // 2⁶⁴ over the golden ratio, as in Fibonacci hashing
+	seen := slices.Repeat([]float64{math.NaN()}, 1<<bits)
+	for _, x := range values {
+		if at := math.Float64bits(x) * scatter >> (64 - bits); seen[at] != x {
+			seen[at], kept = x, append(kept, x)
 		}
 	}
+	return kept
 }
 
-func (l *lattice) cells() int { return l.size[0] * l.size[1] * l.size[2] }
-func (l *lattice) half() int  { return l.size[0]/2 + 1 }
-
-// borrow returns an idle convolver, or a new one.
-func (l *lattice) borrow() (c *convolver) {
-	l.lock.Lock()
-	defer l.lock.Unlock()
-	if last := len(l.idle) - 1; last >= 0 {
-		c, l.idle = l.idle[last], l.idle[:last]
-		return c
+// newLattice puts the shortest axis first, so that there are lines enough to transform together.
+func newLattice(k kernel.Convolution, axes []*latticeAxis) *lattice {
+	slices.SortStableFunc(axes, func(a, b *latticeAxis) int { return a.count - b.count })
+	shape, nodes, stride := fft.Shape{Count: [fft.Axes]int{1, 1, 1}, Size: [fft.Axes]int{1, 1, 1}}, make([]int, k.Len()), 1
+	for j, a := range axes {
+		shape.Count[j], shape.Size[j] = a.count, fft.Length(a.count+a.reach)
+		for i, node := range a.node {
+			nodes[i] += stride * node
+		}
+		a.node, stride = nil, stride*a.count
 	}
-	return &convolver{lattice: l, waves: make([]complex128, l.half()*l.size[1]*l.size[2]), field: make([]float64, l.count[0]*l.count[1]*l.count[2])}
-}
-
-func (l *convolver) release() {
-	l.lock.Lock()
-	defer l.lock.Unlock()
-	l.idle = append(l.idle, l)
-}
-
-func (l *convolver) prepare() {
-	offset := func(i, a int) float64 { return float64(min(i, l.size[a]-i)) * l.step[a] }
-	l.eachRow(l.size, func(t *transforms, row []float64, waves []complex128, y, z int) {
-		across := math.Hypot(offset(y, 1), offset(z, 2))
-		for x := range row {
-			row[x] = math.Hypot(offset(x, 0), across)
+	axes = append(axes, &latticeAxis{}) // an image has no third
+	return convolving(shape, nodes, func(dst, along []float64, y, z float64) {
+		y, z = axes[1].distance(y), axes[2].distance(z)
+		for i, steps := range along {
+			x := axes[0].distance(steps)
+			dst[i] = math.Sqrt(x*x + y*y + z*z)
 		}
-		l.k.Apply(row, l.k.Variance()/float64(l.cells()))
-		t.real.Coefficients(waves, row)
-	})
-	l.across(1, (*fourier.CmplxFFT).Coefficients)
-	l.across(2, (*fourier.CmplxFFT).Coefficients)
-	l.spectrum = make([]float64, len(l.waves))
-	for i, c := range l.waves {
-		l.spectrum[i] = real(c)
-	}
-}
-
-// eachRow calls work with a buffer and the waves of each row (y, z) below limit.
-func (l *convolver) eachRow(limit [latticeAxes]int, work func(t *transforms, row []float64, waves []complex128, y, z int)) {
-	rows := limit[1] * limit[2]
-	parallel.Each(min(latticeParts, rows), func(part int) {
-		t, row := &l.plans[part], make([]float64, l.size[0])
-		if t.real == nil {
-			t.real = fourier.NewFFT(l.size[0])
-		}
-		for r := part; r < rows; r += latticeParts {
-			y, z := r%limit[1], r/limit[1]
-			work(t, row, l.waves[(z*l.size[1]+y)*l.half():][:l.half()], y, z)
-		}
+		k.Apply(dst, k.Variance())
 	})
 }
 
-// across transforms the waves along the second or third axis.
-func (l *convolver) across(axis int, transform func(t *fourier.CmplxFFT, dst, src []complex128) []complex128) {
-	n, stride := l.size[axis], l.half()
-	if n == 1 {
-		return
-	}
-	if axis == 2 {
-		stride *= l.size[1]
-	}
-	lines := len(l.waves) / n
-	parallel.Each(latticeParts, func(part int) {
-		t, line := &l.plans[part], make([]complex128, n)
-		if t.complex[axis] == nil {
-			t.complex[axis] = fourier.NewCmplxFFT(n)
+// foldedLattice lays one axis out in rows, which are transformed together as an image's are.
+func foldedLattice(k kernel.Convolution, a *latticeAxis) *lattice {
+	width := (fft.Length(int(2*math.Sqrt(float64(a.count)))) + 1) / 2
+	rows := (a.count + width - 1) / width
+	shape := fft.Shape{Count: [fft.Axes]int{width, rows, 1}, Size: [fft.Axes]int{fft.Length(2*width - 1), fft.Length(rows + min(rows-1, a.reach/width+1)), 1}}
+	return convolving(shape, a.node, func(dst, along []float64, y, _ float64) {
+		for i, steps := range along {
+			dst[i] = math.Abs(a.distance(steps + y*float64(width)))
 		}
-		for j := part * lines / latticeParts; j < (part+1)*lines/latticeParts; j++ {
-			waves := l.waves[j/stride*stride*n+j%stride:]
-			for i := range line {
-				line[i] = waves[i*stride]
-			}
-			for i, c := range transform(t.complex[axis], line, line) {
-				waves[i*stride] = c
-			}
-		}
+		k.Apply(dst, k.Variance())
 	})
+}
+
+func convolving(shape fft.Shape, nodes []int, values fft.Kernel) *lattice {
+	return &lattice{shape, sync.OnceValue(func() *fft.Convolution { return fft.NewConvolution(shape, nodes, values) })}
+}
+
+// pairs is the number of entries of a direct product that take as long.
+func (l *lattice) pairs() float64 {
+	const pairsPerCell = 12 // as measured
+	return pairsPerCell * float64(l.shape.Cells())
 }
 
 func (l *lattice) Mul(ctx context.Context, dst, x []float64) error {
-	c := l.borrow()
-	defer c.release()
-	l.prepared.Do(c.prepare)
-	c.convolve(dst, x)
+	l.convolution().Mul(dst, x)
 	return ctx.Err()
-}
-
-func (l *convolver) convolve(dst, x []float64) {
-	fieldRow := func(y, z int) []float64 { return l.field[(z*l.count[1]+y)*l.count[0]:][:l.count[0]] }
-	clear(l.field)
-	clear(l.waves)
-	for i, v := range x {
-		l.field[l.node[i]] += v
-	}
-	l.eachRow(l.count, func(t *transforms, row []float64, waves []complex128, y, z int) {
-		clear(row[copy(row, fieldRow(y, z)):])
-		t.real.Coefficients(waves, row)
-	})
-	l.across(1, (*fourier.CmplxFFT).Coefficients)
-	l.across(2, (*fourier.CmplxFFT).Coefficients)
-	for i, c := range l.waves {
-		l.waves[i] = complex(l.spectrum[i]*real(c), l.spectrum[i]*imag(c))
-	}
-	l.across(2, (*fourier.CmplxFFT).Sequence)
-	l.across(1, (*fourier.CmplxFFT).Sequence)
-	l.eachRow(l.count, func(t *transforms, row []float64, waves []complex128, y, z int) {
-		copy(fieldRow(y, z), t.real.Sequence(row, waves))
-	})
-	for i := range dst {
-		dst[i] = l.field[l.node[i]]
-	}
 }

@@ -121,7 +121,6 @@ func interpolatedOr(ctx context.Context, exact func() Operator, s System, k kern
 
 // cheaperLattice returns a convolution if there is one that takes less time than so many pairs.
 func cheaperLattice(k kernel.Local, pairs float64) Operator {
-	const pairsPerButterfly = 5 // as measured
 	if guided, ok := k.(kernel.Guided); ok {
 		const dearer = 2 // a guided entry than a plain one
 		if s := newSeries(guided); s != nil {
@@ -131,7 +130,7 @@ func cheaperLattice(k kernel.Local, pairs float64) Operator {
 		}
 		return nil
 	}
-	if l := findLattice(k); l != nil && float64(l.cells())*math.Log2(float64(l.cells()))*pairsPerButterfly < pairs {
+	if l := findLattice(k); l != nil && l.pairs() < pairs {
 		return l
 	}
 	return nil

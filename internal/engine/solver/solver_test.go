@@ -126,7 +126,7 @@ func TestExactSolversMeetTheDefinitions(t *testing.T) {
 
 // The lattices have unequal steps, holes and repeated nodes, and the kernels reach past their ends or stop short.
 func TestTheFFTMultipliesByK(t *testing.T) {
-	for _, shape := range [][]int{{67}, {13, 9}, {7, 5, 6}, {4, 9, 11}, {6, 1, 7}} {
+	for _, shape := range [][]int{{9}, {67}, {500}, {13, 9}, {2, 40}, {7, 5, 6}, {4, 9, 11}, {6, 1, 7}} {
 		for _, curve := range []*kernel.Shape{kernel.Wendland, kernel.Matern32} {
 			rng, grid := rand.New(rand.NewPCG(1, 2)), kernel.Grid(shape, []float64{-3, 100, 0}, []float64{0.3, 0.17, 0.45})
 			kept := rng.Perm(grid.Len())[:grid.Len()*9/10]
@@ -144,6 +144,21 @@ func TestTheFFTMultipliesByK(t *testing.T) {
 	}
 	if findLattice(kernel.Wendland.Between(scattered(rand.New(rand.NewPCG(1, 2)), 2, 99, 4), 1)) != nil {
 		t.Error("scattered points are taken for a lattice")
+	}
+}
+
+// The cycles are whole or not, and the first point, from which arcs are measured, is anywhere in them.
+func TestTheFFTGoesRoundPeriodicAxes(t *testing.T) {
+	for _, g := range []kernel.Geometry{{{Period: 6}}, {{Period: 6}, {}}, {{}, {Period: 20}}, {{Period: 6}, {Period: 3.5}}} {
+		rng, grid := rand.New(rand.NewPCG(1, 2)), kernel.Grid([]int{20, 7}[:len(g)], []float64{0, 0}, []float64{0.3, 0.5})
+		k := kernel.Stationary{Shape: kernel.Matern32, Scale: []float64{0.8}, Geometry: g}.Over(grid, rng.Perm(grid.Len())[2:], nil, 3)
+		l := findLattice(k.(kernel.Local))
+		if l == nil {
+			t.Fatalf("%v is not taken for a lattice", g)
+		}
+		x, y := uniform(rng, k.Len(), -1, 1), make([]float64, k.Len())
+		must(t, l.Mul(t.Context(), y, x))
+		expectClose(t, fmt.Sprint(g), y, product(k, x), 1e-11)
 	}
 }
 
