@@ -23,10 +23,10 @@ type fieldStep func(f *smooth.Field, ctx context.Context, progress func(float64)
 
 // eachField takes every field through a step, and reports their mean progress.
 func eachField(ctx context.Context, fields []*smooth.Field, together bool, progress Progress, step fieldStep) error {
-	meter := newMeter(slices.Repeat([]float64{1}, len(fields)), progress)
+	meter := parallel.NewMeter(slices.Repeat([]float64{1}, len(fields)), progress)
 	run := func(i int) error {
-		defer meter.advance(i, 1)
-		return step(fields[i], ctx, func(done float64) { meter.advance(i, done) })
+		defer meter.Advance(i, 1)
+		return step(fields[i], ctx, func(done float64) { meter.Advance(i, done) })
 	}
 	if together {
 		return parallel.Try(ctx, len(fields), run)

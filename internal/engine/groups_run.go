@@ -31,10 +31,10 @@ func (g *grouping) fit(ctx context.Context, progress Progress) (*spec.Result, su
 			return nil, summary.Laws{}, err
 		}
 	}
-	meter := newMeter(g.seconds, progress.between(sharing, 1))
+	meter := parallel.NewMeter(g.seconds, progress.between(sharing, 1))
 	var lock sync.Mutex
 	err := parallel.Try(ctx, count, func(k int) error {
-		defer meter.advance(k, 1)
+		defer meter.Advance(k, 1)
 		group := &result.Groups[k]
 		group.Name, group.Bins = g.Names[k], len(g.Places[k])
 		var own *spec.Result
@@ -42,7 +42,7 @@ func (g *grouping) fit(ctx context.Context, progress Progress) (*spec.Result, su
 			start := time.Now()
 			plan.shared = shared
 			var ownLaws summary.Laws
-			if own, ownLaws, err = plan.fit(ctx, func(done float64) { meter.advance(k, done) }); err == nil && g.condenses(k) {
+			if own, ownLaws, err = plan.fit(ctx, func(done float64) { meter.Advance(k, done) }); err == nil && g.condenses(k) {
 				ownLaws.Scores, err = ownLaws.Scores.Condense(ctx, own.Bins)
 			}
 			if err == nil {
@@ -106,25 +106,4 @@ func (g *grouping) blame(k int, err error) error {
 		return &spec.NumericalError{Field: e.Field, Detail: e.Detail + where}
 	}
 	return err
-}
-
-// meter reports the weighted mean progress of some tasks, which never falls.
-type meter struct {
-	lock          sync.Mutex
-	weights, done []float64
-	sum, total    float64
-	progress      Progress
-}
-
-func newMeter(weights []float64, progress Progress) *meter {
-	return &meter{weights: weights, done: make([]float64, len(weights)), total: floats.Sum(weights), progress: progress}
-}
-
-func (m *meter) advance(i int, fraction float64) {
-	m.lock.Lock()
-	defer m.lock.Unlock()
-	if fraction > m.done[i] && m.weights[i] > 0 {
-		m.sum, m.done[i] = m.sum+m.weights[i]*(fraction-m.done[i]), fraction
-		m.progress(m.sum / m.total)
-	}
 }

@@ -41,7 +41,7 @@ type Plan struct {
 	fieldShare, bandShare, columnShare float64
 	fieldBytes                         float64 // of the memory
 	fitSeconds, solveSeconds           float64 // until the laws are known, and for each solve with them
-	// together says that the fields are small enough to be fitted side by side.
+	// together says that the fields are fitted side by side, as far as memory allows.
 	together bool
 	// sharing marks the plan of a group that takes shared priors, which are set for each field just before it is fitted.
 	sharing bool
@@ -137,6 +137,7 @@ func (p *Plan) estimate(outputs int) error {
 	const mostTogether = 1.5e8 // bytes; larger fits fill the cores by themselves
 	var laws spec.Cost
 	var seconds, largest, sum, solve, claimed float64
+	onLine := true // where a solver works on one core
 	room, estimate := mostTogether, (*smooth.Field).Estimate
 	if p.sharing {
 		estimate = (*smooth.Field).EstimateShared
@@ -150,12 +151,13 @@ func (p *Plan) estimate(outputs int) error {
 				return err
 			}
 			seconds, largest, sum, room = seconds+e.Seconds, max(largest, e.TuningBytes, e.FitBytes), sum+e.FitBytes, min(room, e.Room)
+			onLine = onLine && field.OnLine()
 			ownSolve, claimed = ownSolve+e.SolveSeconds, max(claimed, e.ClaimedBytes)
 		}
 		solve = max(solve, ownSolve)
 	}
 	problem := p.input.Problem
-	if p.together = sum <= room; problem.FirstJoint() != "" { // whose fields keep their solvers
+	if p.together = sum <= room || onLine; problem.FirstJoint() != "" { // whose fields keep their solvers
 		largest = max(largest, sum)
 	}
 	summaries, questions := summary.Cost(problem, outputs), joint.Cost(problem, p.regions, outputs, joint.Solves{Seconds: []float64{solve}})

@@ -1,6 +1,6 @@
 package blas
 
-// UpdateUnit divides the length of the vectors of UpdateMul.
+// UpdateUnit divides the length of the vectors of UpdateMul and AxpyDot.
 const UpdateUnit = 4
 
 // UpdateMul does S += a·bᵀ and then y = Sᵀx, in one pass over a square S whose rows are not padded.
@@ -18,6 +18,19 @@ func updateMulGo(s, a, b, x, y []float64) {
 			y[j] += weight * row[j]
 		}
 	}
+}
+
+// AxpyDot does y += α·a, and then returns y·x.
+func AxpyDot(y []float64, alpha float64, a, x []float64) float64 {
+	return axpyDot(y, alpha, a[:len(y)], x[:len(y)])
+}
+
+func axpyDotGo(y []float64, alpha float64, a, x []float64) (sum float64) {
+	for i := range y {
+		y[i] += alpha * a[i]
+		sum += y[i] * x[i]
+	}
+	return sum
 }
 
 // AddRows does y = scale·(y + α·Σⱼ c[j·inc]·a[j·lda:]) over k rows, with none of the cost of a Matrix's checks.

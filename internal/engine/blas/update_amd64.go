@@ -14,3 +14,13 @@ func updateMul(s, a, b, x, y []float64) {
 
 //go:noescape
 func updateMulAVX2(s, a, b, x, y []float64)
+
+func axpyDot(y []float64, alpha float64, a, x []float64) float64 {
+	if canFuse {
+		return axpyDotAVX2(y, alpha, a, x)
+	}
+	return axpyDotGo(y, alpha, a, x)
+}
+
+//go:noescape
+func axpyDotAVX2(y []float64, alpha float64, a, x []float64) float64

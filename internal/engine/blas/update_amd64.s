@@ -80,3 +80,45 @@ narrowRow:
 done:
 	VZEROUPPER
 	RET
+
+// func axpyDotAVX2(y []float64, alpha float64, a, x []float64) float64
+TEXT ·axpyDotAVX2(SB), NOSPLIT, $0-88
+	MOVQ         y_base+0(FP), R10
+	MOVQ         y_len+8(FP), CX
+	VBROADCASTSD alpha+24(FP), Y12
+	MOVQ         a_base+32(FP), AX
+	MOVQ         x_base+56(FP), DX
+	VXORPD       Y4, Y4, Y4
+	VXORPD       Y5, Y5, Y5
+	XORQ         R11, R11
+	TESTQ        $4, CX
+	JZ           pairs
+	VMOVUPD      (R10), Y8
+	VFMADD231PD  (AX), Y12, Y8
+	VMOVUPD      Y8, (R10)
+	VMULPD       (DX), Y8, Y5
+	MOVQ         $4, R11
+
+pairs:
+	CMPQ        R11, CX
+	JGE         sum
+	VMOVUPD     (R10)(R11*8), Y8
+	VMOVUPD     32(R10)(R11*8), Y9
+	VFMADD231PD (AX)(R11*8), Y12, Y8
+	VFMADD231PD 32(AX)(R11*8), Y12, Y9
+	VMOVUPD     Y8, (R10)(R11*8)
+	VMOVUPD     Y9, 32(R10)(R11*8)
+	VFMADD231PD (DX)(R11*8), Y8, Y4
+	VFMADD231PD 32(DX)(R11*8), Y9, Y5
+	ADDQ        $8, R11
+	JMP         pairs
+
+sum:
+	VADDPD       Y4, Y5, Y4
+	VEXTRACTF128 $1, Y4, X5
+	VADDPD       X4, X5, X4
+	VUNPCKHPD    X4, X4, X5
+	VADDSD       X4, X5, X4
+	VZEROUPPER
+	MOVSD        X4, ret+80(FP)
+	RET

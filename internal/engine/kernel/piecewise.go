@@ -2,7 +2,8 @@ package kernel
 
 import "bandratio/internal/engine/blas"
 
-// Piece is a correlation as P(Rate·r)·e^(−Rate·r). With no Rate, it is P(r) up to r = 1, and zero beyond.
+// Piece is a correlation as P(Rate·r)·e^(−Rate·r). With no Rate it is P(r) up to r = 1 if the shape is compact,
+// and P(r)·e^(−r²/2) for a constant P if it is analytic.
 type Piece struct {
 	P    []float64 // coefficients, from the constant up
 	Rate float64

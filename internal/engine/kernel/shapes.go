@@ -46,7 +46,7 @@ var (
 		decay{p0: variance, p1: root5 * variance, p2: 5 * variance / 3, e1: -root5}.apply(r)
 	}}
 	// Gaussian is e^(−r²/2).
-	Gaussian = &Shape{Name: "gaussian", Stretch: 1, NodeSpacing: 0.5, analytic: true, curve: func(r []float64, variance float64) {
+	Gaussian = &Shape{Name: "gaussian", Stretch: 1, NodeSpacing: 0.5, analytic: true, piece: Piece{P: []float64{1}}, curve: func(r []float64, variance float64) {
 		decay{p0: variance, e2: -0.5}.apply(r)
 	}}
 )

@@ -95,6 +95,7 @@ func (e *Expansion) solveQuickly(ctx context.Context, prior Prior) (alpha []floa
 		}
 		return alpha, u.LogDet(), nil
 	}
+	defer solver.Discard(s)
 	root, alpha := e.working(prior)
 	if _, err := s.Factor(ctx, root); err != nil {
 		return nil, 0, err

@@ -84,6 +84,9 @@ func (s *setup) withSolver(ctx context.Context, fineness solver.Fineness, work f
 			if done = built != nil; !done || err != nil {
 				return err
 			}
+			if !s.Joint {
+				defer solver.Discard(built)
+			}
 			return work(ctx, built)
 		})
 		if err != nil {

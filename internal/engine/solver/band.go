@@ -44,13 +44,15 @@ func planBand(s System, k kernel.Local, o Options) *Plan {
 		Tolerance: factoredTolerance, exact: true, determinant: true,
 		factorSeconds: all * (secondsPerSquare*b*b + (secondsPerEntry*b+secondsPerPoint)/8),
 		build: func(context.Context, Fineness, float64) (Solver, error) {
-			return &band{k: k.Subset(order), order: order, width: width, u: make([]float64, len(order)*width), factor: frontal.NewDiagonal(len(order))}, nil
+			return &band{k: k.Subset(order), order: order, width: width, u: zeros(len(order) * width), factor: frontal.NewDiagonal(len(order))}, nil
 		},
 	}
 }
 
 // windowRows is the size of the square in which the rows in work lie as in a full matrix. It slides along the diagonal now and then.
 func windowRows(width int) int { return 3*width + 16 }
+
+func (b *band) recycle() { recycle(b.u) }
 
 // row returns U's entries after the diagonal.
 func (b *band) row(j int) []float64 { return b.u[j*b.width:][:min(b.width, len(b.order)-1-j)] }

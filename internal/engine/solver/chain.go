@@ -20,7 +20,7 @@ type chain struct {
 	factor frontal.Diagonal
 }
 
-// The weighted variance, summed over all the points, that a guide's functions may leave out: for a fit, where it is far
+// The weighted variance, summed over all the points, that a Gaussian's functions may leave out: for a fit, where it is far
 // under the Newton loop's tolerance, and for a rough evidence.
 const fitLeft, evidenceLeft = 1e-8, 1e-3
 
@@ -31,7 +31,7 @@ func planChain(s System, k kernel.Local, o Options) *Plan {
 	if p == nil {
 		return nil
 	}
-	// The terms of Wendland's polynomial cancel, which costs digits in proportion to the information in the counts.
+	// The terms of Wendland's polynomial cancel, and a Gaussian's functions end at rounding. That costs more digits the more information the counts have.
 	const mostInformation = 1e7 // at which a variance errs by about 1e-5
 	information := 1 + k.Variance()*floats.Sum(s.Weights)
 	if p.piece.Rate == 0 && information > mostInformation {
@@ -52,10 +52,13 @@ func planChain(s System, k kernel.Local, o Options) *Plan {
 			if err != nil {
 				return nil, err
 			}
-			return &chain{generators: g, g: make([]float64, len(g.u)), factor: frontal.NewDiagonal(len(g.order))}, nil
+			return &chain{generators: g, g: zeros(len(g.u)), factor: frontal.NewDiagonal(len(g.order))}, nil
 		},
 	}
 }
+
+// recycle gives up the largest arrays.
+func (c *chain) recycle() { recycle(c.u, c.v, c.g) }
 
 // checkEvery is the points between looks at a context: some milliseconds' worth.
 const checkEvery = 4096

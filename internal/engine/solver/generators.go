@@ -18,7 +18,8 @@ import (
 // For a Matérn shape the state holds a polynomial's coefficients, about an origin that moves along with the points.
 // Wendland's is one polynomial only within its support. So the line is folded into strips as long as that, and the points
 // go by their place in their strip. Of the earlier ones, a point then sees all in its own strip and in the next, and no other.
-// A guide multiplies the state by a few functions of its own, and each function of a patch adds one entry.
+// A Gaussian, be it the shape or a guide, is a sum of products of a few functions, each of which has its own copy of the state.
+// Each function of a patch adds one entry.
 type generators struct {
 	order    []int
 	rank     int       // a multiple of blas.UpdateUnit
@@ -31,35 +32,37 @@ type generators struct {
 
 // parts is a covariance that has generators, taken apart.
 type parts struct {
-	whole   kernel.Local
-	patched kernel.Patched // or nil
-	guide   []float64      // or nil
-	piece   kernel.Piece
-	x       []float64
-	strips  int
-	patches int // functions
+	whole    kernel.Local
+	patched  kernel.Patched // or nil
+	gaussian kernel.Points  // the coordinates in which the correlation is one
+	piece    kernel.Piece
+	x        []float64
+	folded   bool
+	strips   int
+	patches  int // functions
 }
 
 // takeApart returns nil unless k has generators of a modest rank.
 func takeApart(k kernel.Local) *parts {
-	const mostStrips = 64 // with more, a band is far quicker
+	const mostStrips = 64 // with more, a band is far quicker; and a Gaussian of so many scales has hundreds of functions
 	p := &parts{whole: k, strips: 1}
 	if p.patched, _ = k.(kernel.Patched); p.patched != nil {
 		k = p.patched.Smooth()
 	}
 	if guided, ok := k.(kernel.Guided); ok {
-		k, p.guide = guided.Base(), guided.Guide()
+		k, p.gaussian = guided.Base(), kernel.Points{guided.Guide()}
 	}
 	var ok bool
 	if p.piece, ok = kernel.PieceOf(k); !ok {
 		return nil
 	}
-	if p.x = k.Points()[0]; p.piece.Rate == 0 {
-		extent := floats.Max(p.x) - floats.Min(p.x)
-		if extent >= mostStrips {
-			return nil
-		}
+	p.x, p.folded = k.Points()[0], k.Compact()
+	if extent := floats.Max(p.x) - floats.Min(p.x); p.piece.Rate == 0 && extent >= mostStrips {
+		return nil
+	} else if p.folded {
 		p.strips += int(extent)
+	} else if k.Analytic() {
+		p.gaussian = append(p.gaussian, p.x)
 	}
 	if p.patched != nil {
 		p.patches = kernel.PatchFunctions(p.patched, blas.Matrix{})
@@ -67,25 +70,25 @@ func takeApart(k kernel.Local) *parts {
 	return p
 }
 
-// expectedRank is that of the generators, if the guide's functions are to leave a share of the variance.
+// expectedRank is that of the generators, if the Gaussian's functions are to leave a share of the variance.
 func (p *parts) expectedRank(left float64) float64 {
 	functions := 1.0
-	if p.guide != nil {
+	for _, axis := range p.gaussian {
 		const fewest, perSpan = 0.15, 0.45 // fitted to pivoted factors of the Gaussian
 		digits := -math.Log(left)
-		functions += fewest*digits + perSpan*math.Sqrt(digits)*(floats.Max(p.guide)-floats.Min(p.guide))
+		functions = min(float64(len(p.x)), functions*(1+fewest*digits+perSpan*math.Sqrt(digits)*(floats.Max(axis)-floats.Min(axis))))
 	}
 	return functions*float64(p.strips*len(p.piece.P)) + float64(p.patches)
 }
 
-// guideFunctions returns a row for each function of which the guide's correlation is the sum of products.
-func (p *parts) guideFunctions(ctx context.Context, left float64) (blas.Matrix, error) {
+// gaussianFunctions returns a row for each.
+func (p *parts) gaussianFunctions(ctx context.Context, left float64) (blas.Matrix, error) {
 	n := len(p.x)
 	ones := slices.Repeat([]float64{1}, n)
-	if p.guide == nil {
+	if p.gaussian == nil {
 		return blas.Matrix{Rows: 1, Cols: n, Stride: n, Data: ones}, nil
 	}
-	factor, err := pivot(ctx, kernel.Gaussian.Between(kernel.Points{p.guide}, 1), ones, left*float64(n), n, new(blas.Matrix))
+	factor, err := pivot(ctx, kernel.Gaussian.Between(p.gaussian, 1), ones, left*float64(n), n, new(blas.Matrix))
 	return factor.phi, err
 }
 
@@ -98,24 +101,24 @@ func ascending(values []float64) []int {
 	return order
 }
 
-// generate leaves the share left of the variance out of the guide's functions. That stays on the diagonal.
+// generate leaves the share left of the variance out of the Gaussian's functions. That stays on the diagonal.
 func (p *parts) generate(ctx context.Context, left float64) (*generators, error) {
-	functions, err := p.guideFunctions(ctx, left)
+	functions, err := p.gaussianFunctions(ctx, left)
 	if err != nil {
 		return nil, err
 	}
 	n, terms, first := len(p.x), len(p.piece.P), floats.Min(p.x)
 	smooth := p.strips * functions.Rows * terms
 	g := &generators{rank: (smooth + p.patches + blas.UpdateUnit - 1) / blas.UpdateUnit * blas.UpdateUnit, terms: terms, diagonal: make([]float64, n)}
-	g.u, g.v = make([]float64, n*g.rank), make([]float64, n*g.rank)
+	g.u, g.v = zeros(n*g.rank), zeros(n*g.rank)
 	place, origin := p.x, first
-	if p.piece.Rate == 0 {
+	if p.folded {
 		place = make([]float64, n)
 		for i, x := range p.x {
 			place[i] = x - first - math.Floor(x-first)
 		}
 		origin = floats.Max(place) / 2
-	} else {
+	} else if p.piece.Rate > 0 {
 		g.moves, g.moving = make([]float64, n), smooth
 	}
 	g.order = ascending(place)
@@ -126,7 +129,7 @@ func (p *parts) generate(ctx context.Context, left float64) (*generators, error)
 		beside[k] = -beside[k]
 	}
 	basis := make([]float64, terms)
-	// put writes the basis into one strip's part of a generator, once for each function of the guide.
+	// put writes the basis into one strip's part of a generator, once for each function of the Gaussian.
 	put := func(generator []float64, strip, i int) {
 		for f := range functions.Rows {
 			to, factor := generator[(strip*functions.Rows+f)*terms:][:terms], functions.Data[f*functions.Stride+i]
@@ -137,9 +140,9 @@ func (p *parts) generate(ctx context.Context, left float64) (*generators, error)
 	}
 	for j, i := range g.order {
 		t, strip, fade := place[i]-origin, 0, 1.0
-		if g.moves == nil {
+		if p.folded {
 			strip = int(p.x[i] - first)
-		} else {
+		} else if g.moves != nil {
 			if t *= p.piece.Rate; t > 1 { // beyond which the polynomials' terms would cancel more and more
 				g.moves[j], origin, t = t, place[i], 0
 			}
@@ -242,23 +245,24 @@ func (m move) applyToBoth(square []float64) {
 
 // sweep carries a state along the points, or back. At each it passes read·state to step, and adds what that returns times write.
 func (g *generators) sweep(back bool, read, write []float64, step func(j int, dot float64) float64) {
-	state, n := make([]float64, g.rank), len(g.order)
-	for count := range n {
-		j, crossed := count, count
+	state, n, dot := make([]float64, g.rank), len(g.order), 0.0
+	for count := range n - 1 {
+		j, next := count, count+1
 		if back {
-			j, crossed = n-1-count, n-count
+			j, next = n-1-j, n-1-next
 		}
-		if count > 0 && g.moves != nil && g.moves[crossed] != 0 {
-			m, _ := g.moveAt(crossed, back)
+		weight := step(j, dot)
+		dot = blas.AxpyDot(state, weight, write[j*g.rank:], read[next*g.rank:])
+		if g.moves != nil && g.moves[max(j, next)] != 0 {
+			m, _ := g.moveAt(max(j, next), back)
 			m.apply(state, 1)
+			dot = blas.Dot(state, read[next*g.rank:])
 		}
-		if g.rank > blas.UpdateUnit {
-			blas.Axpy(state, step(j, blas.Dot(state, g.at(read, j))), g.at(write, j))
-			continue
-		}
-		s, r, w := (*[4]float64)(state), (*[4]float64)(read[4*j:]), (*[4]float64)(write[4*j:]) // too short to repay a call
-		weight := step(j, s[0]*r[0]+s[1]*r[1]+(s[2]*r[2]+s[3]*r[3]))
-		s[0], s[1], s[2], s[3] = s[0]+weight*w[0], s[1]+weight*w[1], s[2]+weight*w[2], s[3]+weight*w[3]
+	}
+	if back {
+		step(0, dot)
+	} else {
+		step(n-1, dot)
 	}
 }
 

@@ -65,7 +65,7 @@ func TestTheSolversForLinesMatchDense(t *testing.T) {
 	tried, o := map[string]int{}, Options{Name: Sparse, Memory: math.Inf(1)}
 	for seed := range 240 {
 		rng := rand.New(rand.NewPCG(uint64(seed), 9))
-		shape := []*kernel.Shape{kernel.Wendland, kernel.Matern12, kernel.Wendland, kernel.Matern32, kernel.Wendland, kernel.Matern52}[seed%6]
+		shape := []*kernel.Shape{kernel.Wendland, kernel.Matern12, kernel.Wendland, kernel.Matern32, kernel.Wendland, kernel.Matern52, kernel.Gaussian}[seed%7]
 		n, length, weight := []int{1, 2, 17, 130, 301}[seed%5], math.Pow(10, 4*rng.Float64()-1.5), math.Pow(10, 5*rng.Float64()-3)
 		guided, patched := rng.IntN(3) == 0 && (length < 4 || !shape.Compact()), rng.IntN(3) == 0
 		s, k := lineSystem(rng, shape, n, length, weight, guided, patched)
@@ -74,7 +74,7 @@ func TestTheSolversForLinesMatchDense(t *testing.T) {
 				continue
 			}
 			what := fmt.Sprint(name, shape.Compact(), guided, patched)
-			if miss := missOfDense(t, rng, s, p); !(slices.Max(miss[:]) < 1e-8 || guided && slices.Max(miss[:]) < 1e-6) {
+			if miss := missOfDense(t, rng, s, p); !(slices.Max(miss[:]) < 1e-8 || (guided || shape.Analytic()) && slices.Max(miss[:]) < 1e-6) {
 				t.Errorf("seed %d, %s, %d points over %.2g of %s: off by %.1e", seed, what, n, length, shape, miss)
 			}
 			tried[what]++

@@ -29,6 +29,36 @@ func (s *scratch) with(ctx context.Context, rows, cols int, work func(m blas.Mat
 // scratchBytes includes the packed copies that products with the matrix make.
 func scratchBytes(rows, cols float64) float64 { return 8*rows*cols + blas.WorkBytes(rows) }
 
+// Tuning makes thousands of small solvers, whose arrays are reused while they are still in the cache.
+var spares sync.Pool
+
+// mostSpare is 2 MiB of numbers. A larger array would be held idle for nothing.
+const mostSpare = 1 << 18
+
+// zeros is make, from a spare array if there is one.
+func zeros(n int) []float64 {
+	if spare, ok := spares.Get().(*[]float64); ok && cap(*spare) >= n {
+		clear((*spare)[:n])
+		return (*spare)[:n]
+	}
+	return make([]float64, n)
+}
+
+func recycle(arrays ...[]float64) {
+	for _, a := range arrays {
+		if cap(a) <= mostSpare {
+			spares.Put(&a)
+		}
+	}
+}
+
+// Discard says that a solver will not be used again, so that another may have its memory.
+func Discard(s Solver) {
+	if own, ok := s.(interface{ recycle() }); ok {
+		own.recycle()
+	}
+}
+
 // counter returns a function to call as each of n tasks ends.
 func counter(n int, progress func(float64)) func() {
 	var done atomic.Int64

@@ -64,7 +64,7 @@ func (f *Field) priceJoint(e *Estimate, seconds, points float64) {
 	)
 	priors := float64(1 + len(f.others))
 	if f.adaptive && f.others == nil {
-		priors = float64(averageable(seconds))
+		priors = float64(f.averageable(seconds))
 	}
 	one := e.FitBytes + solver.SamplerBytes*points
 	if e.FitBytes = priors * one; f.adaptive && f.others == nil {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/latent"
@@ -11,6 +12,7 @@ import (
 	"bandratio/internal/engine/solver"
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/engine/tune"
+	"bandratio/internal/parallel"
 )
 
 // Link is all that is particular to a model about one of its fields.
@@ -99,6 +101,9 @@ func (f *Field) KeepPlain() { f.setAdaptive(false) }
 // Adaptive says whether Tune adapts the prior to the data.
 func (f *Field) Adaptive() bool { return f.adaptive }
 
+// OnLine says whether the field has one axis, which is not periodic.
+func (f *Field) OnLine() bool { return len(f.setting.Points) == 1 }
+
 // ScalePath is where the request has, or would have, the scale of the field's kernel.
 func (f *Field) ScalePath() string { return f.kernelPath + "/scale" }
 
@@ -157,7 +162,7 @@ func (f *Field) affordable(prior latent.Prior) int {
 	}
 	p.Solver.Memory = math.Inf(1) // so that the answer does not depend on the server
 	if seconds, _, err := p.Estimate(); err == nil {
-		return averageable(seconds)
+		return f.averageable(seconds)
 	}
 	return 1
 }
@@ -166,11 +171,16 @@ func (f *Field) affordable(prior latent.Prior) int {
 const averagingSeconds, fewestAveraged, mostAveraged = 0.6, 3, 12
 
 // averageable returns the number of priors to average over, if a fit under one is estimated to take so many seconds.
-func averageable(seconds float64) int {
-	if averagingSeconds/seconds < fewestAveraged {
+func (f *Field) averageable(seconds float64) int {
+	const shortLine, secondsPerBin = 1000, 3.5e-5 // a longer line's whole fit takes about so long, and averaging may as much as double that
+	budget := averagingSeconds
+	if bins := f.setting.Bins(); f.OnLine() && bins > shortLine {
+		budget = min(budget, secondsPerBin*float64(bins))
+	}
+	if budget/seconds < fewestAveraged {
 		return 1
 	}
-	return int(min(averagingSeconds/seconds, mostAveraged))
+	return int(min(budget/seconds, mostAveraged))
 }
 
 // problem returns the fit of all the data under a prior, and notes its quadrature.
@@ -207,21 +217,26 @@ func (f *Field) problem(prior latent.Prior) (latent.Problem, error) {
 
 // Solve fits the field to all the data, under each of its priors.
 func (f *Field) Solve(ctx context.Context, progress func(float64)) error {
-	components, weight := f.components(), 0.0
+	components := f.components()
+	problems, fits := make([]latent.Problem, len(components)), make([]*latent.Fit, len(components))
 	for i, c := range components {
-		p, err := f.problem(c.Prior)
-		if err != nil {
+		var err error
+		if problems[i], err = f.problem(c.Prior); err != nil {
 			return err
 		}
-		fit, err := p.Run(ctx, func(done float64) { progress((float64(i) + done) / float64(len(components))) })
-		if err != nil {
-			return f.setting.explain(err)
-		}
-		if weight += c.Weight; i == 0 {
-			f.Fit, f.points = fit, p.Data.Points
-		} else {
-			f.Fit.Mix(fit, c.Weight/weight)
-		}
+	}
+	meter := parallel.NewMeter(slices.Repeat([]float64{1}, len(fits)), progress)
+	if err := parallel.Try(ctx, len(fits), func(i int) (err error) {
+		defer meter.Advance(i, 1)
+		fits[i], err = problems[i].Run(ctx, func(done float64) { meter.Advance(i, done) })
+		return err
+	}); err != nil {
+		return f.setting.explain(err)
+	}
+	f.Fit, f.points = fits[0], problems[0].Data.Points
+	for i, weight := 1, components[0].Weight; i < len(fits); i++ {
+		weight += components[i].Weight
+		f.Fit.Mix(fits[i], components[i].Weight/weight)
 	}
 	return nil
 }
