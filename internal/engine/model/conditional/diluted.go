@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"bandratio/internal/engine/observe"
+	"bandratio/internal/engine/vector"
 )
 
 // mix is what a bin's counts are made of.
@@ -67,23 +68,43 @@ func newDiluted(counts observe.Bands, level float64, sharedError [2]float64) *di
 // Start implements laplace.Likelihood.
 func (l *diluted) Start() []float64 { return l.start }
 
-// Reweigh implements laplace.Scored.
-func (l *diluted) Reweigh(g []float64) {
-	for i := range l.mixes {
-		m := &l.mixes[i]
-		p, q := shares(g[i] + l.offset[i])
-		u, v := m.shares(p, q)
-		l.weight[i] = m.scale * u * v / m.netVariance(p, q)
+// sharesAt sets the source's shares in the bins from lo to hi, which are at most a block.
+func (l *diluted) sharesAt(p, q *[vector.Block]float64, g []float64, lo, hi int) {
+	lesserOdds(p[:hi-lo], g[lo:], l.offset[lo:])
+	for i, e := range p[:hi-lo] {
+		p[i], q[i] = sharesOf(g[lo+i]+l.offset[lo+i], e)
 	}
 }
 
+// Reweigh implements laplace.Scored.
+func (l *diluted) Reweigh(g []float64) {
+	vector.Each(len(l.mixes), func(lo, hi int) {
+		var p, q [vector.Block]float64
+		l.sharesAt(&p, &q, g, lo, hi)
+		for i := range hi - lo {
+			m := &l.mixes[lo+i]
+			u, v := m.shares(p[i], q[i])
+			l.weight[lo+i] = m.scale * u * v / m.netVariance(p[i], q[i])
+		}
+	})
+}
+
 // Value is Σ weight·(a·log u + b·log(1−u)), from its value at the start.
-func (l *diluted) Value(g []float64) (sum float64) {
-	for i, first := range l.first {
-		u, v := l.mixes[i].shares(shares(g[i] + l.offset[i]))
-		sum += l.weight[i] * (l.a[i]*math.Log(u/first[0]) + l.b[i]*math.Log(v/first[1]))
-	}
-	return sum
+func (l *diluted) Value(g []float64) float64 {
+	return vector.Sum(len(l.mixes), func(lo, hi int) (sum float64) {
+		var x, y [vector.Block]float64
+		l.sharesAt(&x, &y, g, lo, hi)
+		for i, first := range l.first[lo:hi] {
+			u, v := l.mixes[lo+i].shares(x[i], y[i])
+			x[i], y[i] = u/first[0], v/first[1]
+		}
+		vector.Log(x[:hi-lo])
+		vector.Log(y[:hi-lo])
+		for i, weight := range l.weight[lo:hi] {
+			sum += weight * (l.a[lo+i]*x[i] + l.b[lo+i]*y[i])
+		}
+		return sum
+	})
 }
 
 // Constant is NaN, since a quasi-likelihood is no probability and gives no evidence to report.
@@ -91,14 +112,17 @@ func (l *diluted) Constant() float64 { return math.NaN() }
 
 // Derivatives has the expected curvature W = weight·n·(φp(1−p))²/(u(1−u)).
 func (l *diluted) Derivatives(g, slope, w []float64) {
-	for i := range l.mixes {
-		m := &l.mixes[i]
-		p, q := shares(g[i] + l.offset[i])
-		u, v := m.shares(p, q)
-		change := m.purity * p * q // of u with g
-		gain := l.weight[i] * change / (u * v)
-		slope[i], w[i] = gain*(l.a[i]*v-l.b[i]*u), gain*m.total*change
-	}
+	vector.Each(len(l.mixes), func(lo, hi int) {
+		var ps, qs [vector.Block]float64
+		l.sharesAt(&ps, &qs, g, lo, hi)
+		for i := lo; i < hi; i++ {
+			m, p, q := &l.mixes[i], ps[i-lo], qs[i-lo]
+			u, v := m.shares(p, q)
+			change := m.purity * p * q // of u with g
+			gain := l.weight[i] * change / (u * v)
+			slope[i], w[i] = gain*(l.a[i]*v-l.b[i]*u), gain*m.total*change
+		}
+	})
 }
 
 // Approach goes all the way: the domain has no edge, and the line search does the rest.
@@ -125,10 +149,13 @@ func (l *diluted) SlopeErrors(g []float64) (errors [][]float64) {
 }
 
 // shares returns p = logistic(odds) and 1 − p, each with all its digits. Neither falls below leastSpread.
-func shares(odds float64) (p, q float64) {
-	e := max(math.Exp(-math.Abs(odds)), leastSpread)
-	if p, q = 1/(1+e), e/(1+e); odds < 0 {
-		return q, p
+func shares(odds float64) (p, q float64) { return sharesOf(odds, math.Exp(-math.Abs(odds))) }
+
+// sharesOf is shares, given the lesserOdds.
+func sharesOf(odds, e float64) (p, q float64) {
+	if e < leastSpread {
+		e = leastSpread
 	}
-	return p, q
+	more := 1 / (1 + e)
+	return bySign(odds, more, e*more), bySign(odds, e*more, more)
 }

@@ -7,50 +7,83 @@ import (
 
 	"bandratio/internal/engine/dist"
 	"bandratio/internal/engine/observe"
+	"bandratio/internal/engine/vector"
 )
 
 // likelihood is a ~ Binomial(a+b, logistic(g + offset)), with a+b > 0 and offset = log(Ea/Eb).
 type likelihood struct {
 	a, b, offset []float64
-	share        []float64 // a rough a/(a+b)
 	start        []float64
+	// rarer is the share of the rarer kind at the start. It is negative if that is b's.
+	rarer []float64
 }
 
 func newLikelihood(counts observe.Bands) *likelihood {
 	a, b, n := counts[0].A, counts[1].A, counts.Bins()
-	l := &likelihood{a: a, b: b, offset: make([]float64, n), share: make([]float64, n), start: make([]float64, n)}
-	pooled := (floats.Sum(a) + observe.PriorCount) / (floats.Sum(a) + floats.Sum(b) + 2*observe.PriorCount)
-	extra := 1 / min(pooled, 1-pooled) // shrunk to the pooled split by one count of the rarer kind
-	for i := range n {
-		l.offset[i] = counts.Offset(i)
-		l.start[i] = math.Log((a[i]+extra*pooled)/(b[i]+extra*(1-pooled))) - l.offset[i]
-		l.share[i] = dist.Logistic(l.start[i] + l.offset[i])
-	}
+	l := &likelihood{a: a, b: b, offset: make([]float64, n), rarer: make([]float64, n), start: make([]float64, n)}
+	allA, allB := floats.Sum(a)+observe.PriorCount, floats.Sum(b)+observe.PriorCount
+	extraA, extraB := allA/min(allA, allB), allB/min(allA, allB) // shrunk to the pooled split by one count of the rarer kind
+	vector.Each(n, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			x, y := a[i]+extraA, b[i]+extraB
+			l.offset[i], l.start[i], l.rarer[i] = counts[0].E[i]/counts[1].E[i], x/y, math.Copysign(min(x, y)/(x+y), y-x)
+		}
+		vector.Log(l.offset[lo:hi])
+		vector.Log(l.start[lo:hi])
+		floats.Sub(l.start[lo:hi], l.offset[lo:hi])
+	})
 	return l
 }
 
 // Start implements laplace.Likelihood.
 func (l *likelihood) Start() []float64 { return l.start }
 
-// Value is Σ a·g − (a+b)·log(1+e^(g+offset)), from its value at the start.
-func (l *likelihood) Value(g []float64) (sum float64) {
-	for i, g0 := range l.start {
-		a, n, step, share := l.a[i], l.a[i]+l.b[i], g[i]-g0, l.share[i]
-		if math.Abs(step) < 1 { // the form that keeps the digits of a short step
-			sum += a*step - n*math.Log1p(share*math.Expm1(step))
-		} else {
-			sum += a*step - n*(dist.Softplus(g[i]+l.offset[i])-dist.Softplus(g0+l.offset[i]))
+// bySign returns plus or minus as x has that sign. It takes no branch, which the signs of noise would defeat.
+func bySign(x, plus, minus float64) float64 { return [2]float64{plus, minus}[math.Float64bits(x)>>63] }
+
+// Value is Σ a·g − (a+b)·log(1+e^(g+offset)), from its value at the start. If the log odds of the rarer kind, whose
+// share was p, have risen by d, a bin's term is count·d − (a+b)·log(1 + p·(eᵈ − 1)). That keeps the digits of any step.
+func (l *likelihood) Value(g []float64) float64 {
+	const longest = 600 // of the steps whose eᵈ is taken; beyond it the logarithm is linear in d
+	return vector.Sum(len(l.start), func(lo, hi int) (sum float64) {
+		var scratch [vector.Block]float64
+		x := scratch[:hi-lo]
+		a, b, start, rarer, g := l.a[lo:][:len(x)], l.b[lo:][:len(x)], l.start[lo:][:len(x)], l.rarer[lo:][:len(x)], g[lo:][:len(x)]
+		for i, p := range rarer {
+			d := bySign(p, 1, -1) * (g[i] - start[i])
+			if sum += bySign(p, a[i], b[i]) * d; d > longest {
+				sum, d = sum-(a[i]+b[i])*(d-longest), longest
+			}
+			x[i] = d
 		}
-	}
-	return sum
+		vector.Expm1(x)
+		for i, p := range rarer {
+			x[i] *= math.Abs(p)
+		}
+		vector.Log1p(x)
+		for i, log := range x {
+			sum -= (a[i] + b[i]) * log
+		}
+		return sum
+	})
 }
 
 // Constant implements laplace.Likelihood.
-func (l *likelihood) Constant() (sum float64) {
-	for i, g0 := range l.start {
-		sum += dist.LogBinomial(l.a[i], l.b[i], g0+l.offset[i])
-	}
-	return sum
+func (l *likelihood) Constant() float64 {
+	return vector.Sum(len(l.start), func(lo, hi int) (sum float64) {
+		var logRarer, logOther [vector.Block]float64
+		rarer := l.rarer[lo:hi]
+		for i, p := range rarer {
+			logRarer[i], logOther[i] = math.Abs(p), -math.Abs(p)
+		}
+		vector.Log(logRarer[:len(rarer)])
+		vector.Log1p(logOther[:len(rarer)])
+		for i, p := range rarer {
+			a, b := l.a[lo+i], l.b[lo+i]
+			sum += dist.LogFactorial(a+b) - dist.LogFactorial(a) - dist.LogFactorial(b) + bySign(p, a, b)*logRarer[i] + bySign(p, b, a)*logOther[i]
+		}
+		return sum
+	})
 }
 
 // leastSpread is a floor on p(1−p), reached at odds of 1e16, that keeps W positive.
@@ -58,15 +91,30 @@ const leastSpread = 1e-16
 
 // Derivatives has W = (a+b)·p(1−p).
 func (l *likelihood) Derivatives(g, slope, w []float64) {
-	for i, x := range g {
-		odds := x + l.offset[i]
-		e := math.Exp(-math.Abs(odds))
-		p, q := 1/(1+e), e/(1+e)
-		if odds < 0 {
-			p, q = q, p
+	vector.Each(len(g), func(lo, hi int) {
+		var scratch [vector.Block]float64
+		x := scratch[:hi-lo]
+		a, b, offset, g, slope, w := l.a[lo:][:len(x)], l.b[lo:][:len(x)], l.offset[lo:][:len(x)], g[lo:][:len(x)], slope[lo:][:len(x)], w[lo:][:len(x)]
+		lesserOdds(x, g, offset)
+		for i, e := range x {
+			odds, more := g[i]+offset[i], 1/(1+e)
+			less := e * more
+			spread := less * more
+			if spread < leastSpread {
+				spread = leastSpread
+			}
+			slope[i], w[i] = a[i]*bySign(odds, less, more)-b[i]*bySign(odds, more, less), (a[i]+b[i])*spread
 		}
-		slope[i], w[i] = l.a[i]*q-l.b[i]*p, (l.a[i]+l.b[i])*max(p*q, leastSpread)
+	})
+}
+
+// lesserOdds sets dst to exp(−|g + offset|), the odds of the less likely kind.
+func lesserOdds(dst, g, offset []float64) {
+	g, offset = g[:len(dst)], offset[:len(dst)]
+	for i := range dst {
+		dst[i] = -math.Abs(g[i] + offset[i])
 	}
+	vector.Exp(dst)
 }
 
 // Approach goes all the way: the domain has no edge, and the line search does the rest.

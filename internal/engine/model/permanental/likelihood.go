@@ -5,6 +5,7 @@ import (
 
 	"bandratio/internal/engine/dist"
 	"bandratio/internal/engine/observe"
+	"bandratio/internal/engine/vector"
 )
 
 // likelihood is a ~ Poisson(E·Λ) with Λ = (c/2)f², on f > 0 wherever a > 0.
@@ -28,41 +29,60 @@ func newLikelihood(counts observe.Counts, c float64) *likelihood {
 func (l *likelihood) Start() []float64 { return l.start }
 
 // Value is Σ 2a·log f − (c/2)E·f², from its value at the start.
-func (l *likelihood) Value(f []float64) (sum float64) {
-	for i, f0 := range l.start {
-		if l.a[i] > 0 {
-			if f[i] <= 0 {
-				return math.Inf(-1)
+func (l *likelihood) Value(f []float64) float64 {
+	return vector.Sum(len(l.start), func(lo, hi int) (sum float64) {
+		var scratch [vector.Block]float64
+		x := scratch[:hi-lo]
+		a, e, start, f := l.a[lo:][:len(x)], l.e[lo:][:len(x)], l.start[lo:][:len(x)], f[lo:][:len(x)]
+		for i, f0 := range start {
+			if a[i] > 0 {
+				if f[i] <= 0 {
+					return math.Inf(-1)
+				}
+				x[i] = (f[i] - f0) / f0
 			}
-			sum += 2 * l.a[i] * math.Log1p((f[i]-f0)/f0)
 		}
-		sum -= l.c / 2 * l.e[i] * (f[i] - f0) * (f[i] + f0)
-	}
-	return sum
+		vector.Log1p(x)
+		for i, f0 := range start {
+			sum += 2*a[i]*x[i] - l.c/2*e[i]*(f[i]-f0)*(f[i]+f0)
+		}
+		return sum
+	})
 }
 
 // Constant implements laplace.Likelihood.
-func (l *likelihood) Constant() (sum float64) {
-	for i, f0 := range l.start {
-		rate := l.c / 2 * f0 * f0
-		if l.e[i] == 0 {
-			sum += l.a[i] * math.Log(rate)
-		} else {
-			sum += l.a[i]*math.Log(l.e[i]*rate) - l.e[i]*rate - dist.LogFactorial(l.a[i])
+func (l *likelihood) Constant() float64 {
+	return vector.Sum(len(l.start), func(lo, hi int) (sum float64) {
+		var scratch [vector.Block]float64
+		x, a, e := scratch[:hi-lo], l.a[lo:hi], l.e[lo:hi]
+		for i, f0 := range l.start[lo:hi] {
+			if x[i] = l.c / 2 * f0 * f0; e[i] != 0 {
+				x[i] *= e[i]
+				sum -= x[i] + dist.LogFactorial(a[i])
+			}
 		}
-	}
-	return sum
+		vector.Log(x)
+		for i, log := range x {
+			sum += a[i] * log
+		}
+		return sum
+	})
 }
 
 // Derivatives has W = 2a/f² + cE, whose first term is 0 in an empty bin.
 func (l *likelihood) Derivatives(f, slope, w []float64) {
-	for i, x := range f {
-		slope[i], w[i] = -l.c*l.e[i]*x, l.c*l.e[i]
-		if l.a[i] > 0 {
-			slope[i] += 2 * l.a[i] / x
-			w[i] += 2 * l.a[i] / (x * x)
+	vector.Each(len(f), func(lo, hi int) {
+		f := f[lo:hi]
+		a, e, slope, w := l.a[lo:][:len(f)], l.e[lo:][:len(f)], slope[lo:][:len(f)], w[lo:][:len(f)]
+		for i, x := range f {
+			rise, bend := -l.c*e[i]*x, l.c*e[i]
+			if a[i] > 0 {
+				inverse := 1 / x
+				rise, bend = rise+2*a[i]*inverse, bend+2*a[i]*inverse*inverse
+			}
+			slope[i], w[i] = rise, bend
 		}
-	}
+	})
 }
 
 // Approach keeps x positive where there are counts.
