@@ -7,6 +7,7 @@ type Coverage struct {
 	level       float64
 	equalTailed bool
 	z           float64 // the half-width of the standard normal's interval
+	chart       *chart  // of the intervals of the ratio itself, or nil
 }
 
 // minLevel keeps ten digits of a level in 1 − level, from which intervals are found.

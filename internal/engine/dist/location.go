@@ -16,9 +16,12 @@ func (at location) on(s scale) Summary {
 // locateSingle serves a view of l whose only peak is at mode.
 func (w view) locateSingle(l *logitBeta, mode float64, c Coverage) location {
 	at := location{mode: mode}
-	if c.equalTailed {
+	switch {
+	case c.chart != nil && (c.equalTailed || w.kind == power && w.k == 1):
+		at.lo, at.hi = c.chart.at(l)
+	case c.equalTailed:
 		at.lo, at.hi = equalTails(l, c)
-	} else {
+	default:
 		at.lo, at.hi = w.shortestAround(l, mode, c)
 	}
 	return at

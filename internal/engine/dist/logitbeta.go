@@ -9,6 +9,8 @@ type logitBeta struct {
 	x0, y0  float64 // a/(a+b) and b/(a+b)
 	nu      float64 // ab/(a+b), the curvature of the log density at the mode
 	logPeak float64
+	// pending says that logPeak and the series are not yet worked out. A chart does without them.
+	pending bool
 
 	// series[:terms] is the polynomial P of expand. It serves where the drop is below seriesDrop.
 	series     [maxTerms]float64
@@ -38,6 +40,12 @@ func newLogitBeta(a, b float64) *logitBeta {
 	return l
 }
 
+// setShapes puts off the rest of set until the density is wanted.
+func (l *logitBeta) setShapes(a, b float64) {
+	l.a, l.b, l.x0, l.y0, l.pending = a, b, a/(a+b), b/(a+b), true
+	l.nu = a * l.y0
+}
+
 func (l *logitBeta) set(a, b float64) {
 	l.setDensity(a, b)
 	for _, e := range &expansions {
@@ -51,8 +59,8 @@ func (l *logitBeta) set(a, b float64) {
 
 // setDensity is set without the series, which only makes the tails quicker near the mode.
 func (l *logitBeta) setDensity(a, b float64) {
-	l.a, l.b, l.x0, l.y0, l.seriesDrop = a, b, a/(a+b), b/(a+b), 0
-	l.nu = a * l.y0
+	l.setShapes(a, b)
+	l.seriesDrop, l.pending = 0, false
 	l.logPeak = 0.5*math.Log(l.nu) - halfLog2Pi + stirlingError(a+b) - stirlingError(a) - stirlingError(b)
 }
 
@@ -96,6 +104,9 @@ type position struct {
 }
 
 func (l *logitBeta) locate(v float64) position {
+	if l.pending {
+		l.set(l.a, l.b)
+	}
 	if v <= 0 {
 		return locateBelow(l.a, l.b, l.x0, l.y0, v)
 	}

@@ -26,9 +26,11 @@ type Ratio struct {
 
 // SetBetaPrime makes Z ~ BP(alpha, beta, 1, q).
 func (r *Ratio) SetBetaPrime(alpha, beta, q float64) {
-	r.single.set(alpha, beta)
+	r.single.setShapes(alpha, beta)
 	r.law, r.moments, r.unit = &r.single, &r.single, q*(alpha/beta)
-	r.median = quantileFrom(r.law, r.law.guess(0), 0.5, false)
+	if r.median = 0; alpha != beta {
+		r.median, _ = medians.at(&r.single)
+	}
 }
 
 // exactComponents is the number of components up to which a betaMixture is quicker than a convolution.
@@ -132,7 +134,7 @@ const gammaLimit = 1e40
 // Gamma is Intensity for Gamma(shape, rate).
 func (r *Ratio) Gamma(shape, rate float64, c Coverage) Summary {
 	l := &r.single
-	l.set(shape, gammaLimit)
+	l.setShapes(shape, gammaLimit)
 	w := view{l, powerScale(shape/rate, 1, 1, 0)}
 	return w.locateSingle(l, l.tiltedMode(1), c).on(w.scale)
 }

@@ -102,7 +102,7 @@ func trigamma(x float64) float64 {
 func SymmetricShape(variance float64) float64 {
 	const (
 		// Below smallTrigamma the inverse of trigamma's series is exact to rounding, and above largeTrigamma so is 1/α².
-		smallTrigamma, largeTrigamma = 1e-4, 1e16
+		smallTrigamma, largeTrigamma = 0.08, 1e16
 		// The secant method has order 1.6, so a relative step of secantTolerance leaves only rounding.
 		secantTolerance = 1e-10
 		maxSecantSteps  = 50 // only ends a failure
@@ -112,7 +112,8 @@ func SymmetricShape(variance float64) float64 {
 	case !(t > 0) || math.IsInf(t, 1):
 		return math.NaN()
 	case t < smallTrigamma:
-		return 1/t + 0.5 - t/12
+		s := t * t
+		return 1/t + 0.5 - t*(1.0/12-s*(11.0/720-s*(379.0/30240-s*(24359.0/1209600-s*(2437711.0/47900160-s*239971210481/1307674368000)))))
 	case t > largeTrigamma:
 		return 1 / math.Sqrt(t)
 	}

@@ -6,11 +6,12 @@ import "bandratio/internal/engine/spec"
 type part struct{ seconds, columns float64 }
 
 var (
-	ratioPart       = part{3e-6, 7}
+	// The ratio and the intensities come from charts. The other scales are searched.
+	ratioPart       = part{0.5e-6, 7}
 	quantityPart    = part{2e-6, 12}
 	logRatioPart    = part{2e-6, 6}
 	hardnessPart    = part{8e-6, 6}
-	intensitiesPart = part{4e-6, 4}
+	intensitiesPart = part{0.6e-6, 4}
 	// A table and an uncertain calibration take the place of quantityPart, and are scored by slower means.
 	tablePart            = part{50e-6, 8}
 	uncertainPart        = part{100e-6, 6}

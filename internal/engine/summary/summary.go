@@ -27,8 +27,8 @@ type summarizer struct {
 func Fill(ctx context.Context, p *spec.Problem, result *spec.Result, laws Laws, progress func(float64)) error {
 	result.Level, result.Interval = cmp.Or(p.Level, dist.DefaultLevel), cmp.Or(p.Interval, spec.HPD)
 	s := summarizer{problem: p, result: result, notes: make([]binNote, result.Bins)}
-	s.coverage = dist.NewCoverage(cmp.Or(result.BinLevel, result.Level), result.Interval != spec.HPD)
-	s.quantityCoverage = dist.NewCoverage(cmp.Or(laws.QuantityLevel, result.BinLevel, result.Level), result.Interval != spec.HPD)
+	s.coverage = dist.NewCoverage(cmp.Or(result.BinLevel, result.Level), result.Interval != spec.HPD).Charted()
+	s.quantityCoverage = dist.NewCoverage(cmp.Or(laws.QuantityLevel, result.BinLevel, result.Level), result.Interval != spec.HPD).Charted()
 	s.allocate(laws)
 	var (
 		mutex sync.Mutex
