@@ -84,16 +84,13 @@ type drawRows struct {
 
 func (r drawRows) IsZero() bool { return r.column == nil }
 
-func (r drawRows) MarshalJSONTo(to *jsontext.Encoder) error {
+func (write arrayWriter) draws(to *jsontext.Encoder, r drawRows) error {
 	if err := to.WriteToken(jsontext.BeginArray); err != nil {
 		return err
 	}
-	read, row := r.draws.reader(r.column), make([]float64, r.draws.bins())
+	read, bins := r.draws.reader(r.column), r.draws.bins()
 	for draw := range r.draws.N {
-		for bin := range row {
-			row[bin] = read(draw*len(row) + bin)
-		}
-		if err := writeColumn(to, row); err != nil {
+		if err := write(to, read, draw*bins, (draw+1)*bins); err != nil {
 			return err
 		}
 	}

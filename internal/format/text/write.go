@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"bandratio/internal/format"
+	"bandratio/internal/format/decimal"
 	"bandratio/internal/parallel"
 )
 
@@ -86,7 +87,7 @@ func appendNumber(out []byte, value float64) []byte {
 	case math.IsNaN(value) || math.IsInf(value, 0):
 		return out
 	case size == 0 || size >= leastPlain && size < mostPlain:
-		return strconv.AppendFloat(out, value, 'f', -1, 64)
+		return decimal.Append(out, value)
 	}
 	return strconv.AppendFloat(out, value, 'e', -1, 64)
 }
