@@ -67,6 +67,9 @@ func (s *Server) fit(c *call) error {
 		if err != nil {
 			return err
 		}
+		if body.Held() == body.Size() { // a file on disk goes with this request
+			s.offers.leave(job.ID, plan, body.Held()+c.unpackedBytes)
+		}
 	}
 	release()
 	c.releaseUnpacked()

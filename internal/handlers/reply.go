@@ -9,9 +9,8 @@ import (
 	"strings"
 	"sync"
 
-	"github.com/klauspost/compress/gzip"
-
 	"bandratio/internal/report"
+	"bandratio/internal/zipper"
 )
 
 const (
@@ -19,13 +18,7 @@ const (
 	leastZipped = 1 << 10  // a shorter reply fits in one packet as it is
 )
 
-var (
-	bufferPool = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, replyBuffer) }}
-	zipperPool = sync.Pool{New: func() any {
-		zipper, _ := gzip.NewWriterLevel(nil, gzip.BestSpeed) // the level is valid
-		return zipper
-	}}
-)
+var bufferPool = sync.Pool{New: func() any { return bufio.NewWriterSize(nil, replyBuffer) }}
 
 // send streams a reply. Nothing leaves until the buffer fills, so a short reply has a length,
 // and one that fails early can still become a problem document.
@@ -44,8 +37,7 @@ func (c *call) send(status int, contentType string, write func(io.Writer) error)
 	}
 	if err == nil && body.zipper != nil {
 		err = body.zipper.Close()
-		body.zipper.Reset(nil)
-		zipperPool.Put(body.zipper)
+		body.broken = body.broken || err != nil
 	}
 	if body.broken {
 		return fmt.Errorf("the client stopped reading: %w", context.Canceled)
@@ -72,7 +64,7 @@ type replyBody struct {
 
 	complete, broken bool // the next write is the last; a write to the client failed
 	to               io.Writer
-	zipper           *gzip.Writer
+	zipper           *zipper.Writer
 }
 
 func (b *replyBody) Write(data []byte) (int, error) {
@@ -93,8 +85,7 @@ func (b *replyBody) begin(size int) {
 	w.Header().Set("Vary", strings.Join(append(w.Header().Values("Vary"), "Accept-Encoding"), ", "))
 	if wantsGzip(b.call.request, size >= leastZipped && b.contentType != pngType) {
 		w.Header().Set("Content-Encoding", "gzip")
-		b.zipper = zipperPool.Get().(*gzip.Writer)
-		b.zipper.Reset(w)
+		b.zipper = zipper.New(w)
 		b.to = b.zipper
 	} else if b.complete {
 		w.Header().Set("Content-Length", strconv.Itoa(size))

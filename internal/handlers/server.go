@@ -59,6 +59,7 @@ type Server struct {
 	all        *chi.Mux
 	probes     *chi.Mux
 	gate       gate
+	offers     offers
 }
 
 // handler answers a request that has passed the guards and whose parameters are valid.

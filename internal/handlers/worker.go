@@ -16,8 +16,8 @@ import (
 )
 
 // Run is a jobs.Runner. It takes the path of a synchronous fit, so it gives the same answer or the same problem.
-func (s *Server) Run(ctx context.Context, _ jobs.Job, raw jobs.Request, progress func(float64), stored io.Writer) error {
-	plan, held, err := s.prepareJob(ctx, raw)
+func (s *Server) Run(ctx context.Context, job jobs.Job, raw jobs.Request, progress func(float64), stored io.Writer) error {
+	plan, held, err := s.prepareJob(ctx, job, raw)
 	if err != nil {
 		return s.asFailure(err)
 	}
@@ -44,7 +44,10 @@ func (s *Server) store(to io.Writer, result report.Result, err error) error {
 
 // prepareJob gives its memory back before the fit asks for more, so that workers cannot wait for each other.
 // held is the size of what is in memory of the body, and of all that it unpacks to.
-func (s *Server) prepareJob(ctx context.Context, raw jobs.Request) (plan *service.Plan, held int64, err error) {
+func (s *Server) prepareJob(ctx context.Context, job jobs.Job, raw jobs.Request) (plan *service.Plan, held int64, err error) {
+	if plan, held := s.offers.take(job.ID); plan != nil {
+		return plan, held, nil
+	}
 	release := func() {}
 	defer func() { release() }()
 	reserve := func(bytes int64) error {

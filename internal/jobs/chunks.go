@@ -15,6 +15,7 @@ import (
 
 	"bandratio/internal/format"
 	"bandratio/internal/spool"
+	"bandratio/internal/zipper"
 )
 
 // A request or a result is stored as one gzip stream, cut into rows so that neither the database
@@ -58,14 +59,11 @@ func (c chunks) size() (bytes int64) {
 // compress returns the stored form of what produce writes.
 func compress(produce func(io.Writer) error) (chunks, error) {
 	var stored chunks
-	zipper, err := gzip.NewWriterLevel(&stored, gzip.BestSpeed)
-	if err != nil {
+	packed := zipper.New(&stored)
+	if err := produce(packed); err != nil {
 		return nil, err
 	}
-	if err := produce(zipper); err != nil {
-		return nil, err
-	}
-	err = zipper.Close()
+	err := packed.Close()
 	return stored, err
 }
 
