@@ -1,11 +1,13 @@
 package tune
 
 import (
+	"errors"
 	"math"
 	"slices"
 
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/tune/patch"
+	"bandratio/internal/parallel"
 )
 
 // underPatches returns the smooth prior under which to look for patches, and the best such prior that has no guide. One that was tuned
@@ -55,18 +57,25 @@ func (p peak) orPatched() patchedPeak {
 	return patchedPeak{p, 0}
 }
 
+var errRough = errors.New("a tile has too many patches")
+
 // patched tunes p again beside the patches that pay in the sample.
 func (p peak) patched() patchedPeak {
 	var patches []kernel.Patch
 	var count float64
 	prior, tiles := p.priorAtPeak(), p.sample.tiles
-	for _, tile := range tiles {
-		w := patch.Window{Problem: p.problem(tile.Data, prior), Units: p.axes, Geometry: p.Geometry, Whole: len(tiles) == 1, Price: p.price()}
-		found, err := w.Search(p.ctx, mostPerWindow)
-		if err != nil || len(found) == mostPerWindow {
-			return patchedPeak{p, math.Inf(1)}
+	found := make([][]kernel.Patch, len(tiles))
+	if parallel.Try(p.ctx, len(tiles), func(i int) (err error) {
+		w := patch.Window{Problem: p.problem(tiles[i].Data, prior), Units: p.axes, Geometry: p.Geometry, Whole: len(tiles) == 1, Price: p.price()}
+		if found[i], err = w.Search(p.ctx, mostPerWindow); len(found[i]) == mostPerWindow {
+			return errRough
 		}
-		patches, count = append(patches, found...), count+tile.Weight*float64(len(found))
+		return err
+	}) != nil {
+		return patchedPeak{p, math.Inf(1)}
+	}
+	for i, tile := range tiles {
+		patches, count = append(patches, found[i]...), count+tile.Weight*float64(len(found[i]))
 	}
 	if count == 0 {
 		return patchedPeak{p, 0}

@@ -172,10 +172,10 @@ const averagingSeconds, fewestAveraged, mostAveraged = 0.6, 3, 12
 
 // averageable returns the number of priors to average over, if a fit under one is estimated to take so many seconds.
 func (f *Field) averageable(seconds float64) int {
-	const shortLine, secondsPerBin = 1000, 3.5e-5 // a longer line's whole fit takes about so long, and averaging may as much as double that
+	const shortLine, leastSeconds, secondsPerBin = 1000, 0.03, 1.5e-5 // on a longer line, averaging may add about half to the whole time
 	budget := averagingSeconds
 	if bins := f.setting.Bins(); f.OnLine() && bins > shortLine {
-		budget = min(budget, secondsPerBin*float64(bins))
+		budget = min(budget, max(leastSeconds, secondsPerBin*float64(bins)))
 	}
 	if budget/seconds < fewestAveraged {
 		return 1
