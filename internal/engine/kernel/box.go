@@ -82,7 +82,9 @@ func (b *Box) Centre(axis int) float64 { return b.Min[axis] + b.Extent(axis)/2 }
 func (b *Box) Diameter() float64 {
 	length := b.Extent(0)
 	for a := 1; a < MaxAxes; a++ {
-		length = math.Hypot(length, b.Extent(a))
+		if extent := b.Extent(a); extent != 0 {
+			length = math.Hypot(length, extent)
+		}
 	}
 	return length
 }

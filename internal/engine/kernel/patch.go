@@ -149,6 +149,43 @@ func (p *Patch) Terms(dst []float64, points Points, i int) bool {
 	return true
 }
 
+// Outline sets dst to the first function at every point, for an SD of 1. It is several times as quick as Terms.
+// A peak is cut off where it is no longer followed.
+func (p Patch) Outline(dst []float64, points Points) {
+	clear(dst)
+	if p.SD = 1; p.Decay != 0 {
+		var terms [MostTerms]float64
+		for i, x := range points[0] {
+			if p.edgeTerms(terms[:], x) {
+				dst[i] = terms[0]
+			}
+		}
+		return
+	}
+	for a, axis := range points {
+		perWidth := 1 / p.Width[a]
+		for i, x := range axis {
+			u := p.Offset(a, x) * perWidth
+			dst[i] += u * u
+		}
+	}
+	if p.Rim == 0 {
+		const faintest = 4e-5 // at patchWidths
+		decay{p0: 1, e1: -0.5}.apply(dst)
+		for i, height := range dst {
+			if height < faintest {
+				dst[i] = 0
+			}
+		}
+		return
+	}
+	for i, squared := range dst {
+		if dst[i] = 0; squared < p.reach()*p.reach() {
+			dst[i] = math.Erfc((math.Sqrt(squared)-1)/p.Rim/math.Sqrt2) / 2
+		}
+	}
+}
+
 func (p *Patch) edgeTerms(dst []float64, x float64) bool {
 	beyond := math.Copysign(1, p.Decay) * p.Offset(0, x)
 	if p.Period != nil && beyond <= -patchWidths*p.Width[0] { // its tail may go most of the way round

@@ -3,6 +3,9 @@ package kernel
 import (
 	"math/rand/v2"
 	"slices"
+	"sync"
+
+	"bandratio/internal/engine/blas"
 )
 
 // Patched is a covariance Smooth + ΦᵀΦ, where Φ holds the functions of some patches and is zero at most points.
@@ -76,9 +79,42 @@ func (l load) addTo(weights [][MostTerms]float64, x float64) {
 
 type patched struct {
 	Local
-	loads  [][]load // at each point
+	loads  [][]load // at each point, in the order of their patches
 	hubs   []Box    // the middle of each patch's points, in the units of Local
 	widest float64  // the diameter of the largest patch, likewise
+
+	gathered sync.Once
+	blocks   map[int]*block // of the patches that touch these points
+}
+
+// block is the rows of Φ that belong to one patch, at the points where they are not zero.
+type block struct {
+	points []int
+	terms  blas.Matrix
+}
+
+// gather sorts the loads by patch, so that a row of K takes one product for each of its own.
+func (k *patched) gather() {
+	k.blocks = map[int]*block{}
+	for i, loads := range k.loads {
+		for _, l := range loads {
+			b := k.blocks[l.patch]
+			if b == nil {
+				b = &block{terms: blas.Matrix{Rows: len(l.terms)}}
+				k.blocks[l.patch] = b
+			}
+			b.points = append(b.points, i)
+		}
+	}
+	for p, b := range k.blocks {
+		b.terms.Reshape(b.terms.Rows, len(b.points))
+		for j, i := range b.points {
+			at, _ := slices.BinarySearchFunc(k.loads[i], p, func(l load, p int) int { return l.patch - p })
+			for t, term := range k.loads[i][at].terms {
+				b.terms.Data[t*b.terms.Stride+j] = term
+			}
+		}
+	}
 }
 
 func (k *patched) Smooth() Local { return k.Local }
@@ -88,11 +124,11 @@ func (k *patched) Reach(tolerance float64) float64 {
 func (k *patched) Select(index []int) Covariance { return k.Subset(index) }
 
 func (k *patched) Subset(index []int) Local {
-	return &patched{k.Local.Subset(index), Gather(k.loads, index), k.hubs, k.widest}
+	return &patched{Local: k.Local.Subset(index), loads: Gather(k.loads, index), hubs: k.hubs, widest: k.widest}
 }
 
 func (k *patched) Slice(lo, hi int) Local {
-	return &patched{k.Local.Slice(lo, hi), k.loads[lo:hi], k.hubs, k.widest}
+	return &patched{Local: k.Local.Slice(lo, hi), loads: k.loads[lo:hi], hubs: k.hubs, widest: k.widest}
 }
 
 func (k *patched) Spread(i int) Box {
@@ -104,30 +140,43 @@ func (k *patched) Spread(i int) Box {
 }
 
 func (k *patched) Diagonal(i int) float64 {
-	return k.Local.Diagonal(i) + overlap(k.loads[i], k.loads[i])
+	sum := k.Local.Diagonal(i)
+	for _, l := range k.loads[i] {
+		sum += blas.Dot(l.terms, l.terms)
+	}
+	return sum
 }
 
 func (k *patched) Row(dst []float64, i, from int) {
 	k.Local.Row(dst, i, from)
-	if own := k.loads[i]; own != nil {
-		for j, other := range k.loads[from:][:len(dst)] {
-			dst[j] += overlap(own, other)
-		}
+	for _, l := range k.loads[i] {
+		k.gathered.Do(k.gather)
+		k.blocks[l.patch].addRow(dst, from, l.terms)
 	}
 }
 
-// overlap is an entry of ΦᵀΦ.
-func overlap(left, right []load) (sum float64) {
-	for _, r := range right {
-		for _, l := range left {
-			if l.patch == r.patch {
-				for t, term := range r.terms {
-					sum += term * l.terms[t]
-				}
-			}
-		}
+// products holds the buffers of addRow, since rows are made concurrently.
+var products = sync.Pool{New: func() any { return new([]float64) }}
+
+// addRow adds the patch's covariance between a point, which has the given terms, and those from one on.
+func (b *block) addRow(dst []float64, from int, terms []float64) {
+	lo, _ := slices.BinarySearch(b.points, from)
+	hi, _ := slices.BinarySearch(b.points, from+len(dst))
+	if lo == hi {
+		return
 	}
-	return sum
+	part, points := b.terms.View(0, lo, len(terms), hi-lo), b.points[lo:hi]
+	if points[len(points)-1]-points[0] < len(points) { // they are consecutive
+		part.MulVec(dst[points[0]-from:][:len(points)], 1, blas.T, terms, 1)
+		return
+	}
+	buffer := products.Get().(*[]float64)
+	*buffer = slices.Grow((*buffer)[:0], len(points))[:len(points)]
+	part.MulVec(*buffer, 1, blas.T, terms, 0)
+	for j, product := range *buffer {
+		dst[points[j]-from] += product
+	}
+	products.Put(buffer)
 }
 
 func (k *patched) AddPatches(dst, x []float64) {

@@ -1,6 +1,10 @@
 package kernel
 
-import "math"
+import (
+	"math"
+
+	"bandratio/internal/parallel"
+)
 
 // Tree is a k-d tree (Bentley 1975) that halves each box along its longest axis.
 type Tree struct {
@@ -19,26 +23,44 @@ type Node struct {
 // offMiddle is where a box is cut. At the very middle a lattice may have a node, for rounding to toss either way.
 const offMiddle = 0.50003
 
+// SharedFrom is the size of a node whose halves repay a goroutine each.
+const SharedFrom = 1 << 14
+
 // NewTree splits the points until no leaf holds more than leaf of them.
 func NewTree(p Points, leaf int) *Tree {
-	t := &Tree{Order: Range(0, p.Len())}
-	t.Root = t.split(p, 0, p.Len(), leaf)
+	t := &Tree{Root: &Node{Hi: p.Len()}, Order: Range(0, p.Len())}
+	t.split(p, t.Root, leaf, new([]Node))
 	return t
 }
 
-func (t *Tree) split(p Points, lo, hi, leaf int) *Node {
-	index := t.Order[lo:hi]
-	n := &Node{Box: p.BoundsOf(index), Lo: lo, Hi: hi}
-	if hi-lo <= leaf {
-		return n
+// split completes n. It takes nodes from spare, which it refills for many at a time.
+func (t *Tree) split(p Points, n *Node, leaf int, spare *[]Node) {
+	index, axis := t.Order[n.Lo:n.Hi], 0
+	if n.Box = p.BoundsOf(index); len(index) <= leaf {
+		return
 	}
-	axis := n.Axes()[0]
+	for a := range p {
+		if n.Extent(a) > Tie*n.Extent(axis) {
+			axis = a
+		}
+	}
 	left := Partition(index, p[axis], n.Min[axis]+offMiddle*n.Extent(axis))
 	if left == 0 || left == len(index) { // repeated locations
 		left = len(index) / 2
 	}
-	n.Left, n.Right = t.split(p, lo, lo+left, leaf), t.split(p, lo+left, hi, leaf)
-	return n
+	if len(*spare) == 0 {
+		const mostPairs = 128 // so that few are left over
+		*spare = make([]Node, 2*min(mostPairs, (len(index)-1)/leaf))
+	}
+	halves := (*spare)[:2]
+	n.Left, n.Right, *spare = &halves[0], &halves[1], (*spare)[2:]
+	n.Left.Lo, n.Left.Hi, n.Right.Lo, n.Right.Hi = n.Lo, n.Lo+left, n.Lo+left, n.Hi
+	if len(index) >= SharedFrom {
+		parallel.Each(len(halves), func(i int) { t.split(p, &halves[i], leaf, new([]Node)) })
+		return
+	}
+	t.split(p, n.Left, leaf, spare)
+	t.split(p, n.Right, leaf, spare)
 }
 
 // Partition moves the indices whose coordinate is at most cut to the front, and returns their number.

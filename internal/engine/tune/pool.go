@@ -1,12 +1,12 @@
 package tune
 
 import (
-	"cmp"
 	"math"
 	"slices"
 
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/observe"
+	"bandratio/internal/parallel"
 )
 
 // pool is the sum of the bins under a node of a k-d tree. Those that are open are parted; the first that are not are the cells.
@@ -31,54 +31,98 @@ type pooling struct {
 	sums observe.Data
 }
 
-// fork is a pool that has halves, with how much it could hide.
-type fork struct {
-	pool *pool
-	loss float32 // rounded, so that the order does not hang on the input's units
-}
-
 // newPooling keeps at least fewest cells apart.
 func newPooling(d observe.Data, units []float64, test Contrast, fewest int) *pooling {
-	points := d.Points.Scaled(units)
-	r := &pooling{units: units, tree: kernel.NewTree(evened(points), 1), bins: d.Bins()}
-	r.sums = d.Select(append(kernel.Range(0, d.Bins()), make([]int, d.Bins()-1)...))
-	forks := make([]fork, 0, d.Bins()-1)
-	// A pool over the whole range of the guide counts as this share of the whole diameter.
-	const guideShare, stepsPerNat = 0.25, 64
-	perGuide := 0.0
+	n, points := d.Bins(), d.Points.Scaled(units)
+	r := &pooling{units: units, tree: kernel.NewTree(evened(points), 1), bins: n}
+	r.sums = d.Select(append(kernel.Range(0, n), make([]int, n-1)...))
+	b := builder{pooling: r, points: points, test: test, pools: make([]pool, 2*n-1), losses: make([]int32, n-1)}
+	const guideShare = 0.25 // a pool over the whole range of the guide counts as this share of the whole diameter
 	if span := guideRange(d.Guide); span > 0 {
-		perGuide = guideShare * r.tree.Root.Diameter() / span
+		b.perGuide = guideShare * r.tree.Root.Diameter() / span
 	}
-	var sum func(n *kernel.Node) (p *pool, dimmest, brightest float64)
-	sum = func(n *kernel.Node) (p *pool, dimmest, brightest float64) {
-		p = &pool{node: n, bin: r.tree.Order[n.Lo]}
-		if n.Left == nil {
-			for _, c := range r.sums.Bands {
-				p.counts += max(c.A[p.bin], 0)
-			}
-			if n.Box = points.At(p.bin); d.Guide != nil {
-				dimmest, brightest = d.Guide[p.bin], d.Guide[p.bin]
-			}
-			return p, dimmest, brightest
+	r.root, _, _ = b.sum(r.tree.Root, 0)
+	open(b.pools[n:], descending(b.losses), fewest)
+	const margin = 10 // the largest of n χ² is near 2·log n, and passes it by this much about once in a thousand
+	r.root.count(2*math.Log(float64(n)) + margin)
+	return r
+}
+
+// builder makes the pools of a tree. A fork is a pool that has halves.
+type builder struct {
+	*pooling
+	points   kernel.Points
+	test     Contrast
+	perGuide float64 // the length that a unit of the guide counts as
+	pools    []pool  // one for each bin of the sums
+	losses   []int32 // the logarithm of how much each fork could hide: rounded, so that their order does not hang on the input's units
+}
+
+// sum makes n's pool, and returns the range of the guide in it. The forks under n are numbered from fork on.
+func (b *builder) sum(n *kernel.Node, fork int) (p *pool, dimmest, brightest float64) {
+	if n.Left == nil {
+		bin := b.tree.Order[n.Lo]
+		p = &b.pools[bin]
+		p.node, p.bin = n, bin
+		for k := range b.sums.Bands {
+			p.counts += max(b.sums.Bands[k].A[bin], 0)
 		}
-		p.bin, forks = d.Bins()+len(forks), append(forks, fork{pool: p})
-		var lo, hi float64
-		p.left, dimmest, brightest = sum(n.Left)
-		p.right, lo, hi = sum(n.Right)
-		dimmest, brightest = min(dimmest, lo), max(brightest, hi)
-		r.add(p)
-		p.contrast = test(r.sums.Bands, p.left.bin, p.right.bin)
-		size := math.Hypot(n.Diameter(), perGuide*(brightest-dimmest))
-		forks[p.bin-d.Bins()].loss = float32(math.Round(stepsPerNat * math.Log(size*size*size*(1+p.counts))))
-		n.Box = n.Left.Box
-		n.Extend(&n.Right.Box)
+		for a, axis := range b.points {
+			n.Min[a], n.Max[a] = axis[bin], axis[bin]
+		}
+		if b.sums.Guide != nil {
+			dimmest, brightest = b.sums.Guide[bin], b.sums.Guide[bin]
+		}
 		return p, dimmest, brightest
 	}
-	r.root, _, _ = sum(r.tree.Root)
-	open(forks, fewest)
-	const margin = 10 // the largest of n χ² is near 2·log n, and passes it by this much about once in a thousand
-	r.root.count(2*math.Log(float64(d.Bins())) + margin)
-	return r
+	p = &b.pools[b.bins+fork]
+	p.node, p.bin = n, b.bins+fork
+	dimmest, brightest = b.sumHalves(p, fork)
+	b.add(p)
+	p.contrast = b.test(b.sums.Bands, p.left.bin, p.right.bin)
+	const stepsPerNat, leastLog = 64, -750 // the latter is under the logarithm of any number but 0
+	size := math.Hypot(n.Diameter(), b.perGuide*(brightest-dimmest))
+	b.losses[fork] = int32(math.Round(stepsPerNat * max(math.Log(min(size*size*size*(1+p.counts), math.MaxFloat64)), leastLog)))
+	n.Box = n.Left.Box
+	n.Extend(&n.Right.Box)
+	return p, dimmest, brightest
+}
+
+func (b *builder) sumHalves(p *pool, fork int) (dimmest, brightest float64) {
+	n := p.node
+	if n.Size() < kernel.SharedFrom {
+		var lo, hi float64
+		p.left, dimmest, brightest = b.sum(n.Left, fork+1)
+		p.right, lo, hi = b.sum(n.Right, fork+n.Left.Size())
+		return min(dimmest, lo), max(brightest, hi)
+	}
+	var halves [2]*pool
+	var lo, hi [2]float64
+	parallel.Each(len(halves), func(i int) {
+		halves[i], lo[i], hi[i] = b.sum([...]*kernel.Node{n.Left, n.Right}[i], fork+max(1, i*n.Left.Size()))
+	})
+	p.left, p.right = halves[0], halves[1]
+	return min(lo[0], lo[1]), max(hi[0], hi[1])
+}
+
+// descending orders some keys from the largest down, and equal ones as they come, by counting them.
+func descending(keys []int32) []int32 {
+	if len(keys) == 0 {
+		return nil
+	}
+	top := slices.Max(keys)
+	next, order := make([]int32, top-slices.Min(keys)+2), make([]int32, len(keys))
+	for _, key := range keys {
+		next[top-key+1]++
+	}
+	for k := range next[1:] {
+		next[k+1] += next[k]
+	}
+	for i, key := range keys {
+		order[next[top-key]] = int32(i)
+		next[top-key]++
+	}
+	return order
 }
 
 // guideRange is 0 for no guide.
@@ -96,8 +140,11 @@ func evened(p kernel.Points) kernel.Points {
 	}
 	places := distinct(p[0])
 	even, step := make([]float64, p.Len()), (places[len(places)-1]-places[0])/float64(max(1, len(places)-1))
+	rank := -1
 	for i, x := range p[0] {
-		rank, _ := slices.BinarySearch(places, x)
+		if rank++; rank == len(places) || places[rank] != x { // most lines come in order
+			rank, _ = slices.BinarySearch(places, x)
+		}
 		even[i] = (x + step*float64(rank)) / 2
 	}
 	return kernel.Points{even}
@@ -131,28 +178,27 @@ func (r *pooling) add(p *pool) {
 	p.counts = p.left.counts + p.right.counts
 }
 
-// open parts the pools that could hide most, at least fewest of them, and goes on by doublings down to the
+// open parts the forks that could hide most, which come first in order, at least fewest of them. It goes on by doublings down to the
 // last at which the halves differ by more than chance.
-func open(order []fork, fewest int) {
+func open(forks []pool, order []int32, fewest int) {
 	const (
 		leastExcess = 0.15 // a mean contrast this far above 1 matters to a fit
 		chanceSDs   = 3    // and is not chance at this many sd
 	)
-	slices.SortStableFunc(order, func(a, b fork) int { return cmp.Compare(b.loss, a.loss) })
 	keep := min(fewest, len(order))
 	for from := keep; from < len(order); from *= 2 {
 		var sum, count float64
-		for _, o := range order[from:min(2*from, len(order))] {
-			if !math.IsNaN(o.pool.contrast) {
-				sum, count = sum+o.pool.contrast, count+1
+		for _, f := range order[from:min(2*from, len(order))] {
+			if contrast := forks[f].contrast; !math.IsNaN(contrast) {
+				sum, count = sum+contrast, count+1
 			}
 		}
 		if sum/count > 1+max(leastExcess, chanceSDs*math.Sqrt(2/count)) {
 			keep = min(2*from, len(order))
 		}
 	}
-	for _, o := range order[:keep] {
-		o.pool.open = true
+	for _, f := range order[:keep] {
+		forks[f].open = true
 	}
 }
 

@@ -7,6 +7,7 @@ import (
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/latent"
 	"bandratio/internal/engine/observe"
+	"bandratio/internal/engine/tune/patch"
 	"bandratio/internal/memory"
 )
 
@@ -87,7 +88,7 @@ const treeBytes = 400
 
 // Bytes is the memory for tuning so many bins on one core.
 func Bytes(bins int) float64 {
-	return float64(treeBytes*int64(bins) + latent.ResidualBytes(min(bins, mostForOneWindow)))
+	return float64(treeBytes*int64(bins) + patch.Bytes(min(bins, mostForOneWindow)))
 }
 
 // Claim runs a search of so many bins once there is room for it.

@@ -31,13 +31,40 @@ func (c candidate) merit() float64 {
 	return c.gain
 }
 
-// assess takes as many of the patch's functions as phi has rows, and sets its SD to its estimated height. With b = Φα and G = ΦQΦᵀ, the gain is ½·bᵀ(I + G)⁻¹b − ½·log det(I + G).
-func (l *layout) assess(r latent.Residual, p kernel.Patch, phi blas.Matrix) candidate {
+// outline sets a patch's SD to its estimated height, and gives the gain of its first function F alone. With z² = (F·α)²/(F·Q·Fᵀ)
+// that is about ½·(z² − 1 − log z²). The shape is scratch, with an entry for each cell.
+func (l *layout) outline(r latent.Residual, p kernel.Patch, shape []float64) candidate {
+	const tallest = 10 // in log Z; a larger estimate comes from a patch that barely touches the data
+	p.Outline(shape, l.Data.Points)
+	sum, variance := project(r, shape)
+	if p.SD = 1; !(variance > 0) {
+		return candidate{Patch: p}
+	}
+	p.SD = min(max(sum/variance, -tallest), tallest)
+	g := p.SD * p.SD * variance
+	return candidate{p, (p.SD*p.SD*sum*sum/(1+g) - math.Log1p(g)) / 2}
+}
+
+// project returns F·α and its variance F·Q·Fᵀ.
+func project(r latent.Residual, shape []float64) (sum, variance float64) {
+	for len(shape) > 0 && shape[len(shape)-1] == 0 {
+		shape = shape[:len(shape)-1]
+	}
+	for i, f := range shape {
+		if f != 0 {
+			row := r.Q.Row(i)
+			sum, variance = sum+f*r.Alpha[i], variance+f*(2*blas.Dot(shape[i:], row[i:])-f*row[i])
+		}
+	}
+	return sum, variance
+}
+
+// assess gives the gain of all of a patch's functions. With b = Φα and G = ΦQΦᵀ, that is ½·bᵀ(I + G)⁻¹b − ½·log det(I + G).
+func (l *layout) assess(r latent.Residual, p kernel.Patch) candidate {
 	var terms [kernel.MostTerms]float64
-	size, lo, hi := phi.Rows, phi.Cols, 0
-	p.SD = 1
-	clear(phi.Data)
-	for i := range phi.Cols {
+	size, n := p.Size(), len(r.Alpha)
+	phi, lo, hi := blas.NewMatrix(size, n), n, 0
+	for i := range n {
 		if p.Terms(terms[:], l.Data.Points, i) {
 			for t, term := range terms[:size] {
 				phi.Row(t)[i] = term
@@ -49,27 +76,18 @@ func (l *layout) assess(r latent.Residual, p kernel.Patch, phi blas.Matrix) cand
 		return candidate{Patch: p}
 	}
 	phi = phi.View(0, lo, size, hi-lo)
-	b, g, product := make([]float64, size), blas.NewMatrix(size, size), make([]float64, size)
+	b, g, product := make([]float64, size), blas.NewMatrix(size, size), blas.NewMatrix(size, hi-lo)
 	phi.MulVec(b, 1, blas.N, r.Alpha[lo:hi], 0)
-	for i := range phi.Cols {
-		if phi.Row(0)[i] != 0 {
-			phi.MulVec(product, 1, blas.N, r.Q.Row(lo + i)[lo:hi], 0)
-			for t := range size {
-				floats.AddScaled(g.Row(t), phi.Row(t)[i], product)
-			}
-		}
-	}
-	const tallest = 10 // in log Z; a larger estimate comes from a patch that barely touches the data
-	p.SD = min(max(b[0]/g.Row(0)[0], -tallest), tallest)
-	g.Scale(p.SD * p.SD)
+	product.Mul(1, blas.N, phi, blas.N, r.Q.View(lo, lo, hi-lo, hi-lo), 0)
+	g.Mul(1, blas.N, product, blas.T, phi, 0)
 	for t := range size {
 		g.Row(t)[t]++
 	}
-	if !(p.SD*p.SD > 0) || g.Cholesky(context.Background()) != nil {
+	if g.Cholesky(context.Background()) != nil {
 		return candidate{Patch: p}
 	}
 	g.Forward(b)
-	return candidate{p, (p.SD*p.SD*blas.Dot(b, b) - g.LogDet()) / 2}
+	return candidate{p, (blas.Dot(b, b) - g.LogDet()) / 2}
 }
 
 // refine moves a patch, and changes its widths, decay or rim, to where its first function gains most. The others
@@ -82,12 +100,12 @@ func (l *layout) refine(r latent.Residual, w []float64, from kernel.Patch) candi
 		moveCost, aspectSD = 0.01, 0.35
 		durationSD         = 2 // a feature may last for one frame or for all
 	)
-	axes, phi := len(from.Centre), blas.NewMatrix(1, len(w))
-	from = l.assess(r, from, phi).Patch
+	axes, shape := len(from.Centre), make([]float64, len(w))
+	from = l.outline(r, from, shape).Patch
 	least := l.leastWidth(from, w)
 	best, bestScore := candidate{Patch: from}, math.Inf(-1)
 	problem := optimize.Problem{Func: func(x []float64) float64 {
-		c := l.assess(r, l.moved(from, x, least), phi)
+		c := l.outline(r, l.moved(from, x, least), shape)
 		score := c.gain - moveCost*blas.Dot(x, x)
 		for a := 1; a < axes; a++ {
 			aspect := math.Log(c.Width[a]/l.Units[a]/(c.Width[0]/l.Units[0])) / aspectSD
@@ -107,7 +125,7 @@ func (l *layout) refine(r latent.Residual, w []float64, from kernel.Patch) candi
 	}
 	settings := &optimize.Settings{Converger: &optimize.FunctionConverge{Absolute: settled, Iterations: idleSteps + len(start)}, FuncEvaluations: trialsEach * len(start)}
 	_, _ = optimize.Minimize(problem, start, settings, &optimize.NelderMead{SimplexSize: firstStep}) // best is kept above
-	return l.assess(r, best.Patch, blas.NewMatrix(from.Size(), len(w)))
+	return l.assess(r, best.Patch)
 }
 
 // isTime says whether a dimension is one of time, beside space.

@@ -16,22 +16,23 @@ import (
 type layout struct {
 	*Window
 	points   kernel.Points
-	periods  []float64 // of each dimension, in the unit of the data, or nil
-	spacing  []float64 // from each cell to the nearest at another place
+	periods  []float64   // of each dimension, in the unit of the data, or nil
+	spacing  []float64   // from each cell to the nearest at another place
+	squares  blas.Matrix // of the distances between cells
 	diameter float64
 	near     []int // the cells on which a patch may be centred
 }
 
 func newLayout(w *Window) *layout {
 	const samePlace = 1e-12 // of the diameter, as are the longitudes of a pole
-	l := &layout{Window: w, points: w.Data.Points.Scaled(w.Units), periods: w.Geometry.Periods()}
-	box, squares := l.points.Bounds(), make([]float64, w.Data.Bins())
+	n := w.Data.Bins()
+	l := &layout{Window: w, points: w.Data.Points.Scaled(w.Units), periods: w.Geometry.Periods(), squares: blas.NewMatrix(n, n)}
+	box := l.points.Bounds()
 	l.diameter = box.Diameter()
-	for i := range squares {
-		l.squaredDistances(squares, i)
-		nearest := l.diameter * l.diameter
-		for _, d := range squares {
-			if d > samePlace*samePlace*l.diameter*l.diameter && d < nearest {
+	for i := range n {
+		nearest, same := l.diameter*l.diameter, samePlace*samePlace*l.diameter*l.diameter
+		for _, d := range l.measure(i) {
+			if d < nearest && d > same {
 				nearest = d
 			}
 		}
@@ -43,18 +44,20 @@ func newLayout(w *Window) *layout {
 	return l
 }
 
-func (l *layout) squaredDistances(dst []float64, i int) {
-	clear(dst)
+// measure fills row i of the squares.
+func (l *layout) measure(i int) []float64 {
+	row := l.squares.Row(i)
 	for a, axis := range l.points {
-		cycle := l.cycle(a)
-		for j, x := range axis {
-			gap := math.Abs(x - axis[i])
+		own, cycle := axis[i], l.cycle(a)
+		for j, x := range axis[:len(row)] {
+			gap := math.Abs(x - own)
 			if gap > cycle/2 {
 				gap = cycle - gap
 			}
-			dst[j] += gap * gap
+			row[j] += gap * gap
 		}
 	}
+	return row
 }
 
 // cycle is the period of a dimension in the Units, and infinite if it has none.
@@ -113,20 +116,21 @@ func (l *layout) peaks(r latent.Residual) (best []seed) {
 	var all []seed
 	var index []int
 	var shape []float64
-	squares := make([]float64, len(l.spacing))
 	for width := 2 * narrowest * slices.Min(l.spacing); width < kernel.Tie*widest*l.diameter; width *= 2 {
-		covered := make([]bool, len(squares))
+		covered := make([]bool, len(l.spacing))
 		for _, i := range l.near {
 			if covered[i] || kernel.Tie*width < narrowest*l.spacing[i] {
 				continue
 			}
-			l.squaredDistances(squares, i)
 			index, shape = index[:0], shape[:0]
-			for j, d := range squares {
-				if u2 := d / (width * width); u2 < kernel.Tie*reach*reach {
-					index, shape, covered[j] = append(index, j), append(shape, math.Exp(-u2/2)), covered[j] || u2 < apart*apart
+			farthest := kernel.Tie * reach * reach * width * width
+			for j, d := range l.squares.Row(i) {
+				if d < farthest {
+					u := math.Sqrt(d) / width
+					index, shape, covered[j] = append(index, j), append(shape, u), covered[j] || u < apart
 				}
 			}
+			kernel.Gaussian.Apply(shape, 1)
 			if s := score(r, index, shape); s > l.Price {
 				all = append(all, seed{l.peakAt(i, width), i, s})
 			}
@@ -168,9 +172,9 @@ func (l *layout) plateau(r latent.Residual, peak seed) (best seed) {
 		leastRadius       = 1.9    // cells, within which a disc and a peak look alike
 		mostCentres       = 24     // so that the time stays under that of refining
 	)
-	width, squares := peak.Width[0]/l.Units[0], make([]float64, len(l.spacing))
+	width := peak.Width[0] / l.Units[0]
 	within := func(centre int, radius float64) []int {
-		l.squaredDistances(squares, centre)
+		squares := l.squares.Row(centre)
 		cells := slices.DeleteFunc(kernel.Range(0, len(squares)), func(j int) bool { return squares[j] > kernel.Tie*radius*radius })
 		slices.SortStableFunc(cells, func(a, b int) int { return cmp.Compare(float32(squares[a]/width), float32(squares[b]/width)) })
 		return cells
@@ -178,6 +182,7 @@ func (l *layout) plateau(r latent.Residual, peak seed) (best seed) {
 	centres := within(peak.cell, farthest*width)
 	for c := 0; c < len(centres); c += 1 + len(centres)/mostCentres {
 		disc, sum, variance := within(centres[c], min(largest*width, plateauRadius*widest*l.diameter)), 0.0, 0.0
+		squares := l.squares.Row(centres[c])
 		for k, i := range disc[:len(disc)-1] {
 			row := r.Q.Row(i)
 			for _, j := range disc[:k] {
@@ -222,7 +227,11 @@ func (l *layout) edge(r latent.Residual, direction int) (best seed) {
 	for decay := l.longestDecay(); decay > slices.Min(l.spacing); decay /= longer {
 		shape, sum, variance := make([]float64, n), 0.0, 0.0
 		for i := (n - 1) * (1 + direction) / 2; 0 <= i && i < n; i -= direction {
-			sum, variance = sum+r.Alpha[i], variance+2*blas.Dot(r.Q.Row(i), shape)+r.Q.Row(i)[i]
+			lo, hi := i, n // the cells that the shape has reached
+			if direction < 0 {
+				lo, hi = 0, i+1
+			}
+			sum, variance = sum+r.Alpha[i], variance+2*blas.Dot(shape[lo:hi], r.Q.Row(i)[lo:])+r.Q.Row(i)[i]
 			shape[i] = 1
 			gap := l.cycle(0) - (x[n-1] - x[0]) // over the seam
 			if next := i - direction; 0 <= next && next < n {
@@ -238,7 +247,7 @@ func (l *layout) edge(r latent.Residual, direction int) (best seed) {
 				}
 			}
 			fade := math.Exp(-gap / decay)
-			floats.Scale(fade, shape)
+			floats.Scale(fade, shape[lo:hi])
 			sum, variance = fade*sum, fade*fade*variance
 		}
 	}

@@ -27,9 +27,12 @@ type Window struct {
 	Near *kernel.Box
 }
 
+// Bytes is the memory of a search in so many cells: its residuals, and the distances between the cells.
+func Bytes(cells int) int64 { return latent.ResidualBytes(cells) + 8*int64(cells*cells) }
+
 // Search returns the prior's patches, with those that are centred Near replaced by up to most that earn their price.
 func (w Window) Search(ctx context.Context, most int) (found []kernel.Patch, err error) {
-	err = memory.Claim(ctx, latent.ResidualBytes(w.Data.Bins()), func(ctx context.Context) (err error) {
+	err = memory.Claim(ctx, Bytes(w.Data.Bins()), func(ctx context.Context) (err error) {
 		found, err = w.search(ctx, most)
 		return err
 	})
