@@ -27,6 +27,7 @@ type Fit struct {
 	Observed []int
 	At       Normal
 	Slope, W []float64
+	alpha    []float64 // C⁻¹(mode − mean)
 
 	Solver                  solver.Name
 	Iterations, Rank, Tiles int

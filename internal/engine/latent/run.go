@@ -133,7 +133,7 @@ func (s *setup) fitWith(ctx context.Context, built solver.Solver, last *Fit, pro
 	}
 	fit := s.report(marginals, shared, guideSlope)
 	fit.Solver, fit.Iterations, fit.LogEvidence = plan.Name, posterior.Iterations, posterior.LogEvidence()
-	fit.Slope, fit.W = make([]float64, len(posterior.W)), posterior.W
+	fit.Slope, fit.W, fit.alpha = make([]float64, len(posterior.W)), posterior.W, posterior.Alpha
 	s.likelihood.Derivatives(posterior.Mode, fit.Slope, fit.W)
 	if approximation, ok := built.(solver.Approximation); ok {
 		fit.Rank, fit.Tiles = approximation.Size()

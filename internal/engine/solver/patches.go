@@ -51,3 +51,8 @@ func exactOperator(k kernel.Covariance, observed int, store float64) Operator {
 	}
 	return newDirect(k, observed, store)
 }
+
+// Extend sets dst = K·x at all of k's points, for an x at the first ones.
+func Extend(ctx context.Context, k kernel.Covariance, dst, x []float64) error {
+	return exactOperator(k, len(x), 0).Mul(ctx, dst, x)
+}

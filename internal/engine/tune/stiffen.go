@@ -27,7 +27,9 @@ func (p peak) underPatches(peaks []peak) (smooth, unguided peak) {
 	net := func(q patchedPeak, price float64) float64 { return q.score - q.count*price }
 	best := bestOf(slices.DeleteFunc(slices.Clone(peaks), func(q peak) bool { return q.form.guided })).orPatched()
 	for stiff, toBeat := p, net(best, p.price()); stiff.at[length] < 0; {
-		stiff.at[length] += stiffer
+		if stiff.at[length] += stiffer; p.roughAllOver(stiff, p.price()+surcharge, hopeless) {
+			break
+		}
 		top := stiff.patched()
 		if score := net(top, p.price()+surcharge); top.count > 0 && score > toBeat {
 			best, toBeat = top, score
@@ -57,28 +59,30 @@ func (p peak) orPatched() patchedPeak {
 	return patchedPeak{p, 0}
 }
 
+// tileWindow returns the search for patches in a tile, under p.
+func (p peak) tileWindow(i int) patch.Window {
+	tiles := p.sample.tiles
+	return patch.Window{Problem: p.problem(tiles[i].Data, p.priorAtPeak()), Units: p.axes, Geometry: p.Geometry, Whole: len(tiles) == 1, Price: p.price()}
+}
+
 var errRough = errors.New("a tile has too many patches")
 
 // patched tunes p again beside the patches that pay in the sample.
 func (p peak) patched() patchedPeak {
-	var patches []kernel.Patch
-	var count float64
-	prior, tiles := p.priorAtPeak(), p.sample.tiles
-	found := make([][]kernel.Patch, len(tiles))
-	if parallel.Try(p.ctx, len(tiles), func(i int) (err error) {
-		w := patch.Window{Problem: p.problem(tiles[i].Data, prior), Units: p.axes, Geometry: p.Geometry, Whole: len(tiles) == 1, Price: p.price()}
-		if found[i], err = w.Search(p.ctx, mostPerWindow); len(found[i]) == mostPerWindow {
+	found, count := make([][]kernel.Patch, len(p.sample.tiles)), 0.0
+	if parallel.Try(p.ctx, len(found), func(i int) (err error) {
+		if found[i], err = p.tileWindow(i).Search(p.ctx, mostPerWindow); len(found[i]) == mostPerWindow {
 			return errRough
 		}
 		return err
 	}) != nil {
 		return patchedPeak{p, math.Inf(1)}
 	}
-	for i, tile := range tiles {
-		patches, count = append(patches, found[i]...), count+tile.Weight*float64(len(found[i]))
+	for i, tile := range p.sample.tiles {
+		count += tile.Weight * float64(len(found[i]))
 	}
 	if count == 0 {
 		return patchedPeak{p, 0}
 	}
-	return patchedPeak{p.with(patches), count}
+	return patchedPeak{p.with(slices.Concat(found...)), count}
 }

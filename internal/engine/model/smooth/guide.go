@@ -46,13 +46,13 @@ func uneven(guide latent.Normal) bool {
 // fitGuide fits the guide, and keeps its values at the bins and at the reported points. A guide that is only
 // a candidate is dropped if it fails.
 func (f *Field) fitGuide(ctx context.Context, progress func(float64)) error {
-	const tuningShare = 0.5
 	guide, needed, then := f.guide.Field, f.needsGuide(), f.guide.Then
 	f.guide = nil
-	err := guide.Tune(ctx, func(done float64) { progress(tuningShare * done) })
-	if err == nil {
-		err = guide.Solve(ctx, func(done float64) { progress(tuningShare + (1-tuningShare)*done) })
+	fit := guide.sketch
+	if then != nil { // the link rests on it
+		fit = guide.tuneAndSolve
 	}
+	err := fit(ctx, progress)
 	if !needed && Avoidable(err) {
 		f.Unguided = err
 		return nil
@@ -79,6 +79,40 @@ func (f *Field) fitGuide(ctx context.Context, progress func(float64)) error {
 		}
 	}
 	return nil
+}
+
+// guideTuningShare is the part of a guide's time that its tuning takes, roughly.
+const guideTuningShare = 0.5
+
+func (f *Field) tuneAndSolve(ctx context.Context, progress func(float64)) error {
+	if err := f.Tune(ctx, func(done float64) { progress(guideTuningShare * done) }); err != nil {
+		return err
+	}
+	return f.Solve(ctx, func(done float64) { progress(guideTuningShare + (1-guideTuningShare)*done) })
+}
+
+// sketch is tuneAndSolve for a field that only guides. Large data is solved on pooled cells, where those lose next to nothing.
+func (f *Field) sketch(ctx context.Context, progress func(float64)) error {
+	var cells *latent.Cells
+	err := tune.Claim(ctx, f.setting.Bins(), func(ctx context.Context) (err error) {
+		f.tuning, cells, err = tune.Sketch(ctx, f.tuneRequest())
+		return err
+	})
+	if err != nil {
+		return f.setting.explain(err)
+	}
+	advance := func(done float64) { progress(guideTuningShare + (1-guideTuningShare)*done) }
+	if f.Prior = f.tuning.Prior; !f.setting.Small() {
+		f.Prior.MeanSD = 0 // so much data fixes the level, whose uncertainty would cost a further solve
+	}
+	if cells == nil || f.setting.Small() {
+		return f.Solve(ctx, advance)
+	}
+	p, err := f.problem(f.Prior)
+	if err == nil {
+		f.Fit, err = p.RunOn(ctx, cells, advance)
+	}
+	return f.setting.explain(err)
 }
 
 // Avoidable says whether an error is one prior's or one model's own, so that another may still serve.

@@ -25,6 +25,8 @@ type Window struct {
 	Price float64
 	// Near is the part of the window that is searched, or nil for all of it.
 	Near *kernel.Box
+	// Hasty keeps each patch as it was first shaped, in a third of the time. That serves to count them.
+	Hasty bool
 }
 
 // Bytes is the memory of a search in so many cells: its residuals, and the distances between the cells.
@@ -51,7 +53,7 @@ func (w Window) search(ctx context.Context, most int) ([]kernel.Patch, error) {
 		now = next
 	}
 	// The earlier patches were shaped in the presence of features that later ones have explained.
-	for p := len(w.Prior.Patches) - 2; p >= first && err == nil; p-- {
+	for p := len(w.Prior.Patches) - 2; p >= first && err == nil && !w.Hasty; p-- {
 		now, err = w.revise(ctx, l, now, p)
 	}
 	return w.Prior.Patches, err
@@ -85,7 +87,7 @@ func (w *Window) add(ctx context.Context, l *layout, now *latent.Expansion) (*la
 		if err != nil {
 			return nil, err
 		}
-		if next.Log-now.Log > hopeful*w.Price {
+		if gain := next.Log - now.Log; gain > hopeful*w.Price && !(w.Hasty && gain > w.Price) {
 			next, err = trial.revise(ctx, l, next, len(w.Prior.Patches))
 		}
 		if err != nil || next.Log-now.Log > w.Price {
