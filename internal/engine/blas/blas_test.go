@@ -75,7 +75,7 @@ func TestProductsMatchGonum(t *testing.T) {
 					impl.Dsyrk(blas.Upper, opA, m, k, -2, a.Data, a.Stride, beta, out, square.Stride)
 				})
 				agree(t, fmt.Sprint("Dgemv", shape, opA), c.Data, func(impl blas.Float64, out []float64) {
-					impl.Dgemv(opA, a.Rows, a.Cols, 0.5, a.Data, a.Stride, x, 1, beta, out, 1)
+					impl.Dgemv(opA, a.Rows, a.Cols, 0.5, a.Data, a.Stride, x, 1, beta, out[:m], 1) // off amd64, gonum clears all that it is given
 				})
 			}
 		}
