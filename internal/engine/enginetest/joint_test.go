@@ -221,7 +221,7 @@ func TestDrawsAgreeWithTheColumnsTheRegionsAndTheBand(t *testing.T) {
 			t.Parallel()
 			p.Truth, p.Interval = nil, spec.EqualTailed
 			plain := fitted(t, p)
-			p.Interval, p.Draws = spec.Simultaneous, &spec.Draws{N: draws}
+			p.Interval, p.Draws = spec.Simultaneous, &spec.Draws{N: draws, Seed: new(uint64(1))}
 			r := fitted(t, twoRegions(p, plain.Bins))
 			if !slices.Equal(r.Ratio.Median, plain.Ratio.Median) {
 				t.Error("joint questions change the fit")

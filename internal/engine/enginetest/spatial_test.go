@@ -135,7 +135,7 @@ func TestAutomaticSolverKeepsItsPromise(t *testing.T) {
 		got := fitted(t, p)
 		p.Solver = "dense"
 		median, width := agreement(got.Ratio, fitted(t, p).Ratio)
-		if !(median < 0.1 && width < 0.02) || got.Diagnostics.ErrorEstimate == nil || hasWarning(got, "approximation") {
+		if !(median < 0.1 && width < 0.02) || got.Diagnostics.ErrorEstimate == nil && !(max(median, width) < 1e-7) || hasWarning(got, "approximation") {
 			t.Errorf("%s by %s: off by %g sd and %g of a width; %v", name, got.Diagnostics.Solver, median, width, got.Warnings)
 		}
 	}

@@ -44,7 +44,7 @@ func Find(ctx context.Context, s solver.Solver, l Likelihood, prior Prior, o Opt
 		x = slices.Clone(l.Start())
 	}
 	n := len(x)
-	p := &Posterior{Mode: make([]float64, n), Alpha: make([]float64, n), W: make([]float64, n), likelihood: l, prior: prior}
+	p := &Posterior{Mode: make([]float64, n), Alpha: make([]float64, n), W: make([]float64, n), likelihood: l, prior: prior, height: math.NaN()}
 	p.system = newSystem(s, n, prior.MeanSD*prior.MeanSD)
 	floats.AddConst(prior.Mean, p.Mode)
 	slope, before := make([]float64, n), make([]float64, n)
@@ -80,6 +80,7 @@ func Find(ctx context.Context, s solver.Solver, l Likelihood, prior Prior, o Opt
 		}
 		if copy(before, p.W); scored != nil && o.Reweigh && p.Iterations <= mostReweighings {
 			scored.Reweigh(x)
+			p.height = math.NaN()
 		}
 		l.Derivatives(x, slope, p.W)
 		if wasInside && (t == 1 || scored != nil) && p.converged(step, length, before, o.Tolerance) {
@@ -155,9 +156,13 @@ const (
 
 // search halves the step until the posterior rises enough.
 func (p *Posterior) search(s *step) (float64, error) {
-	before := p.objective(p.Mode, p.Alpha)
+	if math.IsNaN(p.height) {
+		p.height = p.objective(p.Mode, p.Alpha)
+	}
+	before := p.height
 	for t := 1.0; t > shortestStep; t /= 2 {
-		rise, promised := p.objectiveAt(s, t)-before, t*s.length*s.length
+		p.height = p.objectiveAt(s, t)
+		rise, promised := p.height-before, t*s.length*s.length
 		noise := absoluteNoise + relativeNoise*math.Abs(before)
 		if rise >= sufficientRise*promised-noise || (promised < invisibleRise && rise > -harmlessFall) {
 			return t, nil

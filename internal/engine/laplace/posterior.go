@@ -2,6 +2,7 @@ package laplace
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -19,6 +20,7 @@ type Posterior struct {
 	likelihood Likelihood
 	prior      Prior
 	system     *system
+	height     float64 // the objective at Mode, or NaN if it is not known
 }
 
 // LogEvidence returns the Laplace approximation of log p(data), or NaN if the solver has no determinant.
@@ -27,7 +29,10 @@ func (p *Posterior) LogEvidence() float64 { return p.RelativeEvidence() + p.like
 
 // RelativeEvidence is LogEvidence without the terms that no prior changes.
 func (p *Posterior) RelativeEvidence() float64 {
-	return p.objective(p.Mode, p.Alpha) - p.Complexity()
+	if math.IsNaN(p.height) {
+		return p.objective(p.Mode, p.Alpha) - p.Complexity()
+	}
+	return p.height - p.Complexity()
 }
 
 // Complexity is ½·log det B, what the evidence pays for the prior's freedom.

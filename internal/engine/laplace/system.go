@@ -3,6 +3,7 @@ package laplace
 import (
 	"context"
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -16,6 +17,7 @@ import (
 type system struct {
 	solver.Solver
 	meanVariance float64
+	spare        *sync.Pool // of the vectors of one solve
 
 	weights    []float64 // W at the last Factor
 	root       []float64 // r, the W^½ that the solver's factor is for
@@ -23,7 +25,7 @@ type system struct {
 }
 
 func newSystem(s solver.Solver, n int, meanVariance float64) *system {
-	return &system{Solver: s, meanVariance: meanVariance, solvedRoot: make([]float64, n)}
+	return &system{Solver: s, meanVariance: meanVariance, spare: new(sync.Pool), solvedRoot: make([]float64, n)}
 }
 
 func roots(w []float64) []float64 {
@@ -94,7 +96,13 @@ func (s *system) solve(ctx context.Context, w, r, away []float64, accuracy float
 	n, root := len(w), roots(w)
 	vector := func() []float64 { return make([]float64, n) }
 	out := &step{alpha: vector(), f: vector()}
-	residual, z, direction, alpha, f := floats.DivTo(vector(), r, root), vector(), vector(), vector(), vector()
+	work, _ := s.spare.Get().(*[5][]float64)
+	if work == nil {
+		work = &[5][]float64{vector(), vector(), vector(), vector(), vector()}
+	}
+	defer s.spare.Put(work)
+	residual, z, direction, alpha, f := floats.DivTo(work[0], r, root), work[1], work[2], work[3], work[4]
+	clear(direction)
 	floor, previous, due := relativeFloor*floats.Norm(residual, 2), math.Inf(1), s.BreakEven()
 	if s.weights == nil || s.stale(w, accuracy) {
 		due = 0

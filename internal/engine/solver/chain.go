@@ -42,7 +42,12 @@ func planChain(s System, k kernel.Local, o Options) *Plan {
 		left = evidenceLeft / information
 	}
 	all, rank := float64(k.Len()), p.expectedRank(left)+blas.UpdateUnit/2
+	name := Sparse
+	if k.Analytic() { // all of whose structure is its few functions
+		name = LowRank
+	}
 	return &Plan{
+		Name:      name,
 		Seconds:   all * (secondsPerSquare*(o.factorizations()+2)*rank*rank + secondsPerState*rank + secondsPerPoint),
 		Bytes:     all*(bytesPerPoint+3*8*rank) + 8*rank*rank,
 		Tolerance: factoredTolerance, exact: true, determinant: true,

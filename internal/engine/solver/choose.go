@@ -138,7 +138,7 @@ func Choose(s System, o Options) (*Choice, error) {
 	var all []*Plan
 	for _, m := range methods {
 		if p := m.plan(s, o); p != nil {
-			p.Name, all = m.name, append(all, p)
+			p.Name, all = cmp.Or(p.Name, m.name), append(all, p)
 		}
 	}
 	slices.SortStableFunc(all, func(a, b *Plan) int { return cmp.Compare(o.price(a), o.price(b)) })

@@ -15,7 +15,7 @@ import (
 const Sparse Name = "sparse"
 
 var sparseMethod = method{name: Sparse, plan: planSparse, lacks: func(k kernel.Covariance) string {
-	if local, ok := k.(kernel.Local); ok && (local.Compact() || takeApart(local) != nil) {
+	if local, ok := k.(kernel.Local); ok && (local.Compact() || takeApart(local) != nil && !local.Analytic()) {
 		return ""
 	}
 	return "a kernel of compact support, or a Matérn kernel on a line; choose the wendland kernel, or leave solver out"
