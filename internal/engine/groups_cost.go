@@ -111,9 +111,10 @@ func (p *Plan) affordGroups(limits spec.Limits) error {
 	if err != nil {
 		return err
 	}
-	// Condensing takes about as long as a fit, so it is kept for when it matters. That does not depend on the server, and so nor do the draws.
+	// Condensing takes about as long as a fit, so it is kept for when it matters. That depends on the server, and so
+	// do the draws, only where it would otherwise refuse.
 	const mostKeptWhole = 256 << 20
-	if g.condensing = fits.kept > mostKeptWhole; g.condensing {
+	if g.condensing = fits.kept > mostKeptWhole || limits.Memory > 0 && fixed+fits.kept > limits.Memory; g.condensing {
 		if fits, err = g.price(); err != nil {
 			return err
 		}
