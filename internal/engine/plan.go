@@ -100,10 +100,14 @@ func fitsApart(p *spec.Problem, c candidate) bool {
 func (p *Plan) afford(outputs int, limits spec.Limits) error {
 	const dearer, noticeable = 5, 10 // times the first candidate's time, and seconds
 	all, first := p.candidates, 0.0
+	var estimates [][]smooth.Estimate
 	for i := range all {
 		before := *p
 		p.candidates = all[:i+1]
-		err := p.estimate(outputs)
+		own, err := p.estimateFields(all[i])
+		if estimates = append(estimates, own); err == nil {
+			p.estimate(estimates, outputs)
+		}
 		if err == nil && limits.Memory > 0 && p.Cost.Memory > limits.Memory {
 			err = p.tooLarge(outputs, limits.Memory)
 		}
@@ -132,24 +136,33 @@ func droppedFor(what string, err error) string {
 	return fmt.Sprintf("The %s was dropped, since its fit did not converge.", what)
 }
 
+func (p *Plan) estimateFields(c candidate) (estimates []smooth.Estimate, err error) {
+	estimate := (*smooth.Field).Estimate
+	if p.sharing {
+		estimate = (*smooth.Field).EstimateShared
+	}
+	for _, field := range c.Fields() {
+		e, err := estimate(&field)
+		if err != nil {
+			return nil, err
+		}
+		estimates = append(estimates, e)
+	}
+	return estimates, nil
+}
+
 // estimate sets the cost: every candidate's fields, the dearest one's laws, the summaries, and the joint questions.
-func (p *Plan) estimate(outputs int) error {
+func (p *Plan) estimate(estimates [][]smooth.Estimate, outputs int) {
 	const mostTogether = 1.5e8 // bytes; larger fits fill the cores by themselves
 	var laws spec.Cost
 	var seconds, largest, sum, solve, claimed float64
 	onLine := true // where a solver works on one core
-	room, estimate := mostTogether, (*smooth.Field).Estimate
-	if p.sharing {
-		estimate = (*smooth.Field).EstimateShared
-	}
-	for _, c := range p.candidates {
+	room := mostTogether
+	for i, c := range p.candidates {
 		laws = spec.Cost{Seconds: max(laws.Seconds, c.Cost().Seconds), Memory: max(laws.Memory, c.Cost().Memory), Scratch: max(laws.Scratch, c.Cost().Scratch)}
 		ownSolve := 0.0
-		for _, field := range c.Fields() {
-			e, err := estimate(&field)
-			if err != nil {
-				return err
-			}
+		for j, field := range c.Fields() {
+			e := estimates[i][j]
 			seconds, largest, sum, room = seconds+e.Seconds, max(largest, e.TuningBytes, e.FitBytes), sum+e.FitBytes, min(room, e.Room)
 			onLine = onLine && field.OnLine()
 			ownSolve, claimed = ownSolve+e.SolveSeconds, max(claimed, e.ClaimedBytes)
@@ -171,7 +184,6 @@ func (p *Plan) estimate(outputs int) error {
 	}
 	p.fieldBytes, p.fitSeconds, p.solveSeconds = largest, seconds+laws.Seconds, solve
 	p.setShares(seconds, questions)
-	return nil
 }
 
 func (p *Plan) setShares(fieldSeconds float64, questions joint.Price) {

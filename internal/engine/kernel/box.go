@@ -1,9 +1,6 @@
 package kernel
 
-import (
-	"math"
-	"slices"
-)
+import "math"
 
 // Box is a bounding box. Axes that the points lack are zero.
 type Box struct{ Min, Max [MaxAxes]float64 }
@@ -19,7 +16,16 @@ func (p Points) At(i int) (b Box) {
 // Bounds returns the box of all the points, of which there must be one or more.
 func (p Points) Bounds() (b Box) {
 	for a, axis := range p {
-		b.Min[a], b.Max[a] = slices.Min(axis), slices.Max(axis)
+		least, most := axis[0], axis[0]
+		for _, x := range axis { // several times as quick as min and max, which look out for NaN
+			if x < least {
+				least = x
+			}
+			if x > most {
+				most = x
+			}
+		}
+		b.Min[a], b.Max[a] = least, most
 	}
 	return b
 }

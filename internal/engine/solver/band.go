@@ -28,7 +28,7 @@ func planBand(s System, k kernel.Local, o Options) *Plan {
 		return nil
 	}
 	x, reach := k.Points()[0], k.Reach(0)
-	order, width := ascending(x), 1
+	order, width := kernel.Ascending(x), 1
 	for j, i := range order {
 		for j+width+1 < len(order) && x[order[j+width+1]]-x[i] < reach {
 			width++

@@ -1,7 +1,6 @@
 package solver
 
 import (
-	"cmp"
 	"context"
 	"math"
 	"slices"
@@ -92,15 +91,6 @@ func (p *parts) gaussianFunctions(ctx context.Context, left float64) (blas.Matri
 	return factor.phi, err
 }
 
-// ascending returns the order of some values.
-func ascending(values []float64) []int {
-	order := kernel.Range(0, len(values))
-	if !slices.IsSorted(values) {
-		slices.SortFunc(order, func(a, b int) int { return cmp.Or(cmp.Compare(values[a], values[b]), a-b) })
-	}
-	return order
-}
-
 // generate leaves the share left of the variance out of the Gaussian's functions. That stays on the diagonal.
 func (p *parts) generate(ctx context.Context, left float64) (*generators, error) {
 	functions, err := p.gaussianFunctions(ctx, left)
@@ -121,7 +111,7 @@ func (p *parts) generate(ctx context.Context, left float64) (*generators, error)
 	} else if p.piece.Rate > 0 {
 		g.moves, g.moving = make([]float64, n), smooth
 	}
-	g.order = ascending(place)
+	g.order = kernel.Ascending(place)
 	own := floats.ScaleTo(make([]float64, terms), p.whole.Variance(), p.piece.P)
 	beside := slices.Clone(own) // P(1 − r)
 	shiftPolynomial(beside, 1)

@@ -2,7 +2,6 @@ package tune
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -70,8 +69,7 @@ func longGaps(p kernel.Points) float64 {
 	if len(places) < 2 {
 		return 0
 	}
-	gaps := floats.SubTo(make([]float64, len(places)-1), places[1:], places[:len(places)-1])
-	slices.Sort(gaps)
+	gaps := kernel.Sorted(floats.SubTo(make([]float64, len(places)-1), places[1:], places[:len(places)-1]))
 	most, kept := long*gaps[int(usual*float64(len(gaps)))], 0.0
 	for _, gap := range gaps {
 		kept += min(gap, most)

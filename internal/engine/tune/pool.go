@@ -152,9 +152,7 @@ func evened(p kernel.Points) kernel.Points {
 
 // distinct returns the values in order, each once.
 func distinct(values []float64) []float64 {
-	sorted := slices.Clone(values)
-	slices.Sort(sorted)
-	return slices.Compact(sorted)
+	return slices.Compact(kernel.Sorted(values))
 }
 
 // add sums p's halves.

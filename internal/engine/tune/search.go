@@ -5,6 +5,7 @@ import (
 	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -28,8 +29,8 @@ type search struct {
 	axes               []float64 // the units of distance
 	lengths            []float64 // on each axis, at length = aspect = 0
 	diameter           float64
-	gaps               float64    // log of the diameter over what is left of it without long gaps
-	box                kernel.Box // of the bins
+	gaps               func() float64 // log of the diameter over what is left of it without long gaps
+	box                kernel.Box     // of the bins
 	guideRange         float64
 	form               form
 	least, most, start point
@@ -111,7 +112,7 @@ func (s *search) place() {
 	s.axes = units(points, g)
 	box := points[:g.Space().Dims()].Scaled(s.axes).Bounds()
 	s.diameter, s.box = cmp.Or(box.Diameter(), 1), points.Bounds()
-	s.guideRange, s.gaps = guideRange(s.Data.Guide), longGaps(points)
+	s.guideRange, s.gaps = guideRange(s.Data.Guide), sync.OnceValue(func() float64 { return longGaps(points) })
 	for _, unit := range g.PerAxis(s.axes) {
 		s.lengths = append(s.lengths, unit*s.diameter)
 	}
@@ -194,7 +195,7 @@ func (s *search) try(shape *kernel.Shape, at point) trial {
 		t.at[c] = min(max(at[c], s.least[c]), s.most[c])
 		x := t.at[c]
 		if c == length && x < hyperMean[c] { // the scale may as well be that of the stretches between the gaps
-			x = min(x+s.gaps, hyperMean[c])
+			x = min(x+s.gaps(), hyperMean[c])
 		}
 		if c == pace {
 			x += t.at[length] - hyperMean[length]

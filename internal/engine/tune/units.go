@@ -2,6 +2,7 @@ package tune
 
 import (
 	"cmp"
+	"math"
 
 	"bandratio/internal/engine/kernel"
 )
@@ -13,16 +14,14 @@ func units(p kernel.Points, g kernel.Geometry) []float64 {
 	const mostNodesPerPoint = 4 // of a lattice with holes; scattered points make far more
 	space := p[:g.Space().Dims()]
 	box, out := space.Bounds(), make([]float64, len(g))
-	steps, nodes := make([]float64, len(g)), 1.0
-	for a := range g.Space() {
-		if steps[a] = 1; len(g.Space()) > 1 {
-			steps[a] = float64(places(own(p, g, a)) - 1)
-		}
-		nodes *= steps[a]
-	}
 	perFrame := p.Len()
 	if g.Timed() {
 		perFrame = places(space)
+	}
+	// The first few of many scattered points already make too many nodes, so the rest need not be counted.
+	steps, nodes := latticeOf(p, g, min(p.Len(), int(mostNodesPerPoint*math.Sqrt(float64(perFrame)))))
+	if nodes <= mostNodesPerPoint*float64(perFrame) {
+		steps, nodes = latticeOf(p, g, p.Len())
 	}
 	for a := range g.Space() {
 		switch extent := extentOf(p, g, a); {
@@ -45,6 +44,22 @@ func units(p kernel.Points, g kernel.Geometry) []float64 {
 		perDim[d] = out[a]
 	}
 	return perDim
+}
+
+// latticeOf returns the steps on each axis of space, and their product, of a lattice through the first n points.
+func latticeOf(p kernel.Points, g kernel.Geometry, n int) (steps []float64, nodes float64) {
+	first := make(kernel.Points, len(p))
+	for d := range p {
+		first[d] = p[d][:n]
+	}
+	steps, nodes = make([]float64, len(g)), 1
+	for a := range g.Space() {
+		if steps[a] = 1; len(g.Space()) > 1 {
+			steps[a] = float64(places(own(first, g, a)) - 1)
+		}
+		nodes *= steps[a]
+	}
+	return steps, nodes
 }
 
 // own returns the dimensions of one axis.
