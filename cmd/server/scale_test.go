@@ -62,27 +62,38 @@ func BenchmarkScale(b *testing.B) {
 	}
 }
 
-func (w workload) run(b *testing.B) {
-	body, p := w.body(b), start(b)
-	var result []byte
-	for b.Loop() {
-		request := must(http.NewRequest(http.MethodPost, p.url+"/v1/fits?"+w.query, strings.NewReader(body)))
-		request.Header.Set("Prefer", "wait=600")
-		response, err := (&http.Client{Transport: client.Transport}).Do(request)
-		if err != nil {
-			b.Fatal(err)
-		}
-		result = must(io.ReadAll(response.Body))
-		if response.Body.Close(); response.StatusCode != http.StatusOK {
-			b.Fatalf("status %d: %.300s", response.StatusCode, result)
-		}
+// awaitFit returns the result of a fit, however long it takes.
+func awaitFit(b *testing.B, p *process, query, body string) []byte {
+	request := must(http.NewRequest(http.MethodPost, p.url+"/v1/fits?"+query, strings.NewReader(body)))
+	request.Header.Set("Prefer", "wait=600")
+	response, err := (&http.Client{Transport: client.Transport}).Do(request)
+	if err != nil {
+		b.Fatal(err)
 	}
-	b.ReportMetric(0, "ns/op")
-	b.ReportMetric(b.Elapsed().Seconds()/float64(b.N), "s")
+	result := must(io.ReadAll(response.Body))
+	if response.Body.Close(); response.StatusCode != http.StatusOK {
+		b.Fatalf("status %d: %.300s", response.StatusCode, result)
+	}
+	return result
+}
+
+// reportPeak reports the server's peak resident memory, where the system tells it.
+func reportPeak(b *testing.B, p *process) {
 	if status, err := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.PID())); err == nil {
 		kib := regexp.MustCompile(`VmHWM:\s*(\d+)`).FindSubmatch(status)[1]
 		b.ReportMetric(must(strconv.ParseFloat(string(kib), 64))*1024/1e6, "peak-MB")
 	}
+}
+
+func (w workload) run(b *testing.B) {
+	body, p := w.body(b), start(b)
+	var result []byte
+	for b.Loop() {
+		result = awaitFit(b, p, w.query, body)
+	}
+	b.ReportMetric(0, "ns/op")
+	b.ReportMetric(b.Elapsed().Seconds()/float64(b.N), "s")
+	reportPeak(b, p)
 	var answer struct {
 		Model       string
 		Diagnostics json.RawMessage
