@@ -74,7 +74,6 @@ func (b *band) Factor(ctx context.Context, root []float64) ([]float64, error) {
 	b.root = rootsInOrder(root, b.order, b.k.Variance())
 	size := windowRows(b.width)
 	window, at := blas.NewMatrix(size, size), b.width // the rows above the first are zero
-	clear(b.factor.Above)
 	for j, r := range b.root {
 		if j%checkEvery == 0 && ctx.Err() != nil {
 			return nil, ctx.Err()

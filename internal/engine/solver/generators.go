@@ -9,6 +9,7 @@ import (
 
 	"bandratio/internal/engine/blas"
 	"bandratio/internal/engine/kernel"
+	"bandratio/internal/parallel"
 )
 
 // generators write a covariance on a line, exactly, as Kᵢⱼ = uᵢ·vⱼ for every j that comes before i in some order. Such a matrix
@@ -258,15 +259,26 @@ func (g *generators) sweep(back bool, read, write []float64, step func(j int, do
 
 // Mul implements Operator.
 func (g *generators) Mul(ctx context.Context, dst, x []float64) error {
-	in, out := padded(x, g.order), make([]float64, len(g.order))
-	g.sweep(false, g.u, g.v, func(j int, dot float64) float64 {
-		out[j] = g.diagonal[j]*in[j] + dot
-		return in[j]
-	})
-	g.sweep(true, g.v, g.u, func(j int, dot float64) float64 {
-		out[j] += dot
-		return in[j]
-	})
+	const fewestToDivide = 1 << 17 // entries of a generator that repay a goroutine
+	in, out, later := padded(x, g.order), make([]float64, len(g.order)), make([]float64, len(g.order))
+	halves := []func(){func() {
+		g.sweep(false, g.u, g.v, func(j int, dot float64) float64 {
+			out[j] = g.diagonal[j]*in[j] + dot
+			return in[j]
+		})
+	}, func() {
+		g.sweep(true, g.v, g.u, func(j int, dot float64) float64 {
+			later[j] = dot
+			return in[j]
+		})
+	}}
+	if len(g.u) < fewestToDivide {
+		halves[0]()
+		halves[1]()
+	} else {
+		parallel.Each(len(halves), func(i int) { halves[i]() })
+	}
+	floats.Add(out, later)
 	scatter(dst, out, g.order)
 	return ctx.Err()
 }
