@@ -48,7 +48,6 @@ func (s *search) patchesAndFeatures(smooth, unguided peak) (patches, features []
 // findPatches searches all the data under a smooth prior. Large data is first screened, and then each suspect place
 // is searched in a window that is fine there and coarse farther off. Both take a time in proportion to the bins.
 func (s *search) findPatches(prior latent.Prior) (found []kernel.Patch, err error) {
-	const mostPasses = 6 // each can find an edge up to twenty times sharper than the last
 	if s.sample.bins <= mostForOneWindow {
 		bins, _ := s.sample.around(suspect{}, math.MaxInt, 0)
 		return s.window(bins, prior, true).Search(s.ctx, mostPerWindow)
@@ -60,15 +59,68 @@ func (s *search) findPatches(prior latent.Prior) (found []kernel.Patch, err erro
 	// The widest go first, so that the last window to shape a narrow feature is its own.
 	suspects = append(suspects, s.screenBins(fitted)...)
 	slices.SortStableFunc(suspects, func(a, b suspect) int { return cmp.Compare(float32(b.width), float32(a.width)) })
-	for _, at := range suspects {
-		for pass := 0; pass < mostPasses && at.width > 0; pass++ {
-			if prior.Patches, at, err = s.examine(at, prior); err != nil {
-				return nil, err
-			}
+	for _, wave := range s.waves(suspects) {
+		found := make([][]kernel.Patch, len(wave))
+		if err := parallel.Try(s.ctx, len(wave), func(i int) (err error) {
+			found[i], err = s.pursueSuspect(wave[i], prior)
+			return err
+		}); err != nil {
+			return nil, err
 		}
+		prior.Patches = merged(prior.Patches, found)
 	}
 	return prior.Patches, nil
 }
+
+// waves groups the suspects into those that can be examined side by side. Each comes after all the earlier ones that it may touch.
+func (s *search) waves(suspects []suspect) (waves [][]suspect) {
+	const apart = 2 * nearWidths // of each one's widths: as far as it is searched, and as far again for what is found there
+	turn := make([]int, len(suspects))
+	for i, at := range suspects {
+		for j, earlier := range suspects[:i] {
+			// A place across a seam is nearer than it looks.
+			if s.Geometry.Periods() != nil || math.Sqrt(at.at.Gap(&earlier.at)) < kernel.Tie*apart*(at.width+earlier.width) {
+				turn[i] = max(turn[i], turn[j]+1)
+			}
+		}
+		if turn[i] == len(waves) {
+			waves = append(waves, nil)
+		}
+		waves[turn[i]] = append(waves[turn[i]], at)
+	}
+	return waves
+}
+
+// merged makes all the changes to some patches that several searches have made to them, each in its own place.
+func merged(before []kernel.Patch, after [][]kernel.Patch) []kernel.Patch {
+	// A patch that a search has left alone still has the same array for its centre.
+	set := func(list []kernel.Patch) map[*float64]bool {
+		has := make(map[*float64]bool, len(list))
+		for _, p := range list {
+			has[&p.Centre[0]] = true
+		}
+		return has
+	}
+	all, old := slices.Clone(before), set(before)
+	for _, list := range after {
+		left := set(list)
+		all = slices.DeleteFunc(all, func(p kernel.Patch) bool { return old[&p.Centre[0]] && !left[&p.Centre[0]] })
+		all = append(all, slices.DeleteFunc(slices.Clone(list), func(p kernel.Patch) bool { return old[&p.Centre[0]] })...)
+	}
+	return all
+}
+
+// pursueSuspect examines a place again for as long as that finds something much narrower.
+func (s *search) pursueSuspect(at suspect, prior latent.Prior) (_ []kernel.Patch, err error) {
+	const mostPasses = 6 // each can find an edge up to twenty times sharper than the last
+	for pass := 0; pass < mostPasses && at.width > 0 && err == nil; pass++ {
+		prior.Patches, at, err = s.examine(at, prior)
+	}
+	return prior.Patches, err
+}
+
+// nearWidths is how far from a suspect it is searched: more than a cell of the window in which it was found.
+const nearWidths = 5
 
 // suspect is a place that may have a feature, in the units of the pools' boxes.
 type suspect struct {
@@ -86,11 +138,8 @@ func (r *pooling) suspectOf(p kernel.Patch) (s suspect) {
 
 // examine searches about a suspect. If it finds something much narrower, it returns that as a further one.
 func (s *search) examine(at suspect, prior latent.Prior) (patches []kernel.Patch, sharper suspect, err error) {
-	const (
-		nearWidths = 5 // more than a cell of the window in which the suspect was found
-		// A cell may be this share of its distance from the suspect, plus the suspect's width.
-		gradeOnLine, gradeInSpace = 0.2, 0.5
-	)
+	// A cell may be this share of its distance from the suspect, plus the suspect's width.
+	const gradeOnLine, gradeInSpace = 0.2, 0.5
 	grade, budget := gradeOnLine, math.MaxInt
 	if len(s.axes) > 1 {
 		grade = gradeInSpace
@@ -125,7 +174,7 @@ func (s *search) screenCells(prior *latent.Prior) (suspects []suspect, fitted []
 	err = parallel.Try(s.ctx, len(blocks), func(i int) (err error) {
 		cells := blocks[i].list()
 		w := s.window(cells, *prior, len(blocks) == 1)
-		w.Price *= lenient
+		w.Price, w.Hasty = lenient*w.Price, true // what it finds is shaped afresh
 		if found[i], err = w.Search(s.ctx, mostPerWindow); err != nil {
 			return err
 		}

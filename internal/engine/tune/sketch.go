@@ -8,7 +8,7 @@ import (
 )
 
 // Sketch is a quicker Run, for a field that only guides another. It keeps the first shape, and compares priors on few tiles.
-// Where the prior lets the bins be pooled into far fewer cells at next to no loss, it returns those too.
+// It also returns cells that can stand in for the bins under that prior, or nil.
 // The kernel must be stationary, and the likelihood's domain must have no edge.
 func Sketch(ctx context.Context, r Request) (Result, *latent.Cells, error) {
 	s := newSearch(ctx, r, nil)
@@ -29,11 +29,12 @@ func Sketch(ctx context.Context, r Request) (Result, *latent.Cells, error) {
 }
 
 // cellsFor parts the sample's cells until the prior expects no more of a difference within each than its counts would hide.
-// It returns nil if that leaves too many to repay the loss of a lattice.
+// It returns nil if that leaves too many to repay the loss of a lattice, unless they can be fitted in windows.
 func (s *search) cellsFor(prior latent.Prior) *latent.Cells {
 	const (
-		hidden       = 0.2 // the field's variance within a cell, over that of the cell's own estimate
-		fewestInCell = 4   // bins, on average
+		hidden       = 0.2  // the field's variance within a cell, over that of the cell's own estimate
+		fewestInCell = 4    // bins, on average
+		mostAtOnce   = 2500 // cells on a surface, which take about as long in one piece as in windows
 	)
 	r, k := s.sample, prior.Kernel.(kernel.Stationary)
 	var pools []*pool
@@ -42,12 +43,13 @@ func (s *search) cellsFor(prior latent.Prior) *latent.Cells {
 		if !parted {
 			pools = append(pools, p)
 		}
-		return parted && fewestInCell*len(pools) <= r.bins
+		return parted
 	})
-	if fewestInCell*len(pools) > r.bins {
+	windowed := s.Geometry.Coordinates() == 2 && len(pools) > mostAtOnce
+	if !windowed && fewestInCell*len(pools) > r.bins {
 		return nil
 	}
-	cells := &latent.Cells{Data: r.data(pools), Of: make([]int, r.bins)}
+	cells := &latent.Cells{Data: r.data(pools), Of: make([]int, r.bins), Windowed: windowed}
 	for c, p := range pools {
 		for _, bin := range r.tree.Order[p.node.Lo:p.node.Hi] {
 			cells.Of[bin] = c

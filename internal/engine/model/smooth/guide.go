@@ -101,16 +101,16 @@ func (f *Field) sketch(ctx context.Context, progress func(float64)) error {
 	if err != nil {
 		return f.setting.explain(err)
 	}
-	advance := func(done float64) { progress(guideTuningShare + (1-guideTuningShare)*done) }
+	progress(guideTuningShare)
 	if f.Prior = f.tuning.Prior; !f.setting.Small() {
 		f.Prior.MeanSD = 0 // so much data fixes the level, whose uncertainty would cost a further solve
 	}
 	if cells == nil || f.setting.Small() {
-		return f.Solve(ctx, advance)
+		return f.Solve(ctx, func(done float64) { progress(guideTuningShare + (1-guideTuningShare)*done) })
 	}
 	p, err := f.problem(f.Prior)
 	if err == nil {
-		f.Fit, err = p.RunOn(ctx, cells, advance)
+		f.Fit, err = p.RunOn(ctx, cells)
 	}
 	return f.setting.explain(err)
 }
