@@ -1,6 +1,9 @@
 package kernel
 
-import "math"
+import (
+	"math"
+	"slices"
+)
 
 // Patch is a local term of a field: a few functions about one place, each with an independent normal weight. The first
 // is the feature itself. The others, which are smaller, let its place, width and shape stay uncertain.
@@ -24,6 +27,11 @@ func (p *Patch) Offset(axis int, x float64) float64 {
 		offset -= p.Period[axis] * math.Round(offset/p.Period[axis])
 	}
 	return offset
+}
+
+// Equal says whether two patches are the same.
+func (p Patch) Equal(q Patch) bool {
+	return p.SD == q.SD && p.Decay == q.Decay && p.Rim == q.Rim && slices.Equal(p.Centre, q.Centre) && slices.Equal(p.Width, q.Width) && slices.Equal(p.Period, q.Period)
 }
 
 // MostTerms bounds the number of a patch's functions.

@@ -44,6 +44,23 @@ func eachLoad(patches []Patch, points Points, visit func(i int, l load)) {
 	}
 }
 
+// Functions returns Φ as a matrix, less the rows of the patches that touch none of the points.
+func Functions(patches []Patch, points Points) blas.Matrix {
+	var data []float64
+	n, first := points.Len(), map[int]int{} // where each patch's rows start in the data
+	eachLoad(patches, points, func(i int, l load) {
+		start, seen := first[l.patch]
+		if !seen {
+			start, first[l.patch] = len(data), len(data)
+			data = append(data, make([]float64, n*len(l.terms))...)
+		}
+		for t, term := range l.terms {
+			data[start+t*n+i] = term
+		}
+	})
+	return blas.Matrix{Rows: len(data) / n, Cols: n, Stride: n, Data: data}
+}
+
 // WithPatches adds patches to k, whose points are given in the patches' units too.
 func WithPatches(k Local, points Points, patches []Patch) Patched {
 	out := &patched{Local: k, loads: make([][]load, k.Len()), hubs: make([]Box, len(patches))}

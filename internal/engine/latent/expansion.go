@@ -4,7 +4,7 @@ import (
 	"context"
 	"math"
 	"slices"
-	"sync"
+	"sync/atomic"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -25,6 +25,7 @@ type Expansion struct {
 	places     observe.Places
 	likelihood laplace.Likelihood
 	slope      []float64
+	terms      atomic.Pointer[patchTerms]
 }
 
 // Expand finds the mode, from start if that is not nil. Every bin must inform the field, and the likelihood's domain must have no edge.
@@ -37,12 +38,6 @@ func (p Problem) Expand(ctx context.Context, start []float64) (e *Expansion, err
 	e.likelihood.Derivatives(e.Mode, e.slope, e.W)
 	return e, nil
 }
-
-// factors holds the matrices of Step, which is called thousands of times.
-var factors = sync.Pool{New: func() any { return new(blas.Matrix) }}
-
-// matrixBytes is the memory of a square matrix over so many bins, with the work of multiplying it.
-func matrixBytes(bins int) float64 { return 8*float64(bins*bins) + blas.WorkBytes(float64(bins)) }
 
 // Step returns the evidence of another prior. It errs on the low side, since it stops short of that prior's mode.
 func (e *Expansion) Step(ctx context.Context, prior Prior) (out Evidence, err error) {
@@ -81,19 +76,18 @@ func (e *Expansion) covariance(prior Prior) kernel.Covariance {
 	return prior.over(e.places, kernel.Range(0, len(e.W)), observe.Places{})
 }
 
-// solveQuickly returns solve's α and log det B, by a solver for lines if one is quicker.
+// solveQuickly is solve, by a solver for lines if one is quicker.
 func (e *Expansion) solveQuickly(ctx context.Context, prior Prior) (alpha []float64, logDet float64, err error) {
-	k := e.covariance(prior)
-	s, err := solver.ForOneFactor(ctx, solver.System{K: k, Weights: e.W})
+	var s solver.Solver
+	if len(e.places.Points) == 1 {
+		s, err = solver.ForOneFactor(ctx, solver.System{K: e.covariance(prior), Weights: e.W})
+	}
 	if err != nil {
 		return nil, 0, err
 	} else if s == nil {
 		u := factors.Get().(*blas.Matrix)
 		defer factors.Put(u)
-		if alpha, _, err = e.solve(ctx, prior, k, u); err != nil {
-			return nil, 0, err
-		}
-		return alpha, u.LogDet(), nil
+		return e.solve(ctx, prior, u)
 	}
 	defer solver.Discard(s)
 	root, alpha := e.working(prior)
@@ -111,59 +105,4 @@ func (e *Expansion) solveQuickly(ctx context.Context, prior Prior) (alpha []floa
 	}
 	floats.Mul(alpha, root)
 	return alpha, logDet, nil
-}
-
-// solve factors B = I + W^½·C·W^½ into u, and returns W^½ and α = (C + W⁻¹)⁻¹(y − mean).
-func (e *Expansion) solve(ctx context.Context, prior Prior, k kernel.Covariance, u *blas.Matrix) (alpha, root []float64, err error) {
-	n := len(e.W)
-	root, alpha = e.working(prior)
-	u.Reshape(n, n)
-	for i := range n {
-		row := u.Row(i)[i:]
-		k.Row(row, i, i)
-		for j, r := range root[i:] {
-			row[j] = (row[j] + prior.MeanSD*prior.MeanSD) * r * root[i]
-		}
-		row[0]++
-	}
-	if err := u.Cholesky(ctx); err != nil {
-		return nil, nil, err
-	}
-	u.Forward(alpha)
-	u.Backward(alpha)
-	floats.Mul(alpha, root)
-	return alpha, root, nil
-}
-
-// Residual is what a prior leaves unexplained. If the prior is right, Alpha is N(0, Q), with Q = (C + W⁻¹)⁻¹.
-type Residual struct {
-	Alpha []float64
-	Q     blas.Matrix
-}
-
-// ResidualBytes is the most that a search with the Residual of so many bins holds: the last one, the next, its factor and that one's inverse.
-func ResidualBytes(bins int) int64 { return int64(4 * matrixBytes(bins)) }
-
-// Residual returns that of a prior.
-func (e *Expansion) Residual(ctx context.Context, prior Prior) (Residual, error) {
-	u := factors.Get().(*blas.Matrix)
-	defer factors.Put(u)
-	alpha, root, err := e.solve(ctx, prior, e.covariance(prior), u)
-	if err != nil {
-		return Residual{}, err
-	}
-	const panel = 96 // columns of the triangle U⁻ᵀ·W^½ that are handled together, so that most of its zeros are skipped
-	n := len(root)
-	half, q := blas.NewMatrix(n, n), blas.NewMatrix(n, n)
-	for i, r := range root {
-		half.Row(i)[i] = r
-	}
-	for lo := 0; lo < n; lo += panel {
-		width := min(panel, n-lo)
-		columns := half.View(lo, lo, n-lo, width)
-		u.View(lo, lo, n-lo, n-lo).Solve(blas.T, columns)
-		q.View(0, lo, lo+width, width).Mul(1, blas.T, half.View(lo, 0, n-lo, lo+width), blas.N, columns, 0)
-	}
-	q.Mirror(n)
-	return Residual{alpha, q}, nil
 }

@@ -102,11 +102,13 @@ func (s *search) anchor(t trial) trial {
 }
 
 // ascend climbs from a trial, again for as long as a new anchor changes the score much.
-func (s *search) ascend(from trial) peak {
+func (s *search) ascend(from trial) peak { return s.ascendBy(s.climb, from) }
+
+func (s *search) ascendBy(climb func(trial) trial, from trial) peak {
 	const moved, mostClimbs = 1, 3 // nats
 	from = s.anchor(from)
 	for climbs := 0; climbs < mostClimbs && s.err == nil; climbs++ {
-		top := s.climb(from)
+		top := climb(from)
 		if from = s.anchor(top); !(math.Abs(from.score-top.score) > moved*s.heaviest()) {
 			break
 		}

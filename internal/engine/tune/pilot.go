@@ -2,6 +2,7 @@ package tune
 
 import (
 	"math"
+	"slices"
 
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/latent"
@@ -44,4 +45,16 @@ func (p peak) roughAllOver(stiff peak, price, nats float64) bool {
 		}
 	}
 	return true
+}
+
+// roughlyWith is with, for a prior that is tuned again later. On several tiles it keeps the aspects, and settles for less.
+func (p peak) roughlyWith(patches []kernel.Patch) peak {
+	if len(p.sample.tiles) == 1 {
+		return p.with(patches)
+	}
+	v := p.variant(func(v *search) { v.Prior.Patches = patches })
+	free := slices.DeleteFunc(slices.Clone(v.free), func(c int) bool { return c >= aspect })
+	// The gain is a small part of the price of one patch.
+	quick := climber{firstStep: 0.5, settled: 0.25 * v.heaviest(), idleStepsEach: 1, trialsEach: 30}
+	return v.ascendBy(func(from trial) trial { return quick.climb(from, free, v.try) }, p.trial)
 }

@@ -84,5 +84,5 @@ func (p peak) patched() patchedPeak {
 	if count == 0 {
 		return patchedPeak{p, 0}
 	}
-	return patchedPeak{p.with(slices.Concat(found...)), count}
+	return patchedPeak{p.roughlyWith(slices.Concat(found...)), count}
 }
