@@ -84,3 +84,23 @@ func TestAnEdgeThatFadesAsItRisesIsLower(t *testing.T) {
 		}
 	}
 }
+
+func TestAnOutlineIsThePatchsFirstFunction(t *testing.T) {
+	for _, p := range []Patch{
+		{Centre: []float64{3, 9}, Width: []float64{1, 2}, Period: []float64{0, 10}},
+		{Centre: []float64{3, 4}, Width: []float64{3, 2}, Rim: 0.2},
+		{Centre: []float64{6}, Width: []float64{0.5}, Decay: -2},
+	} {
+		axes := len(p.Centre)
+		points := Grid([]int{21, 20}[:axes], []float64{0, 0}, []float64{0.5, 0.5})
+		outline := make([]float64, points.Len())
+		p.SD = 3
+		p.Outline(outline, points)
+		for i, got := range outline {
+			var terms [MostTerms]float64
+			if p.Terms(terms[:], points, i); !(math.Abs(got-terms[0]/p.SD) < 5e-5) {
+				t.Fatalf("%v is %g at point %d, want %g", p, got, i, terms[0]/p.SD)
+			}
+		}
+	}
+}
