@@ -102,3 +102,12 @@ func (c *cell) timesNoise(z []float64) {
 	var buffer [largestCell]float64
 	c.noise.MulVec(z, 1, blas.N, buffer[:copy(buffer[:], z)], 0)
 }
+
+// noiseRow sets the start of dst, which is zero, to a row of the noise.
+func (c *cell) noiseRow(dst []float64, r int) {
+	if c.whole {
+		dst[r] = c.noise.Data[r]
+	} else {
+		copy(dst, c.noise.Row(r))
+	}
+}
