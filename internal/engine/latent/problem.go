@@ -67,6 +67,7 @@ type setup struct {
 	likelihood     laplace.Likelihood
 	system         solver.System
 	choice         *solver.Choice // nil if no bin informs the field
+	mode           []float64      // once it has been found
 }
 
 func (p Problem) setup() (s *setup, err error) {
@@ -84,6 +85,7 @@ func (p Problem) setup() (s *setup, err error) {
 	}
 	s.likelihood, s.system.Weights = p.Link.Likelihood(counts), make([]float64, len(s.observed))
 	s.likelihood.Derivatives(s.likelihood.Start(), make([]float64, len(s.observed)), s.system.Weights)
+	s.system.Leverage = s.leverage
 	s.choice, err = solver.Choose(s.system, p.Solver)
 	return s, err
 }

@@ -119,6 +119,7 @@ func (s *setup) fitWith(ctx context.Context, built solver.Solver, last *Fit, pro
 	if err != nil {
 		return nil, err
 	}
+	s.mode = posterior.Mode
 	marginals, err := posterior.Marginals(ctx, func(done float64) { progress(modeShare + (1-modeShare)*done) })
 	if err != nil {
 		return nil, err
@@ -237,6 +238,12 @@ func (s *setup) report(m *laplace.Marginals, shared [][]float64, guideSlope []fl
 		}
 	}
 	return fit
+}
+
+// leverage is that of the solver's System. A point that is only predicted takes the mode of some observed one, for a rough level.
+func (s *setup) leverage(i int, variance float64) float64 {
+	_, spread := s.Link.Sensitivity(s.mode[i%len(s.mode)], math.Sqrt(variance))
+	return 0.5 + spread
 }
 
 // measureErrors turns the field's errors into those of the results. With s the sd of log Λ or log Z, a shift of

@@ -41,7 +41,7 @@ func (b *branch) cut(parts []*branch, most int) []*branch {
 func (b *branch) leaves() []*branch { return b.cut(nil, -1) }
 
 // rimFrom is where the rim starts in a quota. Its points must be enough to show what lies beyond them.
-const rimFrom = 0.6
+const rimFrom = 0.7
 
 // halo returns the skeleton points that inform a core: the near ones, and those of the rim.
 // Each of the core's cells takes the nearest quota on each of its sides. Cells and sides are kept apart so

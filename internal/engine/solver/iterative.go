@@ -165,7 +165,7 @@ func (it *iterative) Variances(ctx context.Context, progress func(float64)) (Var
 	if err != nil {
 		return Variances{}, err
 	}
-	it.tiles = len(t.cores)
+	it.tiles, t.leverage = len(t.cores), it.system.Leverage
 	sorted, err := t.variances(ctx, progress)
 	v := Variances{Value: make([]float64, len(it.weights)), Error: make([]float64, len(it.weights)), Final: sorted.Final}
 	scatter(v.Value, sorted.Value, it.space.tree.Order)

@@ -11,12 +11,10 @@ type settings struct {
 	tileResidual   float64 // of the skeleton that gives the variances
 	// productResidual is that of an interpolated K. What it moves the mode by is corrected afterwards, against a truer product.
 	productResidual float64
-	coreRank        int // the skeleton points of a tile, without its halo
-	wholeRank       int // up to so many are solved as one tile, which needs no halo
-	haloQuota       int // the points that a first halo takes on each side of each cell
-	// If a halo's rim explains the share s of a variance, what lies beyond it explains about s·(rimFactor + rimGrowth·s).
-	rimFactor, rimGrowth float64
-	directPairs          float64 // entries for each point, up to which a product goes entry by entry
+	coreRank        int     // the skeleton points of a tile, without its halo
+	wholeRank       int     // up to so many are solved as one tile, which needs no halo
+	haloQuota       int     // the points that a first halo takes on each side of each cell
+	directPairs     float64 // entries for each point, up to which a product goes entry by entry
 }
 
 // largestCell is the largest cellRank.
@@ -27,26 +25,26 @@ const largestCell = 160
 var (
 	lineSettings = settings{
 		cellRank: 16, coarseResidual: 0.01, tileResidual: 2e-5, productResidual: 1e-4,
-		coreRank: 96, wholeRank: 288, haloQuota: 20, rimFactor: 0.1, rimGrowth: 15, directPairs: 300,
+		coreRank: 96, wholeRank: 288, haloQuota: 20, directPairs: 300,
 	}
 	surfaceSettings = settings{
-		cellRank: 48, coarseResidual: 0.3, tileResidual: 2e-4, productResidual: 1e-4,
-		coreRank: 160, wholeRank: 1000, haloQuota: 54, rimFactor: 0.1, rimGrowth: 15, directPairs: 6000,
+		cellRank: 48, coarseResidual: 0.3, tileResidual: 4e-4, productResidual: 1e-4,
+		coreRank: 160, wholeRank: 1000, haloQuota: 54, directPairs: 6000,
 	}
 	// An analytic kernel's skeleton grows so slowly that a finer one costs little.
 	analyticSurfaceSettings = settings{
 		cellRank: 48, coarseResidual: 0.3, tileResidual: 2e-5, productResidual: 1e-4,
-		coreRank: 300, wholeRank: 1500, haloQuota: 80, rimFactor: 0.1, rimGrowth: 15, directPairs: 6000,
+		coreRank: 300, wholeRank: 1500, haloQuota: 80, directPairs: 6000,
 	}
 	volumeSettings = settings{
 		cellRank: 48, coarseResidual: 0.3, tileResidual: 1.5e-3, productResidual: 2e-3,
-		coreRank: 400, wholeRank: 2500, haloQuota: 150, rimFactor: 0.7, directPairs: 1000,
+		coreRank: 400, wholeRank: 2500, haloQuota: 150, directPairs: 1000,
 	}
 	// Under an analytic kernel near data screens far data poorly, so halos must be thick. Large cells make up for that,
 	// since they interpolate such a field from far fewer points.
 	analyticVolumeSettings = settings{
 		cellRank: largestCell, coarseResidual: 0.3, tileResidual: 1e-3, productResidual: 1e-3,
-		coreRank: 1200, wholeRank: 3600, haloQuota: 450, rimFactor: 0.5, directPairs: 1000,
+		coreRank: 1200, wholeRank: 3600, haloQuota: 450, directPairs: 1000,
 	}
 )
 

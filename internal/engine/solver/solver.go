@@ -17,7 +17,13 @@ type System struct {
 	Weights []float64
 	// Regions says that the products must also give the variance of a difference between near points.
 	Regions bool
+	// Leverage, if set, is the relative change of an interval's width at a point for a relative change of its variance, which is given.
+	// An approximation may spend its effort by that. It is called concurrently, and only from Variances.
+	Leverage func(i int, variance float64) float64
 }
+
+// leastLeverage is that of a narrow interval, whose width goes as the sd.
+const leastLeverage = 0.5
 
 func (s System) observed() int { return len(s.Weights) }
 

@@ -19,9 +19,9 @@ type tile struct {
 	u, panel    blas.Matrix
 }
 
-// solve sets the core's variances and their errors for want of a larger halo, and returns the largest of those.
-// Unless the try is the last, it gives up on finding that too large.
-func (t *tile) solve(ctx context.Context, last bool, v Variances) (miss float64, err error) {
+// solve sets the core's variances and their errors for want of a larger halo, and returns the largest multiple of what is allowed.
+// Unless the try is the last, it gives up on finding that above 1.
+func (t *tile) solve(ctx context.Context, last bool, v Variances) (excess float64, err error) {
 	const leastColumns = 64 // that are solved together; with more, fewer zeros are skipped
 	if err := t.factor(ctx); err != nil {
 		return 0, err
@@ -32,8 +32,8 @@ func (t *tile) solve(ctx context.Context, last bool, v Variances) (miss float64,
 		for count < len(rest) && rest[count].first-rest[0].first < leastColumns {
 			count++
 		}
-		if miss = max(miss, t.fromSkeleton(ctx, rest[:count], last, v)); miss > t.allowed && !last {
-			return miss, nil
+		if excess = max(excess, t.fromSkeleton(ctx, rest[:count], last, v)); excess > 1 && !last {
+			return excess, nil
 		}
 		rest = rest[count:]
 	}
@@ -43,7 +43,7 @@ func (t *tile) solve(ctx context.Context, last bool, v Variances) (miss float64,
 			others = append(others, i)
 		}
 	}
-	return max(miss, t.predict(ctx, others, v)), ctx.Err()
+	return max(excess, t.predict(ctx, others, v)), ctx.Err()
 }
 
 // factor sets u to that of the members' covariance with their noise.
@@ -75,10 +75,10 @@ func (t *tile) factor(ctx context.Context) error {
 	return t.u.Cholesky(ctx)
 }
 
-// fromSkeleton sets the variances of some cells' skeletons, and of what other points it can, and returns the halo's error.
+// fromSkeleton sets the variances of some cells' skeletons, and of what other points it can, and returns the halo's excess.
 // With the noise N, a skeleton's posterior covariance is Σ = N − ZᵀZ, for Z = U⁻ᵀN. A column of Z is zero above its cell,
 // so the near halo takes no part.
-func (t *tile) fromSkeleton(ctx context.Context, cells []*branch, last bool, v Variances) (miss float64) {
+func (t *tile) fromSkeleton(ctx context.Context, cells []*branch, last bool, v Variances) (excess float64) {
 	first, size := cells[0].first, len(t.members)
 	columns, top := cells[len(cells)-1].end-first, t.near+first-t.core.first
 	if columns == 0 {
@@ -100,17 +100,17 @@ func (t *tile) fromSkeleton(ctx context.Context, cells []*branch, last bool, v V
 		for r, i := range b.cell.skeleton {
 			j := b.first - first + r
 			v.Value[i] = b.cell.noiseAt(r, r) - explained[j] - byRim[j]
-			ofCell = max(ofCell, t.rimError(byRim[j]/v.Value[i]))
+			ofPoint := t.rimError(i, byRim[j]/v.Value[i])
+			ofCell, excess = max(ofCell, ofPoint), max(excess, ofPoint/t.allowed(i, v.Value[i]))
 		}
 		for i := b.Lo; i < b.Hi; i++ {
 			v.Error[i] = ofCell
 		}
-		miss = max(miss, ofCell)
 	}
 	// Interpolation costs each cell as much as predicting its skeleton, and then little for each point.
 	const leastPointsPerPivot = 3
-	if points := cells[len(cells)-1].Hi - cells[0].Lo; points < leastPointsPerPivot*columns || miss > t.allowed && !last {
-		return miss
+	if points := cells[len(cells)-1].Hi - cells[0].Lo; points < leastPointsPerPivot*columns || excess > 1 && !last {
+		return excess
 	}
 	posteriors := make([]blas.Matrix, len(cells))
 	for j, b := range cells {
@@ -126,10 +126,11 @@ func (t *tile) fromSkeleton(ctx context.Context, cells []*branch, last bool, v V
 			t.interpolate(ctx, b.cell, posteriors[j], z.View(0, b.first-first, size, b.rank()), t.panel.View(0, columns, size, t.panel.Cols-columns), v)
 		}
 	}
-	return miss
+	return excess
 }
 
-var mostLeftOut = 0.015
+// mostLeftOut is the share of the allowed error that an interpolated point's residual may come to.
+var mostLeftOut = 0.5
 
 // interpolate sets the variances of a cell's points to d + 2·sᵀGᵀk − sᵀΣs, for G = U⁻¹Z, a point's covariances k with the members,
 // and its interpolation s and residual d. That is what is left if the point's estimate is interpolated from the skeleton's,
@@ -138,6 +139,7 @@ func (t *tile) interpolate(ctx context.Context, c *cell, posterior, g, panel bla
 	const entriesPerTask = 1 << 16 // enough to repay a goroutine
 	size, local := len(t.members), t.with(kernel.Range(c.Lo, c.Hi))
 	var product blas.Matrix
+	most := mostLeftOut * t.allowed(c.skeleton[0], v.Value[c.skeleton[0]])
 	for lo := 0; lo < c.Size() && ctx.Err() == nil; lo += panel.Cols {
 		width := min(panel.Cols, c.Size()-lo)
 		k, s := panel.View(0, 0, size, width), c.spread.View(0, lo, c.spread.Rows, width)
@@ -158,8 +160,8 @@ func (t *tile) interpolate(ctx context.Context, c *cell, posterior, g, panel bla
 			}
 		}
 		for j, d := range c.residual[lo:][:width] {
-			if d <= t.leftOut*sums[j] {
-				v.Error[c.Lo+lo+j] += d / sums[j] / 2
+			if d <= most*sums[j] {
+				v.Error[c.Lo+lo+j] = max(v.Error[c.Lo+lo+j], d/sums[j])
 			} else {
 				sums[j] = 0
 			}
@@ -176,8 +178,8 @@ func (t *tile) with(points []int) kernel.Local {
 	return t.k.Subset(append(index, points...))
 }
 
-// predict sets some points' variances from all the members, with their errors, and returns the largest of those.
-func (t *tile) predict(ctx context.Context, points []int, v Variances) (miss float64) {
+// predict sets some points' variances from all the members, with their errors, and returns the largest excess.
+func (t *tile) predict(ctx context.Context, points []int, v Variances) (excess float64) {
 	if len(points) == 0 {
 		return 0
 	}
@@ -188,9 +190,9 @@ func (t *tile) predict(ctx context.Context, points []int, v Variances) (miss flo
 		predict(t.panel.View(0, 0, rank, len(index)), value, t.u, local, nil, rank+lo)
 		t.panel.View(t.inner, 0, rank-t.inner, len(index)).AddColumnSquares(rim)
 		for j, i := range index {
-			v.Value[i], v.Error[i] = value[j], t.rimError(rim[j]/value[j])
-			miss = max(miss, v.Error[i])
+			v.Value[i], v.Error[i] = value[j], t.rimError(i, rim[j]/value[j])
+			excess = max(excess, v.Error[i]/t.allowed(i, value[j]))
 		}
 	}
-	return miss
+	return excess
 }

@@ -22,8 +22,9 @@ type tiling struct {
 	cores    []*branch
 	most     int     // skeleton points in a tile
 	reach    float64 // beyond which nothing matters
-	allowed  float64 // the relative error that a halo may leave in a variance
-	leftOut  float64 // the share of a variance that may be interpolation's residual
+	// widthError is what a halo may add to an interval's relative width, for the leverage of the System.
+	widthError float64
+	leverage   func(i int, variance float64) float64
 }
 
 const (
@@ -36,8 +37,8 @@ const (
 	faintTail, haloReaches = 1e-4, 3
 )
 
-// haloError is what a halo may add to a variance at a fineness of 1. That is half as much in a width, and leaves room for the skeleton's.
-var haloError = 0.02
+// haloError is the widthError at a fineness of 1. It leaves room for the skeleton's error within the aim for widths.
+var haloError = 0.013
 
 // tilePanel has room for the skeletons that are solved together, and for the points that are interpolated from them.
 const tilePanel = panelWidth + 96
@@ -49,7 +50,7 @@ func tileBytes(members float64) float64 { return scratchBytes(members, members+t
 func newTiling(ctx context.Context, sp space, weights []float64, fineness float64, most int) (*tiling, error) {
 	t := &tiling{
 		space: sp, settings: settingsFor(sp.k), weights: weights, most: most,
-		reach: haloReaches * sp.k.Reach(faintTail), allowed: haloError * math.Pow(fineness, 2.0/3), leftOut: mostLeftOut * math.Pow(fineness, 2.0/3),
+		reach: haloReaches * sp.k.Reach(faintTail), widthError: haloError * math.Pow(fineness, 2.0/3),
 	}
 	cells, err := sp.cells(ctx, weights, t.tileResidual*fineness, func(c *cell) error { return c.observe(ctx, weights) })
 	if err != nil {
@@ -96,19 +97,19 @@ func (t *tiling) run(ctx context.Context, core *branch, quota int, spare *scratc
 	for own := core.leaves(); ; {
 		w, taken := t.tileWithin(core, own, quota)
 		size := len(w.members)
-		last, miss := taken < quota || tileGrowth*float64(size) > largeTile, 0.0
+		last, excess := taken < quota || tileGrowth*float64(size) > largeTile, 0.0
 		err := spare.with(ctx, size, size+tilePanel, func(m blas.Matrix) (err error) {
 			w.u, w.panel = m.View(0, 0, size, size), m.View(0, size, size, tilePanel)
-			miss, err = w.solve(ctx, last, v)
+			excess, err = w.solve(ctx, last, v)
 			return err
 		})
 		if err != nil {
 			return 0, 0, err
 		}
-		if quota = nextQuota(taken, miss/t.allowed); last {
-			quota, left = t.haloQuota, miss
+		if quota = nextQuota(taken, excess); last {
+			quota, left = t.haloQuota, slices.Max(v.Error[core.Lo:core.Hi])
 		}
-		if last || !(miss > t.allowed) {
+		if last || !(excess > 1) {
 			t.judge(own, v)
 			return quota, left, nil
 		}
@@ -118,7 +119,7 @@ func (t *tiling) run(ctx context.Context, core *branch, quota int, spare *scratc
 // nextQuota follows one whose error was some multiple of what is allowed. It falls slowly and rises fast, since a try that fails is wasted.
 func nextQuota(quota int, excess float64) int {
 	const (
-		aim, power               = 0.55, 0.25 // an error goes about as the inverse cube of the quota
+		aim, power               = 0.6, 0.3 // an error goes about as the inverse cube of the quota
 		least, afterFailure, top = 0.93, 1.25, 2.5
 	)
 	factor := min(max(math.Pow(excess/aim, power), least), top)
@@ -143,8 +144,23 @@ func (t *tiling) tileWithin(core *branch, own []*branch, quota int) (w *tile, ta
 	}
 }
 
-// rimError is the relative error of a variance of which a halo's rim explains some share.
-func (t *tiling) rimError(share float64) float64 { return share * (t.rimFactor + t.rimGrowth*share) }
+// rimError is the relative error of a variance of which a halo's rim explains some share. Against the dense solver it is about that share,
+// and seldom passes these multiples of it. A point with no data of its own, or under a patch, depends more on what is far away.
+func (t *tiling) rimError(i int, share float64) float64 {
+	const usual, farSighted = 2, 4
+	if t.weights[i] == 0 || t.k.Diagonal(i) > t.k.Variance() {
+		return farSighted * share
+	}
+	return usual * share
+}
+
+// allowed is the relative error that a halo may leave in a point's variance.
+func (t *tiling) allowed(i int, variance float64) float64 {
+	if t.leverage == nil {
+		return t.widthError / leastLeverage
+	}
+	return t.widthError / t.leverage(t.tree.Order[i], variance)
+}
 
 // The skeleton's part of a variance's relative error is a multiple of a power of its cell's weighted residual for each skeleton point,
 // or else of the largest at any one point. These were measured against the dense solver, on lines and surfaces and in volumes.
