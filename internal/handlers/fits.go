@@ -68,7 +68,7 @@ func (s *Server) fit(c *call) error {
 			return err
 		}
 		if body.Held() == body.Size() { // a file on disk goes with this request
-			s.offers.leave(job.ID, plan, body.Held()+c.unpackedBytes)
+			s.plans.leave(job.ID, &preparedJob{plan, body.Held() + c.unpackedBytes})
 		}
 	}
 	release()

@@ -113,7 +113,7 @@ func (s *Server) answerSubmission(c *call, form service.Output, prefer preferenc
 			return failure
 		}
 		if job.Status == jobs.Successful {
-			if err := s.sendJobResult(c, form, job.ID); err == nil || c.writer.Status() != 0 || !isPassing(err) {
+			if err := s.sendJobResult(c, form, job.ID, s.results.take(job.ID)); err == nil || c.writer.Status() != 0 || !isPassing(err) {
 				return err
 			}
 		}
@@ -199,7 +199,7 @@ func (s *Server) getResult(c *call) error {
 	}
 	switch job.Status {
 	case jobs.Successful:
-		return s.sendJobResult(c, form, job.ID)
+		return s.sendJobResult(c, form, job.ID, nil)
 	case jobs.Failed:
 		refusal := refuse(codeNoResult, "the job failed")
 		if failure := failureOf(job); failure != nil {
@@ -212,7 +212,8 @@ func (s *Server) getResult(c *call) error {
 	return refuse(codeNoResult, fmt.Sprintf("the job is still %s; ask again with the header Prefer: wait=60", job.Status))
 }
 
-func (s *Server) sendJobResult(c *call, form service.Output, id string) error {
+// sendJobResult spares itself the reading of the columns if the job's document, which may be nil, is all that it needs.
+func (s *Server) sendJobResult(c *call, form service.Output, id string, document *report.Document) error {
 	from, err := s.config.Queue.Result(c.context(), c.owner, id)
 	if err != nil {
 		return err
@@ -232,6 +233,9 @@ func (s *Server) sendJobResult(c *call, form service.Output, id string) error {
 		return err
 	}
 	defer release()
+	if document != nil && form.SelfContained {
+		return c.sendResult(form, report.Result{Document: document})
+	}
 	result, err := stored.Read()
 	if err != nil {
 		return err

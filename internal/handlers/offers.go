@@ -3,39 +3,36 @@ package handlers
 import (
 	"sync"
 	"weak"
-
-	"bandratio/internal/service"
 )
 
-// offers passes the plan that validated a request to the worker that starts its job, which then need not read and
-// price the request again. The collector may take a plan at any time, so a job that waits holds no memory.
-type offers struct {
+// offers passes something of a job from one goroutine of this process to the next, which then need not make it again
+// from the store. The collector may take it at any time, so what waits here holds no memory.
+type offers[T any] struct {
 	mutex sync.Mutex
-	last  [8]offer // a plan seldom outlives so many submissions
+	last  [8]offer[T] // little outlives so many jobs
 	next  int
 }
 
-type offer struct {
-	job  string
-	plan weak.Pointer[service.Plan]
-	held int64 // as prepareJob gives it
+type offer[T any] struct {
+	job   string
+	value weak.Pointer[T]
 }
 
-func (o *offers) leave(job string, plan *service.Plan, held int64) {
+func (o *offers[T]) leave(job string, value *T) {
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
-	o.last[o.next], o.next = offer{job, weak.Make(plan), held}, (o.next+1)%len(o.last)
+	o.last[o.next], o.next = offer[T]{job, weak.Make(value)}, (o.next+1)%len(o.last)
 }
 
-// take returns nil if the job's plan is not at hand.
-func (o *offers) take(job string) (plan *service.Plan, held int64) {
+// take returns nil if nothing of the job is at hand.
+func (o *offers[T]) take(job string) *T {
 	o.mutex.Lock()
 	defer o.mutex.Unlock()
 	for i, left := range o.last {
 		if left.job == job {
-			o.last[i] = offer{}
-			return left.plan.Value(), left.held
+			o.last[i] = offer[T]{}
+			return left.value.Value()
 		}
 	}
-	return nil, 0
+	return nil
 }

@@ -20,6 +20,7 @@ import (
 	"bandratio/internal/fault"
 	"bandratio/internal/guard"
 	"bandratio/internal/jobs"
+	"bandratio/internal/report"
 	"bandratio/internal/request"
 	"bandratio/internal/service"
 	"bandratio/internal/service/functions"
@@ -59,7 +60,8 @@ type Server struct {
 	all        *chi.Mux
 	probes     *chi.Mux
 	gate       gate
-	offers     offers
+	plans      offers[preparedJob]     // from a request to its job
+	results    offers[report.Document] // from a job to the request that waits for it
 }
 
 // handler answers a request that has passed the guards and whose parameters are valid.

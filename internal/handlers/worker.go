@@ -31,6 +31,9 @@ func (s *Server) Run(ctx context.Context, job jobs.Job, raw jobs.Request, progre
 	ctx = lease.Context(ctx)
 	memory.Keep(ctx, bytes-plan.Cost.Memory)
 	result, err := s.solve(ctx, plan, progress)
+	if err == nil {
+		s.results.leave(job.ID, result.Document)
+	}
 	return s.store(stored, result, err)
 }
 
@@ -42,11 +45,17 @@ func (s *Server) store(to io.Writer, result report.Result, err error) error {
 	return result.Store(to)
 }
 
+// preparedJob is what prepareJob returns.
+type preparedJob struct {
+	plan *service.Plan
+	held int64
+}
+
 // prepareJob gives its memory back before the fit asks for more, so that workers cannot wait for each other.
 // held is the size of what is in memory of the body, and of all that it unpacks to.
 func (s *Server) prepareJob(ctx context.Context, job jobs.Job, raw jobs.Request) (plan *service.Plan, held int64, err error) {
-	if plan, held := s.offers.take(job.ID); plan != nil {
-		return plan, held, nil
+	if prepared := s.plans.take(job.ID); prepared != nil {
+		return prepared.plan, prepared.held, nil
 	}
 	release := func() {}
 	defer func() { release() }()

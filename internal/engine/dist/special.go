@@ -97,6 +97,11 @@ func trigamma(x float64) float64 {
 	return sum + r*(1+r/2+s*(1.0/6-s*(1.0/30-s*(1.0/42-s*(1.0/30-s*(5.0/66-s*691/2730))))))
 }
 
+// LogGammaMoments returns the mean and the variance of the logarithm of a gamma law: ψ(shape) − log rate, and ψ′(shape).
+func LogGammaMoments(shape, rate float64) (mean, variance float64) {
+	return digammaMinusLog(shape) + math.Log(shape/rate), trigamma(shape)
+}
+
 // SymmetricShape returns the α for which log BP(α, α, 1, q) has the given variance: 2·trigamma(α) = variance.
 // It is NaN unless the variance is positive and finite.
 func SymmetricShape(variance float64) float64 {

@@ -7,6 +7,7 @@ import (
 	"bandratio/internal/engine/observe"
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/engine/summary"
+	"bandratio/internal/parallel"
 )
 
 // Model is one way to relate the counts to the ratio.
@@ -54,13 +55,16 @@ type Score struct {
 }
 
 // SplitScore sums, over the bins, the log probability of the split when log Z is normal with the moments
-// that leftOut gives without that bin.
-func SplitScore(counts observe.Bands, leftOut func(bin int) (mean, variance float64)) (sum float64) {
-	for i := range counts.Bins() {
-		if counts.Splits(i) {
-			mean, variance := leftOut(i)
-			sum += dist.LogBinomialNormal(counts[0].A[i], counts[1].A[i], counts.Offset(i)+mean, variance)
+// that leftOut gives without that bin. It is called concurrently.
+func SplitScore(counts observe.Bands, leftOut func(bin int) (mean, variance float64)) float64 {
+	const binsPerTask = 1024 // some hundreds of microseconds
+	return parallel.Total(counts.Bins(), binsPerTask, func(lo, hi int) (sum float64) {
+		for i := lo; i < hi; i++ {
+			if counts.Splits(i) {
+				mean, variance := leftOut(i)
+				sum += dist.LogBinomialNormal(counts[0].A[i], counts[1].A[i], counts.Offset(i)+mean, variance)
+			}
 		}
-	}
-	return sum
+		return sum
+	})
 }

@@ -121,6 +121,9 @@ func (d Data) Select(index []int) Data {
 func (b Bands) Where(test func(i int) bool) (bins []int) {
 	for i := range b.Bins() {
 		if test(i) {
+			if bins == nil { // most tests pass nearly everywhere
+				bins = make([]int, 0, b.Bins()-i)
+			}
 			bins = append(bins, i)
 		}
 	}

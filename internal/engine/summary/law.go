@@ -58,7 +58,7 @@ func (l *Laws) InBatches(ctx context.Context, n int, work func(law Law, from, to
 
 // Closed returns the laws of a beta-prime ratio and of gamma intensities. Either may be nil.
 func Closed(ratio *spec.Posterior, intensities []spec.Intensity) Laws {
-	const batch = 256 // about a millisecond
+	const batch = 256 // from a tenth of a millisecond to a few, as more is asked
 	return Laws{
 		Ratio: ratio, Intensities: intensities, Batch: batch, WhyMissing: "the fit gives no proper posterior.",
 		New: func() Law { return &closedLaw{ratio: ratio, intensities: intensities} },
@@ -72,12 +72,15 @@ func OfGammas(intensities []spec.Intensity) Laws {
 		return Closed(nil, intensities)
 	}
 	a, b, n := intensities[0], intensities[1], len(intensities[0].Shape)
-	ratio := &spec.Posterior{Alpha: spec.Nulls(n), Beta: spec.Nulls(n), P: spec.Nulls(n), Q: spec.Nulls(n)}
-	for i := range n {
-		if q := b.Rate[i] / a.Rate[i]; !math.IsNaN(q) {
-			ratio.Alpha[i], ratio.Beta[i], ratio.P[i], ratio.Q[i] = a.Shape[i], b.Shape[i], 1, q
+	ratio := new(spec.Posterior)
+	setNulls(n, &ratio.Alpha, &ratio.Beta, &ratio.P, &ratio.Q)
+	parallel.Ranges(n, binsPerTask, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if q := b.Rate[i] / a.Rate[i]; !math.IsNaN(q) {
+				ratio.Alpha[i], ratio.Beta[i], ratio.P[i], ratio.Q[i] = a.Shape[i], b.Shape[i], 1, q
+			}
 		}
-	}
+	})
 	return Closed(ratio, intensities)
 }
 

@@ -9,6 +9,7 @@ import (
 
 	"bandratio/internal/engine/dist"
 	"bandratio/internal/engine/spec"
+	"bandratio/internal/parallel"
 )
 
 // summarizer fills a result's columns. Bins may be filled concurrently.
@@ -100,8 +101,21 @@ func nullsFor(n int, field spec.PerBin) []float64 {
 }
 
 func newSummary(n int, law *spec.Posterior) *spec.Summary {
-	return &spec.Summary{Mode: spec.Nulls(n), Median: spec.Nulls(n), Mean: spec.Nulls(n), SD: spec.Nulls(n),
-		Lower: spec.Nulls(n), Upper: spec.Nulls(n), Posterior: law}
+	s := &spec.Summary{Posterior: law}
+	setNulls(n, &s.Mode, &s.Median, &s.Mean, &s.SD, &s.Lower, &s.Upper)
+	return s
+}
+
+// binsPerTask of plain arithmetic repay waking another core.
+const binsPerTask = 1 << 15
+
+// setNulls makes long columns side by side, since the first touch of their memory is slow.
+func setNulls(n int, columns ...*[]float64) {
+	parallel.Ranges(len(columns), 1+len(columns)*binsPerTask/max(n, 1), func(lo, hi int) {
+		for _, column := range columns[lo:hi] {
+			*column = spec.Nulls(n)
+		}
+	})
 }
 
 func (s *summarizer) fill(law Law, i int) {

@@ -3,12 +3,15 @@ package conditional
 import (
 	"math"
 
+	"gonum.org/v1/gonum/floats"
+
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/laplace"
 	"bandratio/internal/engine/model/smooth"
 	"bandratio/internal/engine/observe"
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/engine/tune"
+	"bandratio/internal/engine/vector"
 )
 
 // A bin's total says nothing of the ratio by itself, so fitting the source's brightness to the totals first
@@ -60,12 +63,14 @@ func (brightnessLink) Contrast(counts observe.Bands, l, r int) float64 {
 }
 
 func (brightnessLink) Likelihood(counts observe.Bands) laplace.Likelihood {
-	l, pooled := &brightness{Counts: counts[0], start: make([]float64, counts.Bins())}, counts[0].Rate()
+	n, pooled := counts.Bins(), counts[0].Rate()
+	l := &brightness{Counts: counts[0], start: make([]float64, n), source: make([]float64, n)}
 	for i, a := range l.A {
 		extra := 1 + math.Sqrt(l.B[i]) // shrunk to the pooled rate by a count and the background's noise
-		l.start[i] = math.Log((max(a-l.B[i], 0) + extra) / (l.E[i] + extra/pooled))
-		l.source = append(l.source, l.E[i]*math.Exp(l.start[i]))
+		l.start[i] = (max(a-l.B[i], 0) + extra) / (l.E[i] + extra/pooled)
+		l.source[i] = l.E[i] * l.start[i]
 	}
+	vector.Log(l.start)
 	return l
 }
 
@@ -87,15 +92,25 @@ func (l *brightness) Approach(x, h []float64) bool {
 }
 
 // Value is Σ n·log(S + B) − S, from its value at the start.
-func (l *brightness) Value(h []float64) (sum float64) {
-	for i, s0 := range l.source {
-		change := s0 * math.Expm1(h[i]-l.start[i])
-		if sum -= change; l.B[i] == 0 {
-			sum += l.A[i] * (h[i] - l.start[i])
-		} else if l.A[i] != 0 {
-			sum += l.A[i] * math.Log1p(change/(s0+l.B[i]))
+func (l *brightness) Value(h []float64) float64 {
+	sum := vector.Sum(len(l.source), func(lo, hi int) (sum float64) {
+		var scratch [vector.Block]float64
+		x := floats.SubTo(scratch[:hi-lo], h[lo:hi], l.start[lo:hi])
+		vector.Expm1(x)
+		for i := lo; i < hi; i++ {
+			change := l.source[i] * x[i-lo]
+			if sum, x[i-lo] = sum-change, 0; l.B[i] == 0 {
+				sum += l.A[i] * (h[i] - l.start[i])
+			} else if l.A[i] != 0 {
+				x[i-lo] = change / (l.source[i] + l.B[i])
+			}
 		}
-	}
+		vector.Log1p(x)
+		for i, log := range x {
+			sum += l.A[lo+i] * log
+		}
+		return sum
+	})
 	if math.IsNaN(sum) { // e^h overflowed
 		return math.Inf(-1)
 	}
@@ -105,9 +120,16 @@ func (l *brightness) Value(h []float64) (sum float64) {
 // Derivatives has the expected curvature W = S²/(S + B).
 func (l *brightness) Derivatives(h, slope, w []float64) {
 	const deepest = -30 // below the start, where a source is nothing and W must still be positive
-	for i, s0 := range l.source {
-		s := s0 * math.Exp(max(h[i]-l.start[i], deepest))
-		purity := s / (s + l.B[i])
-		slope[i], w[i] = l.A[i]*purity-s, s*purity
-	}
+	vector.Each(len(l.source), func(lo, hi int) {
+		var x [vector.Block]float64
+		for i := lo; i < hi; i++ {
+			x[i-lo] = max(h[i]-l.start[i], deepest)
+		}
+		vector.Exp(x[:hi-lo])
+		for i := lo; i < hi; i++ {
+			s := l.source[i] * x[i-lo]
+			purity := s / (s + l.B[i])
+			slope[i], w[i] = l.A[i]*purity-s, s*purity
+		}
+	})
 }

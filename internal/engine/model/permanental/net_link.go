@@ -6,6 +6,7 @@ import (
 	"bandratio/internal/engine/laplace"
 	"bandratio/internal/engine/latent"
 	"bandratio/internal/engine/observe"
+	"bandratio/internal/engine/vector"
 )
 
 // netLink is Link for a channel with a background. Its field is that of the source and the typical background
@@ -98,14 +99,21 @@ func (l *netLikelihood) Start() []float64 { return l.start }
 func (l *netLikelihood) Reweigh([]float64) {}
 
 // Value is the sum of ∫ (a − B − S)/(max(S, 0) + B) dS from the start.
-func (l *netLikelihood) Value(f []float64) (sum float64) {
-	for i, from := range l.startNet {
-		to, _ := l.source(i, f[i])
-		y, noise := l.net[i], l.noise[i]
-		above, below := max(to, 0)-max(from, 0), min(to, 0)-min(from, 0)
-		sum += (y+noise)*math.Log1p(above/(max(from, 0)+noise)) - above + below*(y-min(from, 0)-below/2)/noise
-	}
-	return sum
+func (l *netLikelihood) Value(f []float64) float64 {
+	return vector.Sum(len(l.start), func(lo, hi int) (sum float64) {
+		var x [vector.Block]float64
+		for i, from := range l.startNet[lo:hi] {
+			to, _ := l.source(lo+i, f[lo+i])
+			y, noise := l.net[lo+i], l.noise[lo+i]
+			above, below := max(to, 0)-max(from, 0), min(to, 0)-min(from, 0)
+			x[i], sum = above/(max(from, 0)+noise), sum-above+below*(y-min(from, 0)-below/2)/noise
+		}
+		vector.Log1p(x[:hi-lo])
+		for i, log := range x[:hi-lo] {
+			sum += (l.net[lo+i] + l.noise[lo+i]) * log
+		}
+		return sum
+	})
 }
 
 // Constant is NaN, since a quasi-likelihood is no probability and gives no evidence to report.

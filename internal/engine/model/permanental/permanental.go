@@ -13,6 +13,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
+	"bandratio/internal/engine/dist"
 	"bandratio/internal/engine/gauss"
 	"bandratio/internal/engine/latent"
 	"bandratio/internal/engine/model"
@@ -20,6 +21,7 @@ import (
 	"bandratio/internal/engine/observe"
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/engine/summary"
+	"bandratio/internal/engine/vector"
 )
 
 // Model implements model.Model.
@@ -92,10 +94,8 @@ func (p plan) Fields() []smooth.Field { return slices.Clone(p.fields) }
 const leastShape = 6
 
 func (p plan) Score(counts observe.Bands, fields []smooth.Field) (score model.Score) {
-	// The logarithm of a gamma law has the mean ψ(shape) − log rate and the variance ψ′(shape).
 	logIntensity := func(channel, bin int) (mean, variance float64) {
-		shape, rate := p.links[channel].gammaLaw(fields[channel].Fit.LeftOut(bin))
-		return mathext.Digamma(shape) - math.Log(rate), mathext.Zeta(2, shape)
+		return dist.LogGammaMoments(p.links[channel].gammaLaw(fields[channel].Fit.LeftOut(bin)))
 	}
 	score.Log = model.SplitScore(counts, func(bin int) (mean, variance float64) {
 		meanA, varianceA := logIntensity(0, bin)
@@ -181,12 +181,15 @@ func (p plan) intensity(link Link, f *latent.Fit) spec.Intensity {
 	if atBins {
 		out.Coefficients = make([]float64, n)
 	}
-	for i, mean := range f.Reported.Mean {
-		out.MAP[i] = link.C / 2 * mean * mean
-		out.Shape[i], out.Rate[i] = link.gammaLaw(mean, f.Reported.Variance[i])
-		if atBins && f.Counts[0].A[i] > 0 {
-			out.Coefficients[i] = 2 * f.Counts[0].A[i] / mean
+	vector.Each(n, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			mean := f.Reported.Mean[i]
+			out.MAP[i] = link.C / 2 * mean * mean
+			out.Shape[i], out.Rate[i] = link.gammaLaw(mean, f.Reported.Variance[i])
+			if atBins && f.Counts[0].A[i] > 0 {
+				out.Coefficients[i] = 2 * f.Counts[0].A[i] / mean
+			}
 		}
-	}
+	})
 	return out
 }

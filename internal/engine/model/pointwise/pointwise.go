@@ -13,6 +13,7 @@ import (
 	"bandratio/internal/engine/observe"
 	"bandratio/internal/engine/spec"
 	"bandratio/internal/engine/summary"
+	"bandratio/internal/engine/vector"
 )
 
 // Model implements model.Model.
@@ -124,11 +125,13 @@ func (p *plan) conjugate(channel int) spec.Intensity {
 		return out
 	}
 	out.Shape, out.Rate = spec.Nulls(n), spec.Nulls(n)
-	for i := range n {
-		if s, ok := p.source(channel, i); ok {
-			out.Shape[i], out.Rate[i] = s.Shape+s.Counts, s.Rate+s.Exposure
-			out.MAP[i] = max(s.Shape-1+s.Counts, 0) / out.Rate[i]
+	vector.Each(n, func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if s, ok := p.source(channel, i); ok {
+				out.Shape[i], out.Rate[i] = s.Shape+s.Counts, s.Rate+s.Exposure
+				out.MAP[i] = max(s.Shape-1+s.Counts, 0) / out.Rate[i]
+			}
 		}
-	}
+	})
 	return out
 }
