@@ -35,6 +35,8 @@ const (
 	leastSpliced = 16
 	// numbersPerPiece take a few hundred microseconds, and their text stays in the level-2 cache.
 	numbersPerPiece = 16 << 10
+	// leastPiece numbers repay another core. Shorter runs are gathered until they have so many.
+	leastPiece = 2500
 	// mostHeldText bounds the encoder's text that waits, and so the runs.
 	mostHeldText = 256 << 10
 )
@@ -74,7 +76,7 @@ func (s *splicer) Write(text []byte) (n int, err error) {
 func (s *splicer) flush() error {
 	starts, ready, numbers := []int{0}, 0, 0 // of each piece's runs
 	for ; ready < len(s.runs) && s.runs[ready].offset <= s.written+int64(len(s.text)); ready++ {
-		if numbers >= numbersPerPiece/2 {
+		if numbers >= leastPiece {
 			starts, numbers = append(starts, ready), 0
 		}
 		numbers += s.runs[ready].to - s.runs[ready].from
