@@ -174,7 +174,7 @@ func (s *search) screenCells(prior *latent.Prior) (suspects []suspect, fitted []
 	err = parallel.Try(s.ctx, len(blocks), func(i int) (err error) {
 		cells := blocks[i].list()
 		w := s.window(cells, *prior, len(blocks) == 1)
-		w.Price, w.Hasty = lenient*w.Price, true // what it finds is shaped afresh
+		w.Price *= lenient
 		if found[i], err = w.Search(s.ctx, mostPerWindow); err != nil {
 			return err
 		}
