@@ -153,7 +153,7 @@ func TestTableChoosesWhatACSVHolds(t *testing.T) {
 
 func TestOneChannelHasNoJointQuestions(t *testing.T) {
 	s := newService(t, setup{idle: true})
-	for _, query := range []string{"draws=2", "region=state", "interval=simultaneous", "table=bins&format=csv"} {
+	for _, query := range []string{"draws=2", "region=state", "interval=simultaneous", "table=draws&format=csv"} {
 		s.post(intensitiesPath+"?counts=hard&"+query, statesTable).is(http.StatusBadRequest)
 	}
 	s.post(intensitiesPath, `{"counts": [1], "level": 0.9, "draws": {"n": 1}}`).is(http.StatusUnprocessableEntity, "/draws")
