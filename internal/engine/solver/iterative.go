@@ -41,7 +41,7 @@ func planIterative(s System, o Options) *Plan {
 		p.Seconds = setUp + perPoint*all + perRank*rank
 		return p
 	}
-	const setUp, perPoint, perTilePoint, tilePointsPerRank = 0.03, 1.5e-5, 3e-5, 50
+	const setUp, perPoint, perTilePoint, tilePointsPerRank = 0.02, 5e-6, 6e-6, 50
 	if p.Seconds = setUp + perPoint*all + perTilePoint*min(all, tilePointsPerRank*rank); inVolume(k) {
 		const thickerHalos = 3
 		p.Seconds *= thickerHalos
@@ -86,11 +86,12 @@ func divide(k kernel.Local, o Options, p *Plan) (r room) {
 
 type iterative struct {
 	Operator
-	approximate bool // the products are
-	system      System
-	space       space
-	fineness    Fineness
-	room        room
+	approximate   bool // the products are
+	system        System
+	space         space
+	fineness      Fineness
+	room          room
+	easyCondition float64 // up to which the products that B takes by itself cost less than a coarse factor
 
 	weights    []float64 // in tree order, with zeros at predicted points
 	tolerance  float64   // the finest that the coarse factor has been able to afford
@@ -104,31 +105,40 @@ func newIterative(ctx context.Context, s System, k kernel.Local, fineness Finene
 	product, err := workingOperator(ctx, s, smoothPart(k), fineness.Mean, min(storedPairs, r.elastic/8))
 	_, approximate := product.(*interpolated)
 	return &iterative{
-		Operator: withPatches(product, k), approximate: approximate,
+		Operator: withPatches(product, k), approximate: approximate, easyCondition: easyCondition(product, k.Len()),
 		system: s, space: newSpace(k), fineness: fineness, room: r, tolerance: settingsFor(k).coarseResidual,
 	}, err
+}
+
+// easyCondition allows for some hundred products if they are quick, and otherwise for some tens.
+func easyCondition(product Operator, points int) float64 {
+	const ofQuick, ofSlow, quickPairs = 200, 20, 300
+	_, quick := product.(*lattice)
+	if d, ok := product.(*direct); quick || ok && d.pairs < quickPairs*float64(points) {
+		return ofQuick
+	}
+	return ofSlow
 }
 
 // Factor keeps the preconditioner that it has while the weights stay near those it was built for.
 func (it *iterative) Factor(ctx context.Context, root []float64) ([]float64, error) {
 	const mostDrift = 3 // which raises the condition number ninefold at worst, and the products threefold
-	sorted := padded(root, it.space.tree.Order)
-	it.weights = squares(sorted)
+	it.weights = squares(padded(root, it.space.tree.Order))
 	if it.coarse != nil && Drift(it.weights, it.coarseFor) < mostDrift {
 		return it.coarseRoot, nil
 	}
 	it.coarse, it.coarseFor, it.coarseRoot = nil, it.weights, root
 	if easy, err := it.wellConditioned(ctx, root); easy || err != nil {
-		it.coarse = diagonalCoarse(sorted, it.space.k.Variance())
+		it.coarse = diagonalCoarse(root, it.space.k.Variance())
 		return root, err
 	}
 	const coarsening = 5 // about halves the skeleton in a plane
 	for ; ; it.tolerance *= coarsening {
-		c, err := analyzeCoarse(ctx, it.space, sorted, it.weights, it.tolerance)
+		c, err := analyzeCoarse(ctx, it.space, root, it.weights, it.tolerance)
 		if err != nil {
 			return nil, err
 		}
-		if c.affordable(it.room.elastic) {
+		if c.fitWithin(it.room.elastic, settingsFor(it.space.k)) {
 			it.coarse = c
 			return root, c.factorize(ctx, it.space.k)
 		}
@@ -140,20 +150,15 @@ func squares(root []float64) []float64 { return floats.MulTo(make([]float64, len
 // wellConditioned says whether B needs no more than its diagonal as a preconditioner.
 // No eigenvalue of K·W exceeds its largest row sum (Gershgorin's theorem).
 func (it *iterative) wellConditioned(ctx context.Context, root []float64) (bool, error) {
-	const mostCondition = 100 // some tens of products, which cost less than a coarse factor
-	if onLine(it.space.k) {   // there the coarse factor is a narrow band, and always pays
+	if onLine(it.space.k) { // there the coarse factor is a narrow band, and always pays
 		return false, nil
 	}
 	sums := make([]float64, len(root))
 	err := it.Mul(ctx, sums, squares(root))
-	return slices.Max(sums) < mostCondition, err
+	return slices.Max(sums) < it.easyCondition, err
 }
 
-func (it *iterative) Solve(x []float64) {
-	all := padded(x, it.space.tree.Order)
-	it.coarse.solve(all)
-	scatter(x, all, it.space.tree.Order)
-}
+func (it *iterative) Solve(x []float64) { it.coarse.solve(x, it.space.tree.Order) }
 
 // BreakEven is that of a coarse factor at the limit of what is affordable.
 func (it *iterative) BreakEven() int { return 25 }

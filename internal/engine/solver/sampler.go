@@ -30,7 +30,7 @@ func NewSampler(ctx context.Context, k kernel.Covariance, s Solver) (Sampler, er
 		base, err := NewSampler(ctx, k.Base(), nil)
 		return newGuidedSampler(base, k.Guide()), err
 	case kernel.Local:
-		return newVecchia(ctx, k)
+		return newVecchiaSampler(ctx, k)
 	case kernel.Factored:
 		return &lowRank{phi: k.Factor()}, nil
 	}

@@ -47,7 +47,7 @@ func TestPriorDrawsGiveThePosteriorItsWidth(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			v, err := newVecchia(t.Context(), k)
+			v, err := newVecchiaSampler(t.Context(), k)
 			must(t, err)
 			for _, w := range []float64{0.02, 5} {
 				var damped, prior, exact mat.Dense // damped is I − A = (I + wK)⁻¹

@@ -8,7 +8,11 @@ import "bandratio/internal/engine/kernel"
 type settings struct {
 	cellRank       int     // the most skeleton points in a cell; larger cells waste fewer on their edges
 	coarseResidual float64 // of the preconditioner, at its finest
-	tileResidual   float64 // of the skeleton that gives the variances
+	// The preconditioner is exact up to exactFlops for each skeleton point. Beyond that it relates each to so many neighbours,
+	// which serves less well under a smooth kernel or in a volume.
+	exactFlops       float64
+	coarseNeighbours int
+	tileResidual     float64 // of the skeleton that gives the variances
 	// productResidual is that of an interpolated K. What it moves the mode by is corrected afterwards, against a truer product.
 	productResidual float64
 	coreRank        int     // the skeleton points of a tile, without its halo
@@ -25,25 +29,30 @@ const largestCell = 160
 var (
 	lineSettings = settings{
 		cellRank: 16, coarseResidual: 0.01, tileResidual: 2e-5, productResidual: 1e-4,
+		coarseNeighbours: 16, exactFlops: 1e6,
 		coreRank: 96, wholeRank: 288, haloQuota: 20, directPairs: 300,
 	}
 	surfaceSettings = settings{
 		cellRank: 48, coarseResidual: 0.3, tileResidual: 4e-4, productResidual: 1e-4,
+		coarseNeighbours: 30, exactFlops: 5e5,
 		coreRank: 160, wholeRank: 1000, haloQuota: 54, directPairs: 6000,
 	}
 	// An analytic kernel's skeleton grows so slowly that a finer one costs little.
 	analyticSurfaceSettings = settings{
 		cellRank: 48, coarseResidual: 0.3, tileResidual: 2e-5, productResidual: 1e-4,
+		coarseNeighbours: 45, exactFlops: 2e6,
 		coreRank: 300, wholeRank: 1500, haloQuota: 80, directPairs: 6000,
 	}
 	volumeSettings = settings{
 		cellRank: 48, coarseResidual: 0.3, tileResidual: 1.5e-3, productResidual: 2e-3,
+		coarseNeighbours: 45, exactFlops: 1e6,
 		coreRank: 400, wholeRank: 2500, haloQuota: 150, directPairs: 1000,
 	}
 	// Under an analytic kernel near data screens far data poorly, so halos must be thick. Large cells make up for that,
 	// since they interpolate such a field from far fewer points.
 	analyticVolumeSettings = settings{
 		cellRank: largestCell, coarseResidual: 0.3, tileResidual: 1e-3, productResidual: 1e-3,
+		coarseNeighbours: 80, exactFlops: 1e7,
 		coreRank: 1200, wholeRank: 3600, haloQuota: 450, directPairs: 1000,
 	}
 )

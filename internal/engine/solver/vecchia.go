@@ -11,11 +11,12 @@ import (
 	"bandratio/internal/parallel"
 )
 
-// vecchia draws each point given only its nearest neighbours among those drawn before it (Vecchia 1988). The order is
-// random, so that the first points span the field and the later ones fill it in (Guinness 2018).
+// vecchia takes each point to depend only on its nearest neighbours among those before it (Vecchia 1988), which gives draws and a
+// sparse inverse. The order is random, so that the first points span the field and the later ones fill it in (Guinness 2018).
 type vecchia struct {
 	order []int
 	width int
+	noise func(row []float64, points []int)
 	// For each point in that order: width neighbours, by their own turn, with their weights, and the sd that they leave.
 	neighbours []int32
 	weights    []float64
@@ -25,13 +26,22 @@ type vecchia struct {
 // With so many neighbours, the sd of a posterior draw is within about 2% of the dense solver's.
 const lineNeighbours, spaceNeighbours = 16, 30
 
-func newVecchia(ctx context.Context, k kernel.Local) (*vecchia, error) {
+// neighbourBytes is the memory of a neighbour and its weight.
+const neighbourBytes = 12
+
+func newVecchiaSampler(ctx context.Context, k kernel.Local) (*vecchia, error) {
+	if onLine(k) {
+		return newVecchia(ctx, k, lineNeighbours, nil)
+	}
+	return newVecchia(ctx, k, spaceNeighbours, nil)
+}
+
+// newVecchia is for K plus the noise, unless that is nil. It is to add to row[b] that between the last of some points and the b-th.
+func newVecchia(ctx context.Context, k kernel.Local, width int, noise func(row []float64, points []int)) (*vecchia, error) {
 	const leaf, perTask = 16, 512
 	n := k.Len()
-	v := &vecchia{order: rand.New(rand.NewPCG(1, 1)).Perm(n), width: spaceNeighbours, sd: make([]float64, n)}
-	if k = k.Subset(v.order); onLine(k) {
-		v.width = lineNeighbours
-	}
+	v := &vecchia{order: rand.New(rand.NewPCG(1, 1)).Perm(n), width: width, noise: noise, sd: make([]float64, n)}
+	k = k.Subset(v.order)
 	v.neighbours, v.weights = make([]int32, n*v.width), make([]float64, n*v.width)
 	// The turns from lo to hi search a tree of the first hi points, at least half of which come before them.
 	for lo, hi := 0, min(n, perTask); lo < n; lo, hi = hi, min(n, 2*hi) {
@@ -98,8 +108,11 @@ func (v *vecchia) condition(k kernel.Local, i int, near []int, work blas.Matrix)
 	const fixed = 1e-11 // of the variance; a smaller remainder is mostly rounding
 	near = append(near, i)
 	local, kept, row := k.Subset(near), make([]int, 0, len(near)), make([]float64, len(near))
+	points := kernel.Gather(v.order, near)
 	for a := range near {
-		local.Row(row[:a+1], a, 0)
+		if local.Row(row[:a+1], a, 0); v.noise != nil {
+			v.noise(row, points[:a+1])
+		}
 		factor, left := work.Row(len(kept)), row[a]
 		for r, b := range kept {
 			sum, above := row[b], work.Row(r)[:r+1]
@@ -136,4 +149,21 @@ func (v *vecchia) Draw(ctx context.Context, dst []float64, random *rand.Rand) er
 	}
 	scatter(dst, drawn, v.order)
 	return ctx.Err()
+}
+
+// Solve overwrites x with (I − A)ᵀ·diag(sd)⁻²·(I − A)·x, where A holds the weights. No sd may be zero.
+func (v *vecchia) Solve(x []float64) {
+	in, out := kernel.Gather(x, v.order), make([]float64, len(x))
+	for i, sd := range v.sd {
+		left, weights, near := in[i], v.weights[i*v.width:][:v.width], v.neighbours[i*v.width:][:v.width]
+		for r, j := range near {
+			left -= weights[r] * in[j]
+		}
+		left /= sd * sd
+		out[i] += left
+		for r, j := range near {
+			out[j] -= weights[r] * left
+		}
+	}
+	scatter(x, out, v.order)
 }
