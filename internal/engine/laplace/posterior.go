@@ -119,7 +119,7 @@ func (p *Posterior) addMeanUncertainty(ctx context.Context, out *Marginals) erro
 	plain.meanVariance = 0
 	h := make([]float64, len(out.Variance))
 	floats.AddConst(1, h)
-	const exactAccuracy, approximateAccuracy = 1e-8, 1e-4 // each well within the error of its solvers' variances
+	const exactAccuracy, approximateAccuracy = 1e-8, 1e-3 // each well within the error of its solvers' variances
 	accuracy := exactAccuracy
 	if out.VarianceError != nil {
 		accuracy = approximateAccuracy

@@ -28,7 +28,7 @@ func planSparse(s System, o Options) *Plan {
 		return nil
 	}
 	best := planOnLine(s, k, o)
-	if best != nil && best.Seconds < quick*float64(k.Len()) && best.Bytes <= o.Memory || o.Name == Auto && !worthAnalyzing(smoothPart(k)) {
+	if best != nil && best.Seconds < quick*float64(k.Len()) && best.Bytes <= o.Memory || o.Name == Auto && !worthAnalyzing(smoothPart(k), o) {
 		return best
 	}
 	return better(best, planFrontal(s, k, o), o)
@@ -106,13 +106,15 @@ func planFrontal(s System, k kernel.Local, o Options) *Plan {
 }
 
 // worthAnalyzing says whether a sparse factor could win by enough to repay planning it.
-func worthAnalyzing(k kernel.Local) bool {
+func worthAnalyzing(k kernel.Local, o Options) bool {
 	const (
 		fewestPoints  = 100  // below this the dense solver takes no time
 		fewestReaches = 1.5  // across less, nearly every pair interacts
 		cheapToPlan   = 5000 // up to this many points, planning takes no time
 		// Beyond these the iterative solver is faster: neighbours on a line, and points and pairs elsewhere.
 		mostNeighbours, mostPoints, mostPairs = 400, 70_000, 2e7
+		// Where the iterative solver may be chosen, it is so from fewer pairs.
+		mostPairsForAFit = 1e6
 	)
 	switch box, n := k.Points().Bounds(), k.Len(); {
 	case n <= fewestPoints || box.Diameter() <= fewestReaches*k.Reach(kernel.Negligible):
@@ -121,6 +123,8 @@ func worthAnalyzing(k kernel.Local) bool {
 		return true
 	case onLine(k):
 		return neighbours(k) < mostNeighbours
+	case !o.Exact && !o.Evidence:
+		return n <= mostPoints && neighbours(k) < mostPairsForAFit/float64(n)
 	default:
 		return n <= mostPoints && neighbours(k) < mostPairs/float64(n)
 	}
