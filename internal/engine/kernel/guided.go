@@ -25,7 +25,9 @@ func (k *guided) Subset(index []int) Local {
 func (k *guided) Slice(lo, hi int) Local { return WithGuide(k.Local.Slice(lo, hi), k.guide[lo:hi]) }
 
 func (k *guided) Row(dst []float64, i, from int) {
-	k.Local.Row(dst, i, from)
+	if k.Local.Row(dst, i, from); vectorFade(dst, k.guide[from:], k.guide[i]) {
+		return
+	}
 	var buffer [128]float64 // on the stack, since rows are made concurrently
 	for own := k.guide[i]; len(dst) > 0; {
 		factors := buffer[:min(len(dst), len(buffer))]

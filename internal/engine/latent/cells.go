@@ -89,7 +89,7 @@ func place(dst []float64, index []int, values []float64) {
 
 // windows shares out the cells. A further point goes with the nearest of them.
 func (c *Cells) windows(prior Prior, further kernel.Points) (windows []window) {
-	const core, leaf = 256, 32 // cells; a smaller core would be mostly halo, and a larger one's factor dear
+	const core, leaf = 128, 32 // cells; a smaller core would be mostly halo, and a larger one's factor dear
 	n := c.Data.Bins()
 	if !c.Windowed {
 		return []window{{kernel.Range(0, n), n, kernel.Range(0, len(c.Of)), kernel.Range(0, further.Len())}}

@@ -7,47 +7,101 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"bandratio/internal/engine/kernel"
+	"bandratio/internal/engine/vector"
 )
 
-// series multiplies by a guided K with several products by the K that it guides. For φₘ(h) = e^(−h²/2)·hᵐ/√m!,
-// exp(−(h − h′)²/2) = Σₘ φₘ(h)·φₘ(h′).
+// exactUpTo lowers, for a guided k, the pairs up to which a product goes entry by entry. Its entries are dear, and rest
+// on an estimated guide, whose error is far above that of an interpolation.
+func exactUpTo(k kernel.Local, pairs float64) float64 {
+	const mostGuided = 1e7 // some tens of milliseconds
+	if _, guided := k.(kernel.Guided); guided {
+		return min(pairs, mostGuided)
+	}
+	return pairs
+}
+
+// series multiplies by a guided K with several products by the K that it guides. By Mehler's formula,
+// exp(−(h − h′)²/2) = Σₘ φₘ(h)·φₘ(h′) for any ρ in [0, 1), where φ₀ = (1 − ρ²)^¼·e^(−(1 − ρ)h²/2) and
+// √(m + 1)·φₘ₊₁ = √(1 − ρ²)·h·φₘ − ρ·√m·φₘ₋₁. A wider guide needs fewest terms at a larger ρ.
 type series struct {
 	base  Operator
 	guide []float64 // centred
+	rho   float64
 	terms int
 }
 
-// newSeries has no base yet. It is nil if the guide spans tens of its scales.
-func newSeries(k kernel.Guided) *series {
-	const left, mostTerms = 1e-12, 500 // the share of a variance that is cut off; and far short of where e^(−h²/2) underflows
-	s := &series{guide: slices.Clone(k.Guide()), terms: 1}
+// newSeries has no base yet. It is nil if the guide spans a hundred of its scales or so.
+func newSeries(k kernel.Guided, weights []float64) *series {
+	// The share of the variance that is left out stays so far under the precision of all the data together, within these bounds.
+	const unseen, least, most = 1e-4, 1e-12, 1e-8
+	left := least
+	if weights != nil {
+		left = min(max(unseen/(k.Variance()*floats.Sum(weights)), least), most)
+	}
+	const mostTerms, tries = 200, 24 // each try takes ρ an eighth of the way to 1
+	s := &series{guide: slices.Clone(k.Guide()), terms: mostTerms}
 	floats.AddConst(-(slices.Max(s.guide)+slices.Min(s.guide))/2, s.guide)
-	// The squares φₘ(h)² are the Poisson probabilities of m for the mean h².
-	for law := (distuv.Poisson{Lambda: math.Pow(slices.Max(s.guide), 2)}); law.Lambda > 0 && law.Survival(float64(s.terms-1)) > left; s.terms++ {
-		if s.terms == mostTerms {
-			return nil
+	widest := slices.Max(s.guide)
+	for try := range tries {
+		other := series{rho: 1 - math.Pow(7.0/8, float64(try))}
+		if terms := other.needed(widest, left, s.terms); terms < s.terms {
+			s.rho, s.terms = other.rho, terms
 		}
+	}
+	if s.terms == mostTerms {
+		return nil
 	}
 	return s
 }
 
-func (s *series) Mul(ctx context.Context, dst, x []float64) error {
-	phi, in, out := make([]float64, len(dst)), make([]float64, len(x)), make([]float64, len(dst))
-	for i := range phi {
-		phi[i], dst[i] = math.Exp(-s.guide[i]*s.guide[i]/2), 0
+// needed returns the terms, up to most, that leave out no more than a share of the variance wherever |h| is at most widest.
+func (s *series) needed(widest, left float64, most int) (terms int) {
+	const probes = 16 // what is left out changes slowly with h
+	for p := range probes + 1 {
+		h := widest * float64(p) / probes
+		m, phi, before, rest := 0, s.first(h), 0.0, 1.0
+		for ; rest > left && m < most; m++ {
+			ahead, back := s.steps(m)
+			rest, phi, before = rest-phi*phi, ahead*h*phi-back*before, phi
+		}
+		terms = max(terms, m)
 	}
+	return terms
+}
+
+func (s *series) first(h float64) float64 {
+	return math.Sqrt(math.Sqrt(1-s.rho*s.rho)) * math.Exp(-(1-s.rho)*h*h/2)
+}
+
+// steps returns the factors of h·φₘ and −φₘ₋₁ in φₘ₊₁.
+func (s *series) steps(m int) (ahead, back float64) {
+	return math.Sqrt((1 - s.rho*s.rho) / float64(m+1)), s.rho * math.Sqrt(float64(m)/float64(m+1))
+}
+
+func (s *series) Mul(ctx context.Context, dst, x []float64) error {
+	phi, before, in, out := make([]float64, len(dst)), make([]float64, len(dst)), make([]float64, len(x)), make([]float64, len(dst))
+	vector.Each(len(dst), func(lo, hi int) {
+		for i := lo; i < hi; i++ {
+			if phi[i], dst[i] = s.first(s.guide[i]), 0; i < len(x) {
+				in[i] = phi[i] * x[i]
+			}
+		}
+	})
 	for m := range s.terms {
-		if err := s.base.Mul(ctx, out, floats.MulTo(in, phi[:len(x)], x)); err != nil {
+		if err := s.base.Mul(ctx, out, in); err != nil {
 			return err
 		}
-		step := 1 / math.Sqrt(float64(m+1))
-		for i, product := range out {
-			dst[i] += phi[i] * product
-			phi[i] *= step * s.guide[i]
-		}
+		ahead, back := s.steps(m)
+		vector.Each(len(dst), func(lo, hi int) {
+			for i := lo; i < hi; i++ {
+				dst[i] += phi[i] * out[i]
+				if phi[i], before[i] = ahead*s.guide[i]*phi[i]-back*before[i], phi[i]; i < len(x) {
+					in[i] = phi[i] * x[i]
+				}
+			}
+		})
 	}
 	return nil
 }

@@ -60,12 +60,12 @@ func workingOperator(ctx context.Context, s System, k kernel.Local, fineness, st
 	if onLine(k) {
 		const finer = 10 // there a skeleton is so cheap that it beats the FFT, even when much finer
 		tolerance /= finer
-	} else if l := cheaperLattice(k, pairs); l != nil {
+	} else if l := cheaperLattice(k, s.Weights, pairs); l != nil {
 		return l, nil
 	} else {
 		enough = min(enough, store)
 	}
-	if pairs <= enough {
+	if pairs <= exactUpTo(k, enough) {
 		return exact(), nil
 	}
 	return interpolatedOr(ctx, exact, s, k, tolerance, pairs, store)
@@ -84,10 +84,10 @@ func referenceOperator(ctx context.Context, s System, fineness float64) (Operato
 	}
 	k := smoothPart(whole)
 	exact, pairs := quickestExact(k, s.observed(), 0)
-	if l := cheaperLattice(k, pairs); l != nil {
+	if l := cheaperLattice(k, s.Weights, pairs); l != nil {
 		return withPatches(l, whole), nil
 	}
-	if pairs <= mostPairs {
+	if pairs <= exactUpTo(k, mostPairs) {
 		return withPatches(exact(), whole), nil
 	}
 	tolerance := s.productResidual(k) * fineness / math.Pow(finer, 1/float64(k.Geometry().Coordinates()))
@@ -119,12 +119,12 @@ func interpolatedOr(ctx context.Context, exact func() Operator, s System, k kern
 	return exact(), nil
 }
 
-// cheaperLattice returns a convolution if there is one that takes less time than so many pairs.
-func cheaperLattice(k kernel.Local, pairs float64) Operator {
+// cheaperLattice returns a convolution if there is one that takes less time than so many pairs. With no weights, it is right to rounding.
+func cheaperLattice(k kernel.Local, weights []float64, pairs float64) Operator {
 	if guided, ok := k.(kernel.Guided); ok {
 		const dearer = 2 // a guided entry than a plain one
-		if s := newSeries(guided); s != nil {
-			if s.base = cheaperLattice(guided.Base(), dearer*pairs/float64(s.terms)); s.base != nil {
+		if s := newSeries(guided, weights); s != nil {
+			if s.base = cheaperLattice(guided.Base(), weights, dearer*pairs/float64(s.terms)); s.base != nil {
 				return s
 			}
 		}

@@ -72,7 +72,7 @@ func NewProduct(k kernel.Covariance) Operator {
 	if local, ok := k.(kernel.Local); ok {
 		smooth := smoothPart(local)
 		exact, pairs := quickestExact(smooth, k.Len(), 0)
-		if l := cheaperLattice(smooth, pairs); l != nil {
+		if l := cheaperLattice(smooth, nil, pairs); l != nil {
 			return withPatches(l, k)
 		}
 		return withPatches(exact(), k)
