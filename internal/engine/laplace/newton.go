@@ -28,6 +28,8 @@ type Options struct {
 	// Tolerance is the length, in posterior sd, of a Newton step that may be the last.
 	// The error left is about its square.
 	Tolerance float64
+	// Enough, if set, lets a longer step be the last, if the error that it leaves is at most so many posterior sd.
+	Enough float64
 	// Start replaces the likelihood's own, and must lie in its domain.
 	Start []float64
 	// Reweigh calls a Scored likelihood's Reweigh at the first steps. The evidences of different priors are then not comparable.
@@ -57,7 +59,8 @@ func Find(ctx context.Context, s solver.Solver, l Likelihood, prior Prior, o Opt
 	}
 	for p.Iterations < o.MaxIterations {
 		p.Iterations++
-		step, err := p.newtonStep(ctx, x, slope, forcing(length, o.Tolerance))
+		accuracy := forcing(length, o.Tolerance)
+		step, err := p.newtonStep(ctx, x, slope, accuracy)
 		if err != nil {
 			return nil, err
 		}
@@ -83,7 +86,8 @@ func Find(ctx context.Context, s solver.Solver, l Likelihood, prior Prior, o Opt
 			p.height = math.NaN()
 		}
 		l.Derivatives(x, slope, p.W)
-		if wasInside && (t == 1 || scored != nil) && p.converged(step, length, before, o.Tolerance) {
+		near := scored == nil && length*accuracy < o.Enough && length*(accuracy+solver.Drift(p.W, before)-1) < o.Enough
+		if wasInside && (t == 1 || scored != nil) && p.converged(step, length, before, o.Tolerance, near) {
 			return p, p.system.refresh(ctx, p.W, o.Tolerance*o.Tolerance)
 		}
 		if first = max(first, length, 1); o.Progress != nil {
@@ -110,11 +114,11 @@ func forcing(length, tolerance float64) float64 {
 	return min(roughest, max(forcingShare*length, finestShare*tolerance))
 }
 
-// converged needs a short step, and W to have settled: near the edge of the domain W is so large that any
+// converged needs a short step or one that ended near, and W to have settled: near the edge of the domain W is so large that any
 // step looks short.
-func (p *Posterior) converged(step *step, length float64, before []float64, tolerance float64) bool {
+func (p *Posterior) converged(step *step, length float64, before []float64, tolerance float64, near bool) bool {
 	rounding := floats.Norm(step.f, math.Inf(1)) <= roundingStep*floats.Norm(p.Mode, math.Inf(1))
-	return (length <= tolerance || rounding) && solver.Drift(p.W, before) < 1+max(roughest, finestShare*tolerance)
+	return (length <= tolerance || rounding || near) && solver.Drift(p.W, before) < 1+max(roughest, finestShare*tolerance)
 }
 
 // newtonStep solves (I + W·C)·δα = r, where r is the gradient at the current mode of the posterior expanded about x.

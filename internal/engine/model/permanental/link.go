@@ -59,9 +59,12 @@ func (Link) Contrast(counts observe.Bands, l, r int) float64 {
 	return tune.RateContrast(&counts[0], l, r)
 }
 
-// Sensitivity reckons as if the other channel erred as much.
+// Sensitivity reckons as if the other channel erred as much. Near zero a shift also changes the gamma law's shape, and
+// with it the ratio's tail, which about doubles its effect on a width.
 func (Link) Sensitivity(mean, sd float64) (gain, spread float64) {
-	return math.Sqrt2, 2 * sd / math.Hypot(mean, sd)
+	const byShape = 0.6
+	spread = 2 * sd / math.Hypot(mean, sd)
+	return math.Sqrt2 * (1 + byShape*spread), spread
 }
 
 // Fineness spares a refinement where one is likely. If most bins are empty, f is probably near zero
