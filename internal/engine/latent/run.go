@@ -108,6 +108,10 @@ func (s *setup) fitWith(ctx context.Context, built solver.Solver, last *Fit, pro
 	const modeShare = 0.6 // of the time; the rest goes to the variances
 	plan := s.choice.Plan()
 	options := laplace.Options{MaxIterations: s.MaxIterations, Tolerance: plan.Tolerance, Reweigh: true, Progress: func(done float64) { progress(modeShare * done) }}
+	if plan.Name == solver.Iterative {
+		const enough = 0.005 // posterior sd over all the bins together; it saves a step of many products
+		options.Enough = enough
+	}
 	if s.Rough {
 		const roughTolerance = 0.5 // posterior sd over all the bins together, and so next to nothing in each
 		options.Tolerance = roughTolerance

@@ -26,7 +26,7 @@ type coarse struct {
 // analyzeCoarse builds the skeleton and plans its exact factor. The weights are in tree order.
 func analyzeCoarse(ctx context.Context, sp space, root, weights []float64, tolerance float64) (*coarse, error) {
 	c := &coarse{root: root, damping: make([]float64, len(root))}
-	cells, err := sp.cells(ctx, weights, tolerance, func(part *cell) error {
+	cells, err := sp.cells(ctx, weights, everywhere(tolerance), func(part *cell) error {
 		for i, d := range part.residual {
 			if at := sp.tree.Order[part.Lo+i]; at < len(root) {
 				c.damping[at] = 1 + weights[part.Lo+i]*d

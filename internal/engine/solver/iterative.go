@@ -166,11 +166,11 @@ func (it *iterative) BreakEven() int { return 25 }
 func (it *iterative) LogDet() float64 { return math.NaN() }
 
 func (it *iterative) Variances(ctx context.Context, progress func(float64)) (Variances, error) {
-	t, err := newTiling(ctx, it.space, it.weights, it.fineness.Variance, it.room.tile)
+	t, err := newTiling(ctx, it.space, it.weights, it.system.Leverage, it.fineness.Variance, it.room.tile)
 	if err != nil {
 		return Variances{}, err
 	}
-	it.tiles, t.leverage = len(t.cores), it.system.Leverage
+	it.tiles = len(t.cores)
 	sorted, err := t.variances(ctx, progress)
 	v := Variances{Value: make([]float64, len(it.weights)), Error: make([]float64, len(it.weights)), Final: sorted.Final}
 	scatter(v.Value, sorted.Value, it.space.tree.Order)

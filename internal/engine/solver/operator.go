@@ -20,7 +20,7 @@ type interpolated struct {
 }
 
 func newInterpolated(ctx context.Context, sp space, weights []float64, tolerance, store float64) (*interpolated, error) {
-	cells, err := sp.cells(ctx, localResolution(sp, weights), tolerance, func(c *cell) error {
+	cells, err := sp.cells(ctx, localResolution(sp, weights), everywhere(tolerance), func(c *cell) error {
 		c.residual = nil
 		return nil
 	})

@@ -12,13 +12,15 @@ type settings struct {
 	// which serves less well under a smooth kernel or in a volume.
 	exactFlops       float64
 	coarseNeighbours int
-	tileResidual     float64 // of the skeleton that gives the variances
+	// tileResidual is that of the skeleton that gives the variances, where intervals are narrow.
+	// Their relative error is at most about skeletonError times its root, as measured against the dense solver.
+	tileResidual, skeletonError float64
 	// productResidual is that of an interpolated K. What it moves the mode by is corrected afterwards, against a truer product.
 	productResidual float64
+	directPairs     float64 // entries for each point, up to which a product goes entry by entry
 	coreRank        int     // the skeleton points of a tile, without its halo
 	wholeRank       int     // up to so many are solved as one tile, which needs no halo
 	haloQuota       int     // the points that a first halo takes on each side of each cell
-	directPairs     float64 // entries for each point, up to which a product goes entry by entry
 }
 
 // largestCell is the largest cellRank.
@@ -28,32 +30,27 @@ const largestCell = 160
 // with the third power of a skeleton that is itself large, so it is only as fine as the aim for widths needs.
 var (
 	lineSettings = settings{
-		cellRank: 16, coarseResidual: 0.01, tileResidual: 2e-5, productResidual: 1e-4,
-		coarseNeighbours: 16, exactFlops: 1e6,
-		coreRank: 96, wholeRank: 288, haloQuota: 20, directPairs: 300,
+		cellRank: 16, coarseResidual: 0.01, exactFlops: 1e6, coarseNeighbours: 16, tileResidual: 5e-5, skeletonError: 0.6,
+		productResidual: 1e-4, directPairs: 300, coreRank: 96, wholeRank: 288, haloQuota: 30,
 	}
 	surfaceSettings = settings{
-		cellRank: 48, coarseResidual: 0.3, tileResidual: 4e-4, productResidual: 1e-4,
-		coarseNeighbours: 30, exactFlops: 5e5,
-		coreRank: 160, wholeRank: 1000, haloQuota: 54, directPairs: 6000,
+		cellRank: 48, coarseResidual: 0.3, exactFlops: 5e5, coarseNeighbours: 30, tileResidual: 6e-4, skeletonError: 0.85,
+		productResidual: 1e-4, directPairs: 1500, coreRank: 140, wholeRank: 1200, haloQuota: 60,
 	}
 	// An analytic kernel's skeleton grows so slowly that a finer one costs little.
 	analyticSurfaceSettings = settings{
-		cellRank: 48, coarseResidual: 0.3, tileResidual: 2e-5, productResidual: 1e-4,
-		coarseNeighbours: 45, exactFlops: 2e6,
-		coreRank: 300, wholeRank: 1500, haloQuota: 80, directPairs: 6000,
+		cellRank: 48, coarseResidual: 0.3, exactFlops: 2e6, coarseNeighbours: 45, tileResidual: 2e-4, skeletonError: 0.85,
+		productResidual: 1e-4, directPairs: 1500, coreRank: 250, wholeRank: 1500, haloQuota: 100,
 	}
 	volumeSettings = settings{
-		cellRank: 48, coarseResidual: 0.3, tileResidual: 1.5e-3, productResidual: 2e-3,
-		coarseNeighbours: 45, exactFlops: 1e6,
-		coreRank: 400, wholeRank: 2500, haloQuota: 150, directPairs: 1000,
+		cellRank: 48, coarseResidual: 0.3, exactFlops: 1e6, coarseNeighbours: 45, tileResidual: 1.7e-3, skeletonError: 0.62,
+		productResidual: 2e-3, directPairs: 1000, coreRank: 400, wholeRank: 2500, haloQuota: 150,
 	}
 	// Under an analytic kernel near data screens far data poorly, so halos must be thick. Large cells make up for that,
 	// since they interpolate such a field from far fewer points.
 	analyticVolumeSettings = settings{
-		cellRank: largestCell, coarseResidual: 0.3, tileResidual: 1e-3, productResidual: 1e-3,
-		coarseNeighbours: 80, exactFlops: 1e7,
-		coreRank: 1200, wholeRank: 3600, haloQuota: 450, directPairs: 1000,
+		cellRank: largestCell, coarseResidual: 0.3, exactFlops: 1e7, coarseNeighbours: 80, tileResidual: 1.4e-3, skeletonError: 0.62,
+		productResidual: 1e-3, directPairs: 1000, coreRank: 1200, wholeRank: 3600, haloQuota: 450,
 	}
 )
 

@@ -35,7 +35,7 @@ func cellBytes(k kernel.Local, points int) float64 {
 
 // cells builds a skeleton whose weighted residual is about tolerance for each of its points.
 // finish is called on each cell, concurrently, and may drop what is not needed.
-func (s space) cells(ctx context.Context, weights []float64, tolerance float64, finish func(*cell) error) ([]*cell, error) {
+func (s space) cells(ctx context.Context, weights []float64, tolerance func(*kernel.Node) float64, finish func(*cell) error) ([]*cell, error) {
 	var parts []*kernel.Node
 	s.tree.Root.Walk(func(n *kernel.Node) bool {
 		if n.Size() <= pointsPerTask || n.Left == nil {
@@ -53,7 +53,7 @@ func (s space) cells(ctx context.Context, weights []float64, tolerance float64, 
 					return false
 				}
 				var c *cell
-				if c, err = s.tryCell(ctx, n, weights, tolerance, &work); c != nil {
+				if c, err = s.tryCell(ctx, n, weights, tolerance(n), &work); c != nil {
 					found[p], err = append(found[p], c), finish(c)
 				}
 				return c == nil
@@ -66,6 +66,11 @@ func (s space) cells(ctx context.Context, weights []float64, tolerance float64, 
 		cells = append(cells, part...)
 	}
 	return cells, err
+}
+
+// everywhere is one tolerance for all the cells.
+func everywhere(tolerance float64) func(*kernel.Node) float64 {
+	return func(*kernel.Node) float64 { return tolerance }
 }
 
 // hopeless says that n's points are plainly too far apart to be interpolated from a skeleton. It goes by

@@ -220,7 +220,7 @@ func TestTilesKeepWithinTheMemoryAndKnowWhatThatCosts(t *testing.T) {
 	want, err := factored(t, s, Options{Name: Dense}, 1).Variances(t.Context(), ignore)
 	must(t, err)
 	sp := newSpace(k)
-	tiles, err := newTiling(t.Context(), sp, kernel.Gather(s.Weights, sp.tree.Order), 1, most)
+	tiles, err := newTiling(t.Context(), sp, kernel.Gather(s.Weights, sp.tree.Order), nil, 1, most)
 	must(t, err)
 	pool := &tally{}
 	got, err := tiles.variances(memory.NewLease(0, func() {}, pool, math.MaxInt64).Context(t.Context()), ignore)

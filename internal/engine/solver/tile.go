@@ -130,7 +130,7 @@ func (t *tile) fromSkeleton(ctx context.Context, cells []*branch, last bool, v V
 }
 
 // mostLeftOut is the share of the allowed error that an interpolated point's residual may come to.
-var mostLeftOut = 0.5
+const mostLeftOut = 0.5
 
 // interpolate sets the variances of a cell's points to d + 2·sᵀGᵀk − sᵀΣs, for G = U⁻¹Z, a point's covariances k with the members,
 // and its interpolation s and residual d. That is what is left if the point's estimate is interpolated from the skeleton's,

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"bandratio/internal/engine/blas"
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/parallel"
@@ -38,7 +40,7 @@ const (
 )
 
 // haloError is the widthError at a fineness of 1. It leaves room for the skeleton's error within the aim for widths.
-var haloError = 0.013
+const haloError = 0.013
 
 // tilePanel has room for the skeletons that are solved together, and for the points that are interpolated from them.
 const tilePanel = panelWidth + 96
@@ -47,12 +49,15 @@ const tilePanel = panelWidth + 96
 func tileBytes(members float64) float64 { return scratchBytes(members, members+tilePanel) }
 
 // newTiling makes tiles of at most so many skeleton points.
-func newTiling(ctx context.Context, sp space, weights []float64, fineness float64, most int) (*tiling, error) {
+func newTiling(ctx context.Context, sp space, weights []float64, leverage func(int, float64) float64, fineness float64, most int) (*tiling, error) {
 	t := &tiling{
-		space: sp, settings: settingsFor(sp.k), weights: weights, most: most,
-		reach: haloReaches * sp.k.Reach(faintTail), widthError: haloError * math.Pow(fineness, 2.0/3),
+		space: sp, settings: settingsFor(sp.k), weights: weights, most: most, leverage: leverage,
+		reach: haloReaches * sp.k.Reach(faintTail), widthError: haloError * math.Sqrt(fineness),
 	}
-	cells, err := sp.cells(ctx, weights, t.tileResidual*fineness, func(c *cell) error { return c.observe(ctx, weights) })
+	if leverage == nil {
+		t.leverage = func(int, float64) float64 { return leastLeverage }
+	}
+	cells, err := sp.cells(ctx, weights, func(n *kernel.Node) float64 { return fineness * t.tolerance(n) }, func(c *cell) error { return c.observe(ctx, weights) })
 	if err != nil {
 		return nil, err
 	}
@@ -71,17 +76,32 @@ func newTiling(ctx context.Context, sp space, weights []float64, fineness float6
 	return t, nil
 }
 
-// variances returns the variances in tree order. Cores are taken in runs, and each starts from the halo that suited the last.
+// tolerance is the residual that a cell may have. It is smaller where a guess at the variance makes an error count for more.
+func (t *tiling) tolerance(n *kernel.Node) float64 {
+	const parametersPerPivot = 0.15 // effective ones; most cells have fewer
+	perPivot := floats.Sum(t.weights[n.Lo:n.Hi]) / float64(min(n.Size(), t.cellRank))
+	ratio := leastLeverage / t.leverage(t.tree.Order[n.Lo], 1/(1/t.k.Variance()+perPivot/parametersPerPivot))
+	return t.tileResidual * ratio * ratio
+}
+
+// variances returns the variances in tree order. Cores are taken in runs, and each starts from the halo that suited
+// the last. One from the middle goes before them all.
 func (t *tiling) variances(ctx context.Context, progress func(float64)) (Variances, error) {
 	const fewestRuns, longestRun = 8, 32 // enough runs to share among the cores, and so long that their first tries do not count
 	v := Variances{Value: make([]float64, t.k.Len()), Error: make([]float64, t.k.Len())}
 	var spare scratch
 	length := min(1+len(t.cores)/fewestRuns, longestRun)
 	done, left := counter(len(t.cores), progress), make([]float64, len(t.cores))
-	err := parallel.Try(ctx, (len(t.cores)+length-1)/length, func(run int) (err error) {
-		quota := t.haloQuota
+	pilot, first, err := len(t.cores)/2, 0, error(nil)
+	if first, left[pilot], err = t.run(ctx, t.cores[pilot], t.haloQuota, &spare, v); err != nil {
+		return v, err
+	}
+	err = parallel.Try(ctx, (len(t.cores)+length-1)/length, func(run int) (err error) {
+		quota := first
 		for i := run * length; i < min(len(t.cores), (run+1)*length) && err == nil; i++ {
-			quota, left[i], err = t.run(ctx, t.cores[i], quota, &spare, v)
+			if i != pilot {
+				quota, left[i], err = t.run(ctx, t.cores[i], quota, &spare, v)
+			}
 			done()
 		}
 		return err
@@ -119,14 +139,15 @@ func (t *tiling) run(ctx context.Context, core *branch, quota int, spare *scratc
 // nextQuota follows one whose error was some multiple of what is allowed. It falls slowly and rises fast, since a try that fails is wasted.
 func nextQuota(quota int, excess float64) int {
 	const (
-		aim, power               = 0.6, 0.3 // an error goes about as the inverse cube of the quota
-		least, afterFailure, top = 0.93, 1.25, 2.5
+		aim, least, most = 0.65, 0.93, 2.5
+		// An error goes as the inverse cube of the quota, or more slowly where a halo has had to grow.
+		power, powerAfterFailure = 0.3, 0.5
 	)
-	factor := min(max(math.Pow(excess/aim, power), least), top)
+	factor := math.Pow(excess/aim, power)
 	if excess > 1 {
-		factor = max(factor, afterFailure)
+		factor = math.Pow(excess/aim, powerAfterFailure)
 	}
-	return max(leastQuota, int(math.Round(factor*float64(quota))))
+	return max(leastQuota, int(math.Round(min(max(factor, least), most)*float64(quota))))
 }
 
 // tileWithin lowers the quota until the tile is small enough.
@@ -156,15 +177,11 @@ func (t *tiling) rimError(i int, share float64) float64 {
 
 // allowed is the relative error that a halo may leave in a point's variance.
 func (t *tiling) allowed(i int, variance float64) float64 {
-	if t.leverage == nil {
-		return t.widthError / leastLeverage
-	}
 	return t.widthError / t.leverage(t.tree.Order[i], variance)
 }
 
-// The skeleton's part of a variance's relative error is a multiple of a power of its cell's weighted residual for each skeleton point,
-// or else of the largest at any one point. These were measured against the dense solver, on lines and surfaces and in volumes.
-const skeletonError, skeletonPower, loneError = 2.6, 0.75, 2
+// loneError is skeletonError for the largest weighted residual at any one point.
+const loneError = 0.25
 
 // judge adds the skeleton's error to the halo's in v.Error. The largest of the two seldom meet at one point.
 func (t *tiling) judge(own []*branch, v Variances) {
@@ -173,7 +190,7 @@ func (t *tiling) judge(own []*branch, v Variances) {
 		for i, w := range t.weights[b.Lo:b.Hi] {
 			missed, worst = missed+w*b.cell.residual[i], max(worst, w*b.cell.residual[i])
 		}
-		ofSkeleton := max(skeletonError*math.Pow(missed/float64(b.rank()+1), skeletonPower), loneError*worst)
+		ofSkeleton := max(t.skeletonError*math.Sqrt(missed/float64(b.rank()+1)), loneError*math.Sqrt(worst))
 		for i, ofHalo := range v.Error[b.Lo:b.Hi] {
 			v.Error[b.Lo+i] = math.Sqrt(ofHalo*ofHalo + ofSkeleton*ofSkeleton)
 		}
