@@ -108,6 +108,7 @@ func (l *lowRank) Variances(ctx context.Context, progress func(float64)) (Varian
 	v := Variances{Value: make([]float64, all), Error: make([]float64, all)}
 	panels := (all + lowRankPanel - 1) / lowRankPanel
 	var spare scratch
+	factor := lowRankError(l.system.K)
 	done := counter(panels, progress)
 	err := parallel.Try(ctx, panels, func(p int) error {
 		defer done()
@@ -126,15 +127,22 @@ func (l *lowRank) Variances(ctx context.Context, progress func(float64)) (Varian
 				damping = l.damping[i]
 			}
 			v.Value[i] = (l.residual[i] + v.Value[i]/damping) / damping
-			v.Error[i] = lowRankError * (l.residual[i] / v.Value[i])
+			v.Error[i] = factor * (l.residual[i] / v.Value[i])
 		}
 		return nil
 	})
 	return v, err
 }
 
-// lowRankError is a variance's relative error over the share of it that Φ leaves out, as measured against the dense solver.
-const lowRankError = 0.5
+// lowRankError bounds a variance's relative error over the share of it that Φ leaves out, as measured against the dense solver.
+// What is left of a smooth kernel is itself smooth, so the data sees more of it than of the noise that stands in for it.
+func lowRankError(k kernel.Covariance) float64 {
+	const ofRough, ofSmooth = 0.7, 1.3
+	if local, ok := k.(kernel.Local); ok && !local.Analytic() {
+		return ofRough
+	}
+	return ofSmooth
+}
 
 func (l *lowRank) Reference(ctx context.Context) (Operator, error) {
 	if k, ok := l.system.K.(kernel.Factored); ok && k.Factor().Rows == l.phi.Rows {
