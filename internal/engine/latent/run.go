@@ -27,10 +27,10 @@ func (f *Fit) Excess() float64 { return max(f.MeanError/MeanTolerance, f.WidthEr
 // Run fits the field. An approximation whose estimated error is too large is refined, if memory allows.
 func (p Problem) Run(ctx context.Context, progress func(float64)) (*Fit, error) {
 	const (
-		refinements   = 3   // each costs more than all before it
-		roughFineness = 30  // leaves variances right to some percent
-		leastGain     = 0.8 // a refinement that keeps the rank and more than this share of the error is stuck
-		blameless     = 0.3 // the share of a tolerance that the mean's error may take up, and its products stay as they are
+		refinements              = 3      // each costs more than all before it
+		roughMean, roughVariance = 30, 10 // finenesses that leave variances right to some percent
+		leastGain                = 0.8    // a refinement that keeps the rank and more than this share of the error is stuck
+		blameless                = 0.3    // the share of a tolerance that the mean's error may take up, and its products stay as they are
 	)
 	s, err := p.setup()
 	switch {
@@ -40,7 +40,7 @@ func (p Problem) Run(ctx context.Context, progress func(float64)) (*Fit, error) 
 		return s.fromPrior(), nil
 	}
 	if p.Rough {
-		return s.attempt(ctx, solver.Evenly(roughFineness), nil, progress)
+		return s.attempt(ctx, solver.Fineness{Mean: roughMean, Variance: roughVariance}, nil, progress)
 	}
 	var last *Fit
 	for try, fineness := 0, solver.Evenly(p.Link.Fineness(p.Data.Bands, p.Prior)); ; try++ {

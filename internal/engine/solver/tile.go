@@ -129,8 +129,11 @@ func (t *tile) fromSkeleton(ctx context.Context, cells []*branch, last bool, v V
 	return excess
 }
 
-// mostLeftOut is the share of the allowed error that an interpolated point's residual may come to.
-const mostLeftOut = 0.5
+// mostLeftOut is the multiple of the allowed error that an interpolated point's residual may come to.
+const mostLeftOut = 1.5
+
+// The members explain from none to about half of a point's residual. A quarter is taken off, which errs by under a third.
+const explainedShare, residualError = 0.25, 1.0 / 3
 
 // interpolate sets the variances of a cell's points to d + 2·sᵀGᵀk − sᵀΣs, for G = U⁻¹Z, a point's covariances k with the members,
 // and its interpolation s and residual d. That is what is left if the point's estimate is interpolated from the skeleton's,
@@ -161,7 +164,8 @@ func (t *tile) interpolate(ctx context.Context, c *cell, posterior, g, panel bla
 		}
 		for j, d := range c.residual[lo:][:width] {
 			if d <= most*sums[j] {
-				v.Error[c.Lo+lo+j] = max(v.Error[c.Lo+lo+j], d/sums[j])
+				sums[j] -= explainedShare * d
+				v.Error[c.Lo+lo+j] = max(v.Error[c.Lo+lo+j], residualError*d/sums[j])
 			} else {
 				sums[j] = 0
 			}
