@@ -41,7 +41,7 @@ func planIterative(s System, o Options) *Plan {
 		p.Seconds = setUp + perPoint*all + perRank*rank
 		return p
 	}
-	const setUp, perPoint, perTilePoint, tilePointsPerRank = 0.02, 5e-6, 6e-6, 50
+	const setUp, perPoint, perTilePoint, tilePointsPerRank = 0.03, 6e-6, 1.1e-5, 50
 	if p.Seconds = setUp + perPoint*all + perTilePoint*min(all, tilePointsPerRank*rank); inVolume(k) {
 		const thickerHalos = 3
 		p.Seconds *= thickerHalos

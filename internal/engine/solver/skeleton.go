@@ -117,6 +117,9 @@ func (s space) tryCell(ctx context.Context, n *kernel.Node, weights []float64, t
 	if err != nil || (!p.converged && n.Left != nil) {
 		return nil, err
 	}
+	if len(p.pivots) == n.Size() {
+		return wholeCell(n, weights), nil
+	}
 	// Φ's columns at the pivots are a triangle U, and Sᵀ = U⁻¹Φ.
 	c := &cell{Node: n, skeleton: p.pivots, residual: p.residual, spread: blas.NewMatrix(len(p.pivots), n.Size())}
 	u := blas.NewMatrix(len(p.pivots), len(p.pivots))

@@ -20,7 +20,7 @@ type tiling struct {
 	weights  []float64
 	skeleton kernel.Local
 	root     *branch
-	leafOf   []*branch // each skeleton point
+	leafOf   []*branch // the cell of each skeleton point
 	cores    []*branch
 	most     int     // skeleton points in a tile
 	reach    float64 // beyond which nothing matters
@@ -92,8 +92,9 @@ func (t *tiling) variances(ctx context.Context, progress func(float64)) (Varianc
 	var spare scratch
 	length := min(1+len(t.cores)/fewestRuns, longestRun)
 	done, left := counter(len(t.cores), progress), make([]float64, len(t.cores))
-	pilot, first, err := len(t.cores)/2, 0, error(nil)
-	if first, left[pilot], err = t.run(ctx, t.cores[pilot], t.haloQuota, &spare, v); err != nil {
+	pilot := len(t.cores) / 2
+	first, ofPilot, err := t.run(ctx, t.cores[pilot], t.haloQuota, &spare, v)
+	if left[pilot] = ofPilot; err != nil {
 		return v, err
 	}
 	err = parallel.Try(ctx, (len(t.cores)+length-1)/length, func(run int) (err error) {
