@@ -80,8 +80,21 @@ func newTiling(ctx context.Context, sp space, weights []float64, leverage func(i
 func (t *tiling) tolerance(n *kernel.Node) float64 {
 	const parametersPerPivot = 0.15 // effective ones; most cells have fewer
 	perPivot := floats.Sum(t.weights[n.Lo:n.Hi]) / float64(min(n.Size(), t.cellRank))
-	ratio := leastLeverage / t.leverage(t.tree.Order[n.Lo], 1/(1/t.k.Variance()+perPivot/parametersPerPivot))
+	ratio := leastLeverage / t.leverage(t.tree.Order[n.Lo], 1/(1/t.k.Variance()+perPivot/parametersPerPivot)) / t.frailty(n)
 	return t.tileResidual * ratio * ratio
+}
+
+// frailty multiplies a skeleton's error. Where a guide parts faint points from bright ones in a volume, the faint ones depend on
+// what the bright ones show along the guide, which their skeleton resolves poorly.
+func (t *tiling) frailty(n *kernel.Node) float64 {
+	const uneven, ofUneven = 1.5, 2 // the first is the weights' mean square over their squared mean
+	if _, guided := smoothPart(t.k).(kernel.Guided); guided && inVolume(t.k) {
+		w := t.weights[n.Lo:n.Hi]
+		if observed, sum := floats.Count(func(w float64) bool { return w > 0 }, w), floats.Sum(w); float64(observed)*blas.Dot(w, w) > uneven*sum*sum {
+			return ofUneven
+		}
+	}
+	return 1
 }
 
 // variances returns the variances in tree order. Cores are taken in runs, and each starts from the halo that suited
@@ -191,7 +204,7 @@ func (t *tiling) judge(own []*branch, v Variances) {
 		for i, w := range t.weights[b.Lo:b.Hi] {
 			missed, worst = missed+w*b.cell.residual[i], max(worst, w*b.cell.residual[i])
 		}
-		ofSkeleton := max(t.skeletonError*math.Sqrt(missed/float64(b.rank()+1)), loneError*math.Sqrt(worst))
+		ofSkeleton := max(t.frailty(b.Node)*t.skeletonError*math.Sqrt(missed/float64(b.rank()+1)), loneError*math.Sqrt(worst))
 		for i, ofHalo := range v.Error[b.Lo:b.Hi] {
 			v.Error[b.Lo+i] = math.Sqrt(ofHalo*ofHalo + ofSkeleton*ofSkeleton)
 		}
