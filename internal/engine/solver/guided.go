@@ -32,6 +32,14 @@ type series struct {
 	terms int
 }
 
+// dearness is the number of plain products that one takes. A preconditioner is worth so much more work.
+func dearness(product Operator) float64 {
+	if s, ok := product.(*series); ok {
+		return float64(s.terms)
+	}
+	return 1
+}
+
 // newSeries has no base yet. It is nil if the guide spans a hundred of its scales or so.
 func newSeries(k kernel.Guided, weights []float64) *series {
 	// The share of the variance that is left out stays so far under the precision of all the data together, within these bounds.

@@ -92,6 +92,7 @@ type iterative struct {
 	fineness      Fineness
 	room          room
 	easyCondition float64 // up to which the products that B takes by itself cost less than a coarse factor
+	dearness      float64 // of a product
 
 	weights    []float64 // in tree order, with zeros at predicted points
 	tolerance  float64   // the finest that the coarse factor has been able to afford
@@ -106,7 +107,7 @@ func newIterative(ctx context.Context, s System, k kernel.Local, fineness Finene
 	_, approximate := product.(*interpolated)
 	return &iterative{
 		Operator: withPatches(product, k), approximate: approximate, easyCondition: easyCondition(product, k.Len()),
-		system: s, space: newSpace(k), fineness: fineness, room: r, tolerance: settingsFor(k).coarseResidual,
+		system: s, space: newSpace(k), fineness: fineness, room: r, dearness: dearness(product), tolerance: settingsFor(k).coarseResidual / dearness(product),
 	}, err
 }
 
@@ -138,7 +139,8 @@ func (it *iterative) Factor(ctx context.Context, root []float64) ([]float64, err
 		if err != nil {
 			return nil, err
 		}
-		if c.fitWithin(it.room.elastic, settingsFor(it.space.k)) {
+		// A skeleton that is finer than usual pays only with an exact factor.
+		if s := settingsFor(it.space.k); c.fitWithin(it.room.elastic, it.dearness, s) && (c.factor != nil || coarsening*it.tolerance > 2*s.coarseResidual) {
 			it.coarse = c
 			return root, c.factorize(ctx, it.space.k)
 		}
