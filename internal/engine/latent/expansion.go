@@ -32,6 +32,9 @@ type Expansion struct {
 func (p Problem) Expand(ctx context.Context, start []float64) (e *Expansion, err error) {
 	n := p.Data.Bins()
 	e = &Expansion{places: p.Data.Places, likelihood: p.Link.Likelihood(p.Data.Bands), W: make([]float64, n), slope: make([]float64, n)}
+	if p.MaxIterations == 0 && len(p.Data.Points) > 1 && e.settle(ctx, p.Prior, start) { // which counts no iterations
+		return e, nil
+	}
 	if e.Evidence, err = p.Evidence(ctx, start); err != nil {
 		return nil, err
 	}

@@ -8,6 +8,8 @@ import (
 
 	"bandratio/internal/engine/blas"
 	"bandratio/internal/engine/kernel"
+	"bandratio/internal/engine/laplace"
+	"bandratio/internal/engine/solver"
 )
 
 // factors holds the matrices of Step, which is called thousands of times.
@@ -58,6 +60,39 @@ func (e *Expansion) solve(ctx context.Context, prior Prior, u *blas.Matrix) (alp
 		logDet += math.Log(w * pivot * pivot)
 	}
 	return alpha, logDet, nil
+}
+
+// settle finds the mode by whole steps, in half the time that Evidence takes on several axes. It gives up unless they converge at once.
+func (e *Expansion) settle(ctx context.Context, prior Prior, start []float64) bool {
+	// The last step may change W by so much, and leave a squared distance to the mode of so many posterior variances.
+	// The evidence is then right to some hundredths of a nat.
+	const mostSteps, mostDrift, mostLeft = 6, 1.02, 0.02
+	if _, slow := e.likelihood.(laplace.Scored); slow {
+		return false
+	}
+	if e.Mode = start; start == nil {
+		e.Mode = e.likelihood.Start()
+	}
+	e.likelihood.Derivatives(e.Mode, e.slope, e.W)
+	for range mostSteps {
+		next, err := e.Step(ctx, prior)
+		if err != nil || math.IsNaN(next.Log) || math.IsInf(next.Log, 0) {
+			return false
+		}
+		before, alpha, left := slices.Clone(e.W), slices.Clone(e.slope), 0.0
+		for i, w := range e.W {
+			alpha[i] -= w * (next.Mode[i] - e.Mode[i])
+		}
+		e.Evidence = next
+		e.likelihood.Derivatives(e.Mode, e.slope, e.W)
+		for i, w := range e.W {
+			left += (e.slope[i] - alpha[i]) * (e.slope[i] - alpha[i]) / w
+		}
+		if left < mostLeft && solver.Drift(e.W, before) < mostDrift {
+			return true
+		}
+	}
+	return false
 }
 
 // Residual is what a prior leaves unexplained. If the prior is right, Alpha is N(0, Q), with Q = (C + W⁻¹)⁻¹.

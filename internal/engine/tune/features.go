@@ -200,7 +200,7 @@ func (s *search) screenBins(fitted []float64) (suspects []suspect) {
 	const falseAlarms, binsPerAlarm = 4, 4000 // at most; examining them takes under a tenth of the fit's time
 	r := s.sample
 	n, slope, w := float64(r.bins), make([]float64, r.bins), make([]float64, r.bins)
-	s.Link.Likelihood(r.sums.Bands.Select(kernel.Range(0, r.bins))).Derivatives(fitted, slope, w)
+	s.Link.Likelihood(r.unpooled()).Derivatives(fitted, slope, w)
 	for _, o := range patch.Outliers(r.tree, slope, w, 2*math.Log(n/(falseAlarms+n/binsPerAlarm))) {
 		box, p := r.sums.Points.BoundsOf(o.Bins), kernel.Patch{}
 		for a, unit := range r.units {

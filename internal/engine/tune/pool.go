@@ -259,3 +259,16 @@ func (r *pooling) data(pools []*pool) observe.Data {
 	}
 	return r.sums.Select(bins)
 }
+
+// unpooled returns the counts of the data's own bins, without copying them.
+func (r *pooling) unpooled() observe.Bands {
+	bands := slices.Clone(r.sums.Bands)
+	for k := range bands {
+		for _, column := range bands[k].Columns() {
+			if *column != nil {
+				*column = (*column)[:r.bins]
+			}
+		}
+	}
+	return bands
+}
