@@ -134,7 +134,7 @@ func (c *coarse) addSkeletonPart(x, y []float64, order []int) {
 // fitWithin drops an exact factor that would not repay itself or fit in memory, and says whether what is left fits.
 func (c *coarse) fitWithin(memory, dearness float64, s *settings) bool {
 	const freeBytes, bytesPerPoint = 2.4e8, 500 // a few hundred megabytes are always worth it, and then more with the points
-	const productFlops = 1.5e4 // for each point: as long as fifteen products on a lattice take, which an exact factor saves
+	const productFlops = 1.5e4                  // for each point: as long as fifteen products on a lattice take, which an exact factor saves
 	memory = min(memory, freeBytes+bytesPerPoint*float64(len(c.root)))
 	rank := float64(c.start[len(c.cells)])
 	if f := c.factor; f != nil && 8*f.Entries <= memory && 8*f.Scratch <= 2*memory && f.Flops <= s.exactFlops*rank+productFlops*(dearness-1)*float64(len(c.root)) {

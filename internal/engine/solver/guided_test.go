@@ -26,7 +26,7 @@ func TestASeriesMultipliesByTheGuidedKernel(t *testing.T) {
 			want, row := 0.0, make([]float64, i%observed+1) // rows of every length
 			k.Row(row, i, 0)
 			for j := range observed {
-				entry := math.Exp(-0.01*math.Abs(float64(i-j)) - math.Pow(guide[i]-guide[j], 2)/2)
+				entry := math.Exp(-0.01*math.Abs(float64(i-j)) - (guide[i]-guide[j])*(guide[i]-guide[j])/2)
 				if want += entry * x[j]; j < len(row) && !(math.Abs(row[j]-entry) < 1e-14) {
 					t.Fatalf("a span of %g: entry %d, %d is %g, want %g", span, i, j, row[j], entry)
 				}
