@@ -182,9 +182,12 @@ func (t *tiling) tileWithin(core *branch, own []*branch, quota int) (w *tile, ta
 // rimError is the relative error of a variance of which a halo's rim explains some share. Against the dense solver it is about that share,
 // and seldom passes these multiples of it. A point with no data of its own, or under a patch, depends more on what is far away.
 func (t *tiling) rimError(i int, share float64) float64 {
-	const usual, farSighted = 2, 4
-	if t.weights[i] == 0 || t.k.Diagonal(i) > t.k.Variance() {
-		return farSighted * share
+	const usual, underPatch, unobserved = 2, 4, 7
+	switch {
+	case t.weights[i] == 0:
+		return unobserved * share
+	case t.k.Diagonal(i) > t.k.Variance():
+		return underPatch * share
 	}
 	return usual * share
 }
