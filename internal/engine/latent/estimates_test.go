@@ -13,8 +13,8 @@ import (
 )
 
 var (
-	firstProblem = flag.Int("first", 4000, "the seed of the first random problem; the solvers' constants were chosen on those below 4000")
-	problems     = flag.Int("problems", 12, "how many random problems to fit")
+	firstProblem = flag.Int("first", 5000, "the seed of the first random problem; the solvers' constants were chosen on those below 5000")
+	problems     = flag.Int("problems", 30, "how many random problems to fit")
 	problemBins  = flag.Int("bins", 1600, "the bins of each; the low-rank solver, which may need a rank for every bin, gets a quarter")
 )
 

@@ -21,6 +21,7 @@ type settings struct {
 	coreRank        int     // the skeleton points of a tile, without its halo
 	wholeRank       int     // up to so many are solved as one tile, which needs no halo
 	haloQuota       int     // the points that a first halo takes on each side of each cell
+	leastQuota      int     // and that any halo takes, if memory allows
 }
 
 // largestCell is the largest cellRank.
@@ -31,26 +32,26 @@ const largestCell = 160
 var (
 	lineSettings = settings{
 		cellRank: 16, coarseResidual: 0.01, exactFlops: 1e6, coarseNeighbours: 16, tileResidual: 5e-5, skeletonError: 0.6,
-		productResidual: 1e-4, directPairs: 300, coreRank: 96, wholeRank: 288, haloQuota: 30,
+		productResidual: 1e-4, directPairs: 300, coreRank: 96, wholeRank: 288, haloQuota: 64, leastQuota: 64,
 	}
 	surfaceSettings = settings{
 		cellRank: 48, coarseResidual: 0.3, exactFlops: 5e5, coarseNeighbours: 30, tileResidual: 6e-4, skeletonError: 0.85,
-		productResidual: 1e-4, directPairs: 1500, coreRank: 140, wholeRank: 1200, haloQuota: 60,
+		productResidual: 1e-4, directPairs: 1500, coreRank: 140, wholeRank: 1200, haloQuota: 60, leastQuota: thinnestHalo,
 	}
 	// An analytic kernel's skeleton grows so slowly that a finer one costs little.
 	analyticSurfaceSettings = settings{
 		cellRank: 48, coarseResidual: 0.3, exactFlops: 2e6, coarseNeighbours: 45, tileResidual: 2e-4, skeletonError: 0.85,
-		productResidual: 1e-4, directPairs: 1500, coreRank: 250, wholeRank: 1500, haloQuota: 100,
+		productResidual: 1e-4, directPairs: 1500, coreRank: 250, wholeRank: 1500, haloQuota: 100, leastQuota: thinnestHalo,
 	}
 	volumeSettings = settings{
 		cellRank: 48, coarseResidual: 0.3, exactFlops: 1e6, coarseNeighbours: 45, tileResidual: 1.7e-3, skeletonError: 0.62,
-		productResidual: 2e-3, directPairs: 1000, coreRank: 400, wholeRank: 2500, haloQuota: 150,
+		productResidual: 2e-3, directPairs: 1000, coreRank: 400, wholeRank: 2500, haloQuota: 150, leastQuota: thinnestHalo,
 	}
 	// Under an analytic kernel near data screens far data poorly, so halos must be thick. Large cells make up for that,
 	// since they interpolate such a field from far fewer points.
 	analyticVolumeSettings = settings{
 		cellRank: largestCell, coarseResidual: 0.3, exactFlops: 1e7, coarseNeighbours: 80, tileResidual: 1.4e-3, skeletonError: 0.62,
-		productResidual: 1e-3, directPairs: 1000, coreRank: 1200, wholeRank: 3600, haloQuota: 450,
+		productResidual: 1e-3, directPairs: 1000, coreRank: 1200, wholeRank: 3600, haloQuota: 450, leastQuota: thinnestHalo,
 	}
 )
 

@@ -33,8 +33,8 @@ const (
 	// A halo stops growing where its tile would pass largeTile skeleton points, which take half a second. It is cut back
 	// if the tile has passed largestTile, or what memory allows. That is at least smallestTile.
 	smallestTile, largeTile, largestTile = 1500, 4000, 6000
-	// leastQuota is the fewest points on a side whose rim can show what lies beyond it.
-	leastQuota = 20
+	// thinnestHalo is the fewest points on a side whose rim can show what lies beyond it.
+	thinnestHalo = 20
 	// Data informs a point through its neighbours too, so a halo looks several times as far as the kernel's faint tail.
 	faintTail, haloReaches = 1e-4, 3
 )
@@ -140,7 +140,7 @@ func (t *tiling) run(ctx context.Context, core *branch, quota int, spare *scratc
 		if err != nil {
 			return 0, 0, err
 		}
-		if quota = nextQuota(taken, excess); last {
+		if quota = t.nextQuota(taken, excess); last {
 			quota, left = t.haloQuota, slices.Max(v.Error[core.Lo:core.Hi])
 		}
 		if last || !(excess > 1) {
@@ -151,7 +151,7 @@ func (t *tiling) run(ctx context.Context, core *branch, quota int, spare *scratc
 }
 
 // nextQuota follows one whose error was some multiple of what is allowed. It falls slowly and rises fast, since a try that fails is wasted.
-func nextQuota(quota int, excess float64) int {
+func (t *tiling) nextQuota(quota int, excess float64) int {
 	const (
 		aim, least, most = 0.65, 0.93, 2.5
 		// An error goes as the inverse cube of the quota, or more slowly where a halo has had to grow.
@@ -161,7 +161,7 @@ func nextQuota(quota int, excess float64) int {
 	if excess > 1 {
 		factor = math.Pow(excess/aim, powerAfterFailure)
 	}
-	return max(leastQuota, int(math.Round(min(max(factor, least), most)*float64(quota))))
+	return max(t.leastQuota, int(math.Round(min(max(factor, least), most)*float64(quota))))
 }
 
 // tileWithin lowers the quota until the tile is small enough.
@@ -172,7 +172,7 @@ func (t *tiling) tileWithin(core *branch, own []*branch, quota int) (w *tile, ta
 		if core != t.root {
 			near, rim = t.halo(core, own, quota)
 		}
-		if len(near)+core.rank()+len(rim) <= t.most || quota <= leastQuota {
+		if len(near)+core.rank()+len(rim) <= t.most || quota <= thinnestHalo {
 			members := slices.Concat(near, kernel.Range(core.first, core.end), rim)
 			return &tile{tiling: t, core: core, own: own, members: members, near: len(near), inner: len(near) + core.rank()}, quota
 		}
