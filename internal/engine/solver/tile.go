@@ -129,11 +129,9 @@ func (t *tile) fromSkeleton(ctx context.Context, cells []*branch, last bool, v V
 	return excess
 }
 
-// mostLeftOut is the multiple of the allowed error that an interpolated point's residual may come to.
-const mostLeftOut = 1.5
-
-// The members explain from none to about half of a point's residual. A quarter is taken off, which errs by under a third.
-const explainedShare, residualError = 0.25, 1.0 / 3
+// The members explain up to about half of an observed point's residual, and up to all of another's. A quarter is taken off,
+// which errs by at most these shares of it. That may come to the share mostDoubt of the error that is allowed.
+const explainedShare, observedDoubt, predictedDoubt, mostDoubt = 0.25, 1.0 / 3, 0.75, 0.5
 
 // interpolate sets the variances of a cell's points to d + 2·sᵀGᵀk − sᵀΣs, for G = U⁻¹Z, a point's covariances k with the members,
 // and its interpolation s and residual d. That is what is left if the point's estimate is interpolated from the skeleton's,
@@ -142,7 +140,7 @@ func (t *tile) interpolate(ctx context.Context, c *cell, posterior, g, panel bla
 	const entriesPerTask = 1 << 16 // enough to repay a goroutine
 	size, local := len(t.members), t.with(kernel.Range(c.Lo, c.Hi))
 	var product blas.Matrix
-	most := mostLeftOut * t.allowed(c.skeleton[0], v.Value[c.skeleton[0]])
+	most := mostDoubt * t.allowed(c.skeleton[0], v.Value[c.skeleton[0]])
 	for lo := 0; lo < c.Size() && ctx.Err() == nil; lo += panel.Cols {
 		width := min(panel.Cols, c.Size()-lo)
 		k, s := panel.View(0, 0, size, width), c.spread.View(0, lo, c.spread.Rows, width)
@@ -163,9 +161,12 @@ func (t *tile) interpolate(ctx context.Context, c *cell, posterior, g, panel bla
 			}
 		}
 		for j, d := range c.residual[lo:][:width] {
-			if d <= most*sums[j] {
-				sums[j] -= explainedShare * d
-				v.Error[c.Lo+lo+j] = max(v.Error[c.Lo+lo+j], residualError*d/sums[j])
+			i, doubt := c.Lo+lo+j, observedDoubt*d
+			if t.weights[i] == 0 {
+				doubt = predictedDoubt * d
+			}
+			if sums[j] -= explainedShare * d; doubt < most*sums[j] {
+				v.Error[i] = max(v.Error[i], doubt/sums[j])
 			} else {
 				sums[j] = 0
 			}
