@@ -25,15 +25,16 @@ func Sketch(ctx context.Context, r Request) (Result, *latent.Cells, error) {
 		return Result{}, nil, err
 	}
 	result := top.finish(top.trial)
-	return result, s.cellsFor(result.Prior), ctx.Err()
+	return result, s.cellsFor(result.Prior, top.complexity), ctx.Err()
 }
 
 // cellsFor parts the sample's cells until the prior expects no more of a difference within each than its counts would hide.
 // It returns nil if that leaves too many to repay the loss of a lattice, unless they can be fitted in windows.
-func (s *search) cellsFor(prior latent.Prior) *latent.Cells {
+func (s *search) cellsFor(prior latent.Prior, complexity float64) *latent.Cells {
 	const (
 		hidden       = 0.2  // the field's variance within a cell, over that of the cell's own estimate
 		fewestInCell = 4    // bins, on average
+		mostPerNat   = 12   // cells for each nat of the fit's complexity; with more, a window's halo is too thin to screen it
 		mostAtOnce   = 2500 // cells on a surface, which take about as long in one piece as in windows
 	)
 	r, k := s.sample, prior.Kernel.(kernel.Stationary)
@@ -45,7 +46,7 @@ func (s *search) cellsFor(prior latent.Prior) *latent.Cells {
 		}
 		return parted
 	})
-	windowed := s.Geometry.Coordinates() == 2 && len(pools) > mostAtOnce
+	windowed := s.Geometry.Coordinates() == 2 && len(pools) > mostAtOnce && float64(len(pools)) < mostPerNat*complexity
 	if !windowed && fewestInCell*len(pools) > r.bins {
 		return nil
 	}

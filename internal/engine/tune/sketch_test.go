@@ -112,3 +112,11 @@ func TestChangesToPatchesAreMerged(t *testing.T) {
 		t.Errorf("the patches are at %v, want %v", got, want)
 	}
 }
+
+func TestCellsFarFinerThanTheFieldAreNotFittedInWindows(t *testing.T) {
+	s := sampled(t, picture(54, func(x, _ float64) float64 { return 2000 + x }))
+	prior := latent.Prior{Kernel: kernel.Stationary{Shape: kernel.Wendland, Scale: []float64{20}}, Precision: 1}
+	if many, few := s.cellsFor(prior, 1000), s.cellsFor(prior, 30); many == nil || !many.Windowed || few != nil {
+		t.Error("a thousand parameters should get windows, and thirty the bins themselves")
+	}
+}
