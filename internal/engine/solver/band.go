@@ -22,7 +22,7 @@ type band struct {
 // widestBand is where a factor that works in blocks overtakes one that goes row by row.
 const widestBand = 160
 
-func planBand(s System, k kernel.Local, o Options) *Plan {
+func planBand(k kernel.Local, o Options) *Plan {
 	const secondsPerSquare, secondsPerEntry, secondsPerPoint = 0.7e-10, 2e-8, 1e-6 // as measured, over a whole fit
 	if len(k.Points()) > 1 || !k.Compact() {
 		return nil

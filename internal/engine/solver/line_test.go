@@ -69,7 +69,7 @@ func TestTheSolversForLinesMatchDense(t *testing.T) {
 		n, length, weight := []int{1, 2, 17, 130, 301}[seed%5], math.Pow(10, 4*rng.Float64()-1.5), math.Pow(10, 5*rng.Float64()-3)
 		guided, patched := rng.IntN(3) == 0 && (length < 4 || !shape.Compact()), rng.IntN(3) == 0
 		s, k := lineSystem(rng, shape, n, length, weight, guided, patched)
-		for name, p := range map[string]*Plan{"chain": planChain(s, k, o), "band": planBand(s, k, o)} {
+		for name, p := range map[string]*Plan{"chain": planChain(s, k, o), "band": planBand(k, o)} {
 			if p == nil {
 				continue
 			}

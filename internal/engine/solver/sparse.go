@@ -35,7 +35,7 @@ func planSparse(s System, o Options) *Plan {
 }
 
 func planOnLine(s System, k kernel.Local, o Options) *Plan {
-	return better(planChain(s, k, o), planBand(s, k, o), o)
+	return better(planChain(s, k, o), planBand(k, o), o)
 }
 
 // better returns the quicker of two plans, which may be nil; or the smaller, if either does not fit in memory.
