@@ -64,7 +64,7 @@ const (
 	gcPercent = 30
 	// At rest the heap is tiny, so small fits would start a collection every few requests.
 	// A ballast is never touched and takes no memory, but spaces the collections out.
-	mostBallast  = 64 << 20
+	mostBallast  = 256 << 20
 	ballastShare = 16
 )
 

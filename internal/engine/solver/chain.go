@@ -20,9 +20,9 @@ type chain struct {
 	factor frontal.Diagonal
 }
 
-// The weighted variance, summed over all the points, that a Gaussian's functions may leave out: for a fit, where it is far
-// under the Newton loop's tolerance, and for a rough evidence.
-const fitLeft, evidenceLeft = 1e-8, 1e-3
+// The weighted variance, summed over all the points, that a Gaussian's functions may leave out: for a fit that must be exact,
+// where it is far under the Newton loop's tolerance; for another; and for a rough evidence.
+const exactLeft, fitLeft, evidenceLeft = 1e-8, 1e-5, 1e-3
 
 func planChain(s System, k kernel.Local, o Options) *Plan {
 	// A fit has so many passes with a square of the state, and so many with the state alone. The costs are as measured.
@@ -40,6 +40,8 @@ func planChain(s System, k kernel.Local, o Options) *Plan {
 	left := fitLeft / information
 	if o.Evidence {
 		left = evidenceLeft / information
+	} else if o.Exact || o.Name != Auto {
+		left = exactLeft / information
 	}
 	all, rank := float64(k.Len()), p.expectedRank(left)+blas.UpdateUnit/2
 	name := Sparse

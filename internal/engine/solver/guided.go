@@ -9,7 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"bandratio/internal/engine/kernel"
-	"bandratio/internal/engine/vector"
+	"bandratio/internal/parallel"
 )
 
 // exactUpTo lowers, for a guided k, the pairs up to which a product goes entry by entry. Its entries are dear, and rest
@@ -88,30 +88,34 @@ func (s *series) steps(m int) (ahead, back float64) {
 	return math.Sqrt((1 - s.rho*s.rho) / float64(m+1)), s.rho * math.Sqrt(float64(m)/float64(m+1))
 }
 
+// Mul takes the even and the odd terms side by side, since one product of a small lattice cannot keep two cores busy.
 func (s *series) Mul(ctx context.Context, dst, x []float64) error {
-	phi, before, in, out := make([]float64, len(dst)), make([]float64, len(dst)), make([]float64, len(x)), make([]float64, len(dst))
-	vector.Each(len(dst), func(lo, hi int) {
-		for i := lo; i < hi; i++ {
-			if phi[i], dst[i] = s.first(s.guide[i]), 0; i < len(x) {
-				in[i] = phi[i] * x[i]
-			}
+	sums := [2][]float64{dst, make([]float64, len(dst))}
+	err := parallel.Try(ctx, len(sums), func(parity int) error {
+		phi, before, in, out := make([]float64, len(dst)), make([]float64, len(dst)), make([]float64, len(x)), make([]float64, len(dst))
+		sum := sums[parity]
+		for i := range phi {
+			phi[i], sum[i] = s.first(s.guide[i]), 0
 		}
-	})
-	for m := range s.terms {
-		if err := s.base.Mul(ctx, out, in); err != nil {
-			return err
-		}
-		ahead, back := s.steps(m)
-		vector.Each(len(dst), func(lo, hi int) {
-			for i := lo; i < hi; i++ {
-				dst[i] += phi[i] * out[i]
-				if phi[i], before[i] = ahead*s.guide[i]*phi[i]-back*before[i], phi[i]; i < len(x) {
-					in[i] = phi[i] * x[i]
+		for m := range s.terms {
+			if m%2 == parity {
+				if err := s.base.Mul(ctx, out, floats.MulTo(in, phi[:len(x)], x)); err != nil {
+					return err
+				}
+				for i, product := range out {
+					sum[i] += phi[i] * product
 				}
 			}
-		})
-	}
-	return nil
+			ahead, back := s.steps(m)
+			for i, h := range s.guide[:len(phi)] {
+				before[i] = ahead*h*phi[i] - back*before[i]
+			}
+			phi, before = before, phi
+		}
+		return nil
+	})
+	floats.Add(dst, sums[1])
+	return err
 }
 
 // guidedSampler adds up draws from the K that is guided, each under a bump of the guide. For the bumps

@@ -37,7 +37,7 @@ func planIterative(s System, o Options) *Plan {
 	// The costs are fitted to measurements, in the points and in the rank, which sets the size of the skeleton.
 	all, rank := float64(k.Len()), newLowRankPlan(s, o).expectedRank()
 	if onLine(k) {
-		const setUp, perPoint, perRank = 0.005, 4e-6, 4e-6
+		const setUp, perPoint, perRank = 0.005, 1.2e-6, 4e-6
 		p.Seconds = setUp + perPoint*all + perRank*rank
 		return p
 	}

@@ -14,11 +14,19 @@ type scratch struct{ pool sync.Pool }
 
 // with claims room for a matrix of a size, and calls work with it. Its contents are arbitrary.
 func (s *scratch) with(ctx context.Context, rows, cols int, work func(m blas.Matrix) error) error {
-	const mostWaste = 1.5 // a small task must not hold a large one's memory
-	return memory.Claim(ctx, int64(scratchBytes(float64(rows), float64(cols))), func(context.Context) error {
-		m, ok := s.pool.Get().(*blas.Matrix)
-		if !ok || 8*float64(cap(m.Data)) > mostWaste*scratchBytes(float64(rows), float64(cols)) {
-			m = new(blas.Matrix)
+	// A small matrix gets room to grow, and serves any smaller task. A large one must not be held for a small task.
+	const small, growth = 2 << 20, 1.5 // numbers
+	m, ok := s.pool.Get().(*blas.Matrix)
+	if need := rows * cols; !ok || cap(m.Data) < need || float64(cap(m.Data)) > growth*float64(max(need, small)) {
+		m = new(blas.Matrix)
+	}
+	numbers := max(cap(m.Data), rows*cols)
+	if m.Data == nil && numbers < small {
+		numbers = int(growth * float64(numbers))
+	}
+	return memory.Claim(ctx, int64(8*float64(numbers)+blas.WorkBytes(float64(rows))), func(context.Context) error {
+		if m.Data == nil && numbers > rows*cols {
+			m.Data = make([]float64, numbers)
 		}
 		defer s.pool.Put(m)
 		m.Reshape(rows, cols)

@@ -131,11 +131,11 @@ func (s *search) firstPeak() (peak, error) {
 // contention is how many nats behind the best a prior may be and still be pursued, since another shape may make them up.
 const contention = 4
 
-// pursue surveys some forms, and climbs those that come near p.
+// pursue surveys some forms, and climbs those that come near p. A guide or a warp takes work off the scale, so none is much shorter than p.
 func (p peak) pursue(forms []*search) []peak {
 	found := make([]peak, len(forms))
 	parallel.Each(len(forms), func(i int) {
-		if found[i] = (peak{forms[i], forms[i].survey()}); found[i].score > p.score-contention*p.heaviest() {
+		if found[i] = (peak{forms[i], forms[i].surveyDownTo(p.at[length])}); found[i].score > p.score-contention*p.heaviest() {
 			found[i] = forms[i].ascend(found[i].trial)
 		}
 	})

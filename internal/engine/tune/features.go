@@ -32,9 +32,16 @@ func (s *search) window(pools []*pool, prior latent.Prior, whole bool) patch.Win
 // patchesAndFeatures returns the patches that the smooth prior needs. A guide may follow a flare without one,
 // so the features also include what would need a patch if there were no guide.
 func (s *search) patchesAndFeatures(smooth, unguided peak) (patches, features []kernel.Patch, err error) {
-	if patches, err = s.findAtEachPace(smooth.priorAtPeak()); err == nil && smooth.form.guided {
-		features, err = s.findAtEachPace(unguided.priorAtPeak())
+	under := []peak{smooth}
+	if smooth.form.guided {
+		under = append(under, unguided)
 	}
+	var found [2][]kernel.Patch
+	err = parallel.Try(s.ctx, len(under), func(i int) (err error) {
+		found[i], err = s.findAtEachPace(under[i].priorAtPeak())
+		return err
+	})
+	patches, features = found[0], found[1]
 	without := len(features)
 	for i, p := range patches {
 		if !slices.ContainsFunc(features[:without], p.Near) {

@@ -227,12 +227,15 @@ func (s *search) try(shape *kernel.Shape, at point) trial {
 }
 
 // survey looks along the whole range of lengths, since a trend and a flare each make a peak of their own.
-func (s *search) survey() trial {
+func (s *search) survey() trial { return s.surveyDownTo(s.least[length]) }
+
+// surveyDownTo leaves out the lengths under about shortest.
+func (s *search) surveyDownTo(shortest float64) trial {
 	const stride = 1.2 // in log length: a factor of 3.3, or about the width of a peak of the evidence
 	best := s.try(s.shape, s.start)
 	if s.Free.Scale {
 		last := best
-		for at := best.at[length] - stride; at > s.least[length]-stride/2; at -= stride {
+		for at := best.at[length] - stride; at > max(shortest-stride, s.least[length])-stride/2; at -= stride {
 			last.at[length] = at
 			last = s.profile(last.at)
 			if last.score > best.score {

@@ -15,18 +15,23 @@ const keptPerBin = 200
 // Estimate prices the field. A scale that is still to be tuned is priced at a middling value.
 func (f *Field) Estimate() (e Estimate, err error) {
 	const (
-		searchSeconds, sampleBins = 0.12, 300 // the search costs this much once its sample is full
-		adaptingSeconds           = 0.3       // and this much more for other forms and for patches
-		secondsPerBin             = 5e-6      // of the tree that pools the bins
-		denseBytesPerPair         = 16        // the factor, and the stored half of K with some slack
+		searchSeconds, sampleBins   = 0.12, 300 // the search costs this much once its sample is full
+		adaptingSeconds             = 0.3       // and this much more for other forms and for patches
+		secondsPerBin               = 1.5e-6    // of the tree that pools the bins
+		quickerOnLine, quickerGuide = 6, 3      // a line's trials take linear time, and a guide is only sketched
+		denseBytesPerPair           = 16        // the factor, and the stored half of K with some slack
 	)
 	typical, bins := *f, float64(f.setting.Bins())
+	sampled := min(1, bins/sampleBins)
+	if f.OnLine() {
+		sampled /= quickerOnLine
+	}
 	if f.free != (tune.Free{}) {
-		e.Seconds, e.TuningBytes = searchSeconds*min(1, bins/sampleBins)+secondsPerBin*bins, tune.Bytes(f.setting.Bins())
+		e.Seconds, e.TuningBytes = searchSeconds*sampled+secondsPerBin*bins, tune.Bytes(f.setting.Bins())
 		typical.Prior = tune.Typical(f.tuneRequest())
 	}
 	if f.adaptive {
-		e.Seconds, e.TuningBytes = e.Seconds+adaptingSeconds*min(1, bins/sampleBins), tune.Bytes(f.setting.Bins())
+		e.Seconds, e.TuningBytes = e.Seconds+adaptingSeconds*sampled, tune.Bytes(f.setting.Bins())
 	}
 	if f.setting.Geometry.Timed() && f.Tuned() { // whose samples are larger, and are taken at several paces
 		const dearer, fullBins = 8, 6000
@@ -48,7 +53,7 @@ func (f *Field) Estimate() (e Estimate, err error) {
 	if f.guide != nil && err == nil {
 		var first Estimate
 		first, err = f.guide.Field.Estimate()
-		e.Seconds, e.TuningBytes = e.Seconds+first.Seconds, max(e.TuningBytes, first.TuningBytes, first.FitBytes)+keptPerBin*bins
+		e.Seconds, e.TuningBytes = e.Seconds+first.Seconds/quickerGuide, max(e.TuningBytes, first.TuningBytes, first.FitBytes)+keptPerBin*bins
 		e.FitBytes, e.ClaimedBytes = e.FitBytes+keptPerBin*bins, max(e.ClaimedBytes, first.ClaimedBytes)
 	}
 	return e, f.setting.explain(err)

@@ -175,7 +175,7 @@ func (f *Field) averageable(seconds float64) int {
 	const shortLine, leastSeconds, secondsPerBin = 1000, 0.03, 1.5e-5 // on a longer line, averaging may add about half to the whole time
 	budget := averagingSeconds
 	if bins := f.setting.Bins(); f.OnLine() && bins > shortLine {
-		budget = min(budget, max(leastSeconds, secondsPerBin*float64(bins)))
+		budget = min(budget/2, max(leastSeconds, secondsPerBin*float64(bins)))
 	}
 	if budget/seconds < fewestAveraged {
 		return 1

@@ -23,7 +23,6 @@ type Cholesky struct {
 	// Flops is the work of one factorization, Entries the size of U, and Scratch the most numbers
 	// that are held besides.
 	Flops, Entries, Scratch float64
-	fronts                  int
 
 	units []Unit
 	start []int // each unit's first unknown
@@ -212,7 +211,6 @@ func (c *Cholesky) newFront(pivots, later []int) *front {
 	c.Entries += k * (k + b)
 	f.scratch = scratchFronts * (k + b) * (k + b)
 	c.Scratch = max(c.Scratch, f.scratch)
-	c.fronts++
 	return f
 }
 

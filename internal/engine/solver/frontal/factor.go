@@ -108,26 +108,69 @@ func (f *front) walk(visit func(*front)) {
 	visit(f)
 }
 
-// Solve overwrites x with A⁻¹x.
+// Solve overwrites x with A⁻¹x. The two halves under the first fork of a large factor go side by side.
 func (c *Cholesky) Solve(x []float64) {
-	var local []float64
-	step := func(f *front, substitute func(blas.Matrix, []float64)) {
-		local = local[:0]
-		for _, i := range f.index {
-			local = append(local, x[i])
+	const fewestToDivide = 1 << 19 // entries that repay a goroutine
+	var trunk []*front
+	fork := c.root
+	for ; len(fork.children) == 1; fork = fork.children[0] {
+		trunk = append(trunk, fork)
+	}
+	if len(fork.children) != 2 || c.Entries < fewestToDivide {
+		all := c.root.inOrder()
+		forward(all, x)
+		backward(all, x)
+		return
+	}
+	trunk = append(trunk, fork)
+	slices.Reverse(trunk)
+	// Both halves subtract from the trunk's unknowns, so the second works on a vector of its own.
+	halves, parts := [2][]*front{fork.children[0].inOrder(), fork.children[1].inOrder()}, [2][]float64{x, make([]float64, len(x))}
+	for _, f := range halves[1] {
+		for _, i := range f.index[:f.pivots] {
+			parts[1][i], x[i] = x[i], 0
 		}
-		substitute(f.u, local)
+	}
+	parallel.Each(len(halves), func(h int) { forward(halves[h], parts[h]) })
+	blas.Axpy(x, 1, parts[1])
+	forward(trunk, x)
+	backward(trunk, x)
+	parallel.Each(len(halves), func(h int) { backward(halves[h], x) })
+}
+
+// inOrder lists f and all below it, in order of elimination.
+func (f *front) inOrder() (order []*front) {
+	f.walk(func(f *front) { order = append(order, f) })
+	return order
+}
+
+func (f *front) gather(local, x []float64) []float64 {
+	local = local[:0]
+	for _, i := range f.index {
+		local = append(local, x[i])
+	}
+	return local
+}
+
+func forward(fronts []*front, x []float64) {
+	var local []float64
+	for _, f := range fronts {
+		local = f.gather(local, x)
+		f.u.Forward(local)
 		for j, i := range f.index {
 			x[i] = local[j]
 		}
 	}
-	order := make([]*front, 0, c.fronts)
-	c.root.walk(func(f *front) {
-		step(f, blas.Matrix.Forward)
-		order = append(order, f)
-	})
-	for _, f := range slices.Backward(order) {
-		step(f, blas.Matrix.Backward)
+}
+
+func backward(fronts []*front, x []float64) {
+	var local []float64
+	for _, f := range slices.Backward(fronts) {
+		local = f.gather(local, x)
+		f.u.Backward(local)
+		for j, i := range f.index[:f.pivots] {
+			x[i] = local[j]
+		}
 	}
 }
 
