@@ -49,6 +49,9 @@ func planBand(k kernel.Local, o Options) *Plan {
 	}
 }
 
+// bandStrip is the columns that the BLAS kernels take in one pass.
+const bandStrip = 32
+
 // windowRows is the size of the square in which the rows in work lie as in a full matrix. It slides along the diagonal now and then.
 func windowRows(width int) int { return 3*width + 16 }
 
@@ -88,7 +91,10 @@ func (b *band) Factor(ctx context.Context, root []float64) ([]float64, error) {
 		b.k.Row(row, j, j)
 		blas.Weigh(row, r, b.root[j:])
 		row[0] = 0 // the rest of the diagonal is then kept apart, with all its digits
-		blas.AddRows(row, above, window.Stride, above, window.Stride, b.width, -1, 1)
+		for from := 0; from < min(len(row), b.width); from += bandStrip { // the first from rows above end before this column
+			rest := above[from*window.Stride:]
+			blas.AddRows(row[from:min(len(row), from+bandStrip)], rest[from:], window.Stride, rest, window.Stride, b.width-from, -1, 1)
+		}
 		b.factor.Above[j] = -row[0]
 		pivot := math.Sqrt(1 + (r*r*b.k.Diagonal(j) + row[0]))
 		if !(pivot > 0) {
