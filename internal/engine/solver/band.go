@@ -90,7 +90,7 @@ func (b *band) Factor(ctx context.Context, root []float64) ([]float64, error) {
 		row, above := window.Row(at)[at:][:1+len(b.row(j))], window.Data[(at-b.width)*window.Stride+at:]
 		b.k.Row(row, j, j)
 		blas.Weigh(row, r, b.root[j:])
-		row[0] = 0 // the rest of the diagonal is then kept apart, with all its digits
+		row[0] = 0                                                        // the rest of the diagonal is then kept apart, with all its digits
 		for from := 0; from < min(len(row), b.width); from += bandStrip { // the first from rows above end before this column
 			rest := above[from*window.Stride:]
 			blas.AddRows(row[from:min(len(row), from+bandStrip)], rest[from:], window.Stride, rest, window.Stride, b.width-from, -1, 1)

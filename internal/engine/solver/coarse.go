@@ -2,6 +2,7 @@ package solver
 
 import (
 	"context"
+	"math"
 	"slices"
 	"sync"
 
@@ -46,7 +47,7 @@ func analyzeCoarse(ctx context.Context, sp space, root, weights []float64, toler
 	}
 	if c.start = starts(c.cells); len(units) > 0 {
 		const cutOff = 0.1 // what is cut off a kernel's tail must stay small beside the identity in B
-		c.factor = frontal.Analyze(units, smoothPart(sp.k).Reach(max(kernel.Negligible, cutOff/(sp.k.Variance()*floats.Sum(weights)))))
+		c.factor = frontal.Analyze(units, smoothPart(sp.k).Reach(max(kernel.Negligible, cutOff/(sp.k.Variance()*floats.Sum(weights)))), math.Inf(1))
 	}
 	return c, nil
 }

@@ -65,11 +65,6 @@ func divide(k kernel.Local, o Options, p *Plan) (r room) {
 		tileShare, shrink                            = 0.6, 0.95
 	)
 	all := float64(k.Len())
-	if onLine(k) { // whose tiles and coarse factor are small
-		p.Scratch = tileBytes(min(all, smallestTile))
-		p.Bytes = (bytesPerPoint+lineBytes)*all + p.Scratch
-		return room{largestTile, o.Memory / 4}
-	}
 	fixed, tile := (bytesPerPoint+pointBytes)*all, float64(largestTile)
 	spare := spareShare * (o.Memory - fixed)
 	if o.Kept {
@@ -77,6 +72,11 @@ func divide(k kernel.Local, o Options, p *Plan) (r room) {
 	}
 	for tile > smallestTile && tileBytes(min(all, tile)) > tileShare*spare {
 		tile = max(smallestTile, shrink*tile)
+	}
+	if _, patched := k.(kernel.Patched); onLine(k) && !patched { // whose tiles and coarse factor are small
+		p.Scratch = tileBytes(min(all, smallestTile))
+		p.Bytes = (bytesPerPoint+lineBytes)*all + p.Scratch
+		return room{int(tile), o.Memory / 4}
 	}
 	p.Scratch = max(tileBytes(min(all, tile)), cellBytes(k, k.Len()))
 	r = room{int(tile), max(leastElastic, (spare-p.Scratch)/2)}

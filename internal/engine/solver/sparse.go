@@ -93,7 +93,7 @@ func planFrontal(s System, k kernel.Local, o Options) *Plan {
 	}
 	// The costs beside the flops, for each entry of the factor and for each point, as measured.
 	const secondsPerEntry, secondsPerPoint, bytesPerEntry, orderingBytes = 30e-9, 2.5e-6, 9, 200
-	factor, all := frontal.Analyze(units, smoothPart(k).Reach(kernel.Negligible)), float64(k.Len())
+	factor, all := frontal.Analyze(units, smoothPart(k).Reach(kernel.Negligible), o.Memory/bytesPerEntry), float64(k.Len())
 	return &Plan{
 		Seconds:   secondsPerFlop*(o.factorizations()+1)*factor.Flops + secondsPerEntry*factor.Entries + secondsPerPoint*all,
 		Bytes:     (bytesPerPoint+orderingBytes)*all + bytesPerEntry*factor.Entries + 8*factor.Scratch + 8*min(factor.Entries, storedPairs),

@@ -19,7 +19,7 @@ func Adapt(ctx context.Context, r Request, components func(latent.Prior) int, pr
 	const formsShare, stiffShare, patchesShare = 0.3, 0.5, 0.7
 	s := newSearch(ctx, r, r.rivalShapes(true))
 	if s.takeSample(); len(s.sample.tiles) == 0 {
-		return Result{Prior: s.prior(s.shape, hyperMean)}, nil
+		return Result{Prior: s.prior(s.shape, hyperMean)}, ctx.Err()
 	}
 	if r.Geometry.Timed() {
 		s.useMostTiles()

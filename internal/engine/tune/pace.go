@@ -2,14 +2,17 @@ package tune
 
 import (
 	"cmp"
+	"context"
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/stat"
 
 	"bandratio/internal/engine/kernel"
 	"bandratio/internal/engine/latent"
 	"bandratio/internal/engine/observe"
+	"bandratio/internal/memory"
 	"bandratio/internal/parallel"
 )
 
@@ -42,6 +45,9 @@ func (s *search) sampleInTime(informing observe.Data) {
 		return
 	}
 	best := s.surveyPaces(informing)
+	if best.search == nil {
+		return
+	}
 	for range mostRounds {
 		top := best.climb(best.trial)
 		wanted, have := min(cellsPerNat*top.complexity, float64(informing.Bins())), float64(best.sample.root.cells)
@@ -81,19 +87,33 @@ func (s *search) fastestPace(informing observe.Data) float64 {
 }
 
 // surveyPaces looks from a steady scene to one whose frames are unrelated. Each pace has its own cells, so it
-// is judged by its evidence over that of a constant field on the same cells.
+// is judged by its evidence over that of a constant field on the same cells. It finds nothing if it is cancelled.
 func (s *search) surveyPaces(informing observe.Data) peak {
 	const steady, stride = 2.4, 1.2 // in log pace; the stride is that of the survey of lengths
-	found := make([]peak, 1+int(max(0, steady-s.fastestPace(informing))/stride+0.5))
-	gains := make([]float64, len(found))
-	parallel.Each(len(found), func(i int) {
-		v, constant := s.pooledAt(informing, steady-stride*float64(i), 0), hyperMean
-		constant[amplitude] = leastPoint[amplitude]
-		free := v.variant(func(v *search) { v.Free.Gamma = true })
-		found[i] = peak{v, v.survey()}
-		gains[i] = found[i].score - free.try(v.shape, constant).score
+	var (
+		lock     sync.Mutex
+		best     peak // alone is kept, since each has a tree of all the bins
+		bestGain float64
+		bestAt   int
+	)
+	bytes := treeBytes(informing.Bins())
+	parallel.Each(1+int(max(0, steady-s.fastestPace(informing))/stride+0.5), func(i int) {
+		_ = memory.Claim(s.ctx, bytes+latent.ResidualBytes(sizeInTime.whole), func(ctx context.Context) error { // it fails only if the search is cancelled
+			memory.Keep(ctx, bytes)
+			v, constant := s.pooledAt(informing, steady-stride*float64(i), 0), hyperMean
+			v.ctx, constant[amplitude] = ctx, leastPoint[amplitude]
+			free := v.variant(func(v *search) { v.Free.Gamma = true })
+			found := peak{v, v.survey()}
+			gain := found.score - free.try(v.shape, constant).score
+			lock.Lock()
+			defer lock.Unlock()
+			if v.ctx = s.ctx; best.search == nil || cmp.Or(cmp.Compare(gain, bestGain), bestAt-i) > 0 { // NaN, for a failure, is least
+				best, bestGain, bestAt = found, gain, i
+			}
+			return nil
+		})
 	})
-	return found[slices.MaxFunc(kernel.Range(0, len(gains)), func(a, b int) int { return cmp.Compare(gains[a], gains[b]) })] // NaN, for a failure, is least
+	return best
 }
 
 // useMostTiles widens a sample of tiles. One that spans three axes holds few lengths along each, so a few of them tell shapes apart only by chance.

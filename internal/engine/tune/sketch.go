@@ -13,7 +13,7 @@ import (
 func Sketch(ctx context.Context, r Request) (Result, *latent.Cells, error) {
 	s := newSearch(ctx, r, nil)
 	if s.takeSample(); len(s.sample.tiles) == 0 {
-		return Result{Prior: s.prior(s.shape, hyperMean)}, nil, nil
+		return Result{Prior: s.prior(s.shape, hyperMean)}, nil, ctx.Err()
 	}
 	const enoughTiles = 6 // which give the scale and the amplitude to some tenths, and the guide hardly moves with those
 	if len(s.sample.tiles) > enoughTiles {

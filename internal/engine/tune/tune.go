@@ -65,7 +65,7 @@ const scanShare, firstShare = 0.25, 0.6
 func Run(ctx context.Context, r Request, progress func(float64)) (Result, error) {
 	s := newSearch(ctx, r, r.rivalShapes(false))
 	if s.takeSample(); len(s.sample.tiles) == 0 {
-		return Result{Prior: s.prior(s.shape, hyperMean)}, nil
+		return Result{Prior: s.prior(s.shape, hyperMean)}, ctx.Err()
 	}
 	best, err := s.scan(progress)
 	if err != nil {
@@ -83,18 +83,25 @@ func Run(ctx context.Context, r Request, progress func(float64)) (Result, error)
 	return s.finish(best), ctx.Err()
 }
 
-// treeBytes is for each bin, of the tree that pools them.
-const treeBytes = 400
+// treeBytes is that of the tree which pools so many bins.
+func treeBytes(bins int) int64 {
+	const perBin = 600 // two nodes, two pools and their sums
+	return perBin * int64(bins)
+}
 
-// Bytes is the memory for tuning so many bins on one core.
-func Bytes(bins int) float64 {
-	return float64(treeBytes*int64(bins) + patch.Bytes(min(bins, mostForOneWindow)))
+// Bytes is the memory for tuning so many bins on one core. With a time axis, the best tree is kept while another is tried.
+func Bytes(bins int, g kernel.Geometry) float64 {
+	trees := treeBytes(bins)
+	if g.Timed() {
+		trees *= 2
+	}
+	return float64(trees + patch.Bytes(min(bins, mostForOneWindow)))
 }
 
 // Claim runs a search of so many bins once there is room for it.
-func Claim(ctx context.Context, bins int, search func(context.Context) error) error {
-	return memory.Claim(ctx, int64(Bytes(bins)), func(ctx context.Context) error {
-		memory.Keep(ctx, treeBytes*int64(bins))
+func Claim(ctx context.Context, bins int, g kernel.Geometry, search func(context.Context) error) error {
+	return memory.Claim(ctx, int64(Bytes(bins, g)), func(ctx context.Context) error {
+		memory.Keep(ctx, treeBytes(bins))
 		return search(ctx)
 	})
 }

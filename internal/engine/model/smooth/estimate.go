@@ -27,11 +27,11 @@ func (f *Field) Estimate() (e Estimate, err error) {
 		sampled /= quickerOnLine
 	}
 	if f.free != (tune.Free{}) {
-		e.Seconds, e.TuningBytes = searchSeconds*sampled+secondsPerBin*bins, tune.Bytes(f.setting.Bins())
+		e.Seconds, e.TuningBytes = searchSeconds*sampled+secondsPerBin*bins, tune.Bytes(f.setting.Bins(), f.setting.Geometry)
 		typical.Prior = tune.Typical(f.tuneRequest())
 	}
 	if f.adaptive {
-		e.Seconds, e.TuningBytes = e.Seconds+adaptingSeconds*sampled, tune.Bytes(f.setting.Bins())
+		e.Seconds, e.TuningBytes = e.Seconds+adaptingSeconds*sampled, tune.Bytes(f.setting.Bins(), f.setting.Geometry)
 	}
 	if f.setting.Geometry.Timed() && f.Tuned() { // whose samples are larger, and are taken at several paces
 		const dearer, fullBins = 8, 6000

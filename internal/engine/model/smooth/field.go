@@ -142,7 +142,7 @@ func (f *Field) Tune(ctx context.Context, progress func(float64)) (err error) {
 	if !f.Tuned() {
 		return nil
 	}
-	err = tune.Claim(ctx, f.setting.Bins(), func(ctx context.Context) (err error) {
+	err = tune.Claim(ctx, f.setting.Bins(), f.setting.Geometry, func(ctx context.Context) (err error) {
 		if f.adaptive {
 			f.tuning, err = tune.Adapt(ctx, f.tuneRequest(), f.affordable, advance)
 		} else {

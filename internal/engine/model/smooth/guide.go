@@ -94,7 +94,7 @@ func (f *Field) tuneAndSolve(ctx context.Context, progress func(float64)) error 
 // sketch is tuneAndSolve for a field that only guides. Large data is solved on pooled cells, where those lose next to nothing.
 func (f *Field) sketch(ctx context.Context, progress func(float64)) error {
 	var cells *latent.Cells
-	err := tune.Claim(ctx, f.setting.Bins(), func(ctx context.Context) (err error) {
+	err := tune.Claim(ctx, f.setting.Bins(), f.setting.Geometry, func(ctx context.Context) (err error) {
 		f.tuning, cells, err = tune.Sketch(ctx, f.tuneRequest())
 		return err
 	})

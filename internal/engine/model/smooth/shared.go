@@ -42,7 +42,7 @@ func (f *Field) TuneUnder(ctx context.Context, shared *tune.Shared, progress fun
 	if err != nil {
 		return false, err
 	}
-	err = tune.Claim(ctx, f.setting.Bins(), func(ctx context.Context) (err error) {
+	err = tune.Claim(ctx, f.setting.Bins(), f.setting.Geometry, func(ctx context.Context) (err error) {
 		f.tuning, loosened, err = shared.Apply(ctx, r, f.adaptive)
 		return err
 	})
@@ -69,7 +69,7 @@ func (f *Field) EstimateShared() (Estimate, error) {
 		const denseBytesPerPair = 16
 		e.FitBytes, e.ClaimedBytes = max(e.FitBytes, denseBytesPerPair*bins*bins), max(e.ClaimedBytes, denseBytesPerPair*bins*bins)
 	}
-	e.Seconds, e.TuningBytes = e.Seconds+checkSeconds*min(1, bins/sampleBins)+secondsPerBin*bins, max(e.TuningBytes, tune.Bytes(f.setting.Bins()))
+	e.Seconds, e.TuningBytes = e.Seconds+checkSeconds*min(1, bins/sampleBins)+secondsPerBin*bins, max(e.TuningBytes, tune.Bytes(f.setting.Bins(), f.setting.Geometry))
 	e.ClaimedBytes = max(e.ClaimedBytes, e.TuningBytes)
 	return e, err
 }

@@ -27,6 +27,7 @@ type Cholesky struct {
 	units []Unit
 	start []int // each unit's first unknown
 	reach float64
+	most  float64 // entries
 	root  *front
 	spare pool
 }
@@ -64,8 +65,9 @@ const (
 )
 
 // Analyze orders the units by nested dissection: a slab as thick as reach parts the rest in two, and goes last.
-func Analyze(units []Unit, reach float64) *Cholesky {
-	c := &Cholesky{units: units, reach: reach, start: make([]int, len(units)+1)}
+// With more than mostEntries the factor is only priced, since its lists alone could fill the memory.
+func Analyze(units []Unit, reach, mostEntries float64) *Cholesky {
+	c := &Cholesky{units: units, reach: reach, most: mostEntries, start: make([]int, len(units)+1)}
 	for i, u := range units {
 		c.start[i+1] = c.start[i] + u.Size
 	}
@@ -187,7 +189,9 @@ func (c *Cholesky) band(units, later []int, axis int) (last *front) {
 	for j := range swept {
 		f := c.newFront(units[cuts[j+1]:cuts[j]], c.near(later, &swept[j]))
 		last, first = link(last, first, f)
-		later = f.units
+		if later = f.units; c.Entries > c.most {
+			f.units = nil
+		}
 	}
 	last.total()
 	return last
