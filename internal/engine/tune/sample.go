@@ -58,6 +58,11 @@ func reduce(d observe.Data, units []float64, test Contrast, size sampleSize) *sa
 	s := &sample{size: size}
 	s.pooling = newPooling(d, units, test, s.size.fewest)
 	s.binSpacing, s.cellSpacing = s.spacing(false), s.spacing(true)
+	// A search for patches takes the cube of a tile's cells. So many bins fix the prior as well from several tiles as from one large one.
+	const manyBins, largestOfMany = 20_000, 700
+	if d.Bins() > manyBins {
+		s.size.whole = min(s.size.whole, largestOfMany)
+	}
 	if s.root.cells <= s.size.whole {
 		s.tiles = []Tile{{s.data(s.root.list()), 1}}
 	} else {
