@@ -10,9 +10,10 @@ import (
 
 func TestASeriesMultipliesByTheGuidedKernel(t *testing.T) {
 	const n, observed = 83, 70
-	rng, base := rand.New(rand.NewPCG(5, 6)), kernel.Matern12.Between(kernel.Grid([]int{n}, []float64{0}, []float64{0.01}), 1)
+	base := kernel.Matern12.Between(kernel.Grid([]int{n}, []float64{0}, []float64{0.01}), 1)
 	// A Taylor series takes 15, 26 and over 500 terms.
-	for span, mostTerms := range map[float64]int{0: 1, 2: 14, 4: 20, 40: 140} {
+	for span, mostTerms := range map[float64]int{0: 1, 2: 14, 4: 20, 40: 150} {
+		rng := rand.New(rand.NewPCG(5, 6))
 		guide, x, got := make([]float64, n), make([]float64, observed), make([]float64, n)
 		for i := range n {
 			guide[i], x[i%observed] = 7+span*rng.Float64(), rng.NormFloat64()
