@@ -92,7 +92,7 @@ func (s *Server) serve(route string, handle handler) http.HandlerFunc {
 		w.Header().Set("X-Content-Type-Options", "nosniff")
 		err := s.config.Guard.CheckOrigin(r)
 		if err == nil {
-			err = recovered(handle, c)
+			err = recovered(func() error { return handle(c) })
 			c.releaseUnpacked()
 		}
 		begun := c.writer.Status() != 0
@@ -109,13 +109,13 @@ func (s *Server) serve(route string, handle handler) http.HandlerFunc {
 	}
 }
 
-func recovered(handle handler, c *call) (err error) {
+func recovered(work func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
 			err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
 		}
 	}()
-	return handle(c)
+	return work()
 }
 
 // record logs and counts a request. It leaves out the query and the headers, which are the caller's data.

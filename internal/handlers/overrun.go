@@ -3,9 +3,7 @@ package handlers
 import (
 	"context"
 	"errors"
-	"fmt"
 	"io"
-	"runtime/debug"
 	"sync/atomic"
 	"time"
 
@@ -49,14 +47,11 @@ func (s *Server) start(c *call, plan *service.Plan, form service.Output) (*runni
 	f.cancel = cancel
 	go func() {
 		defer close(f.done)
-		defer func() {
-			if cause := recover(); cause != nil {
-				f.err = fmt.Errorf("panic: %v\n%s", cause, debug.Stack())
-			}
-		}()
-		f.err = s.limited(ctx, func(ctx context.Context) (err error) {
-			f.result, err = s.solve(ctx, plan, func(done float64) { (*f.progress.Load())(done) })
-			return err
+		f.err = recovered(func() error {
+			return s.limited(ctx, func(ctx context.Context) (err error) {
+				f.result, err = s.solve(ctx, plan, func(done float64) { (*f.progress.Load())(done) })
+				return err
+			})
 		})
 	}()
 	return f, nil

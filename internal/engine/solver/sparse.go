@@ -141,10 +141,7 @@ type sparse struct {
 const predictedRoot = 1e-15
 
 func (s *sparse) Factor(ctx context.Context, root []float64) ([]float64, error) {
-	s.root = append(s.root[:0], root...)
-	for range s.k.Len() - len(root) {
-		s.root = append(s.root, predictedRoot/math.Sqrt(s.k.Variance()))
-	}
+	s.root = rootsInOrder(root, kernel.Range(0, s.k.Len()), s.k.Variance())
 	return root, s.factor.Factor(ctx, func(rows blas.Matrix, index, _ []int) {
 		fillB(rows, s.k.Subset(index), kernel.Gather(s.root, index))
 	})
